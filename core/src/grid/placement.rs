@@ -1,0 +1,113 @@
+//! The affine map from grid coordinates to the world.
+
+/// What the world's coordinates mean.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Frame {
+    /// The source did not say.
+    #[default]
+    Unspecified,
+    /// x, y and z grow to the patient's right, anterior and superior, as in NIfTI.
+    Ras,
+    /// x, y and z grow to the patient's left, posterior and superior, as in DICOM.
+    Lps,
+    /// Longitude and latitude in the geographic system with this EPSG code.
+    Geographic(u16),
+    /// Easting and northing in the projected system with this EPSG code.
+    Projected(u16),
+}
+
+/// Where a grid lies: `world = origin + x · axes[0] + y · axes[1] + z · axes[2]`.
+///
+/// A 1D or 2D grid uses the first axes and leaves the others as in [`Placement::IDENTITY`]. Its
+/// world points have as many coordinates as it has axes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Placement {
+    /// The position of the first sample.
+    pub origin: [f64; 3],
+    /// For each grid axis, the step from one sample to the next.
+    pub axes: [[f64; 3]; 3],
+    /// What the coordinates mean.
+    pub frame: Frame,
+}
+
+impl Default for Placement {
+    fn default() -> Self {
+        Self::IDENTITY
+    }
+}
+
+impl Placement {
+    /// World coordinates are grid coordinates.
+    pub const IDENTITY: Self = Self::aligned([0.0; 3], [1.0; 3]);
+
+    /// A grid whose axes are the world's.
+    pub const fn aligned(origin: [f64; 3], spacing: [f64; 3]) -> Self {
+        let [x, y, z] = spacing;
+        Self {
+            origin,
+            axes: [[x, 0.0, 0.0], [0.0, y, 0.0], [0.0, 0.0, z]],
+            frame: Frame::Unspecified,
+        }
+    }
+
+    /// The world position of a point in grid coordinates.
+    pub fn to_world<const D: usize>(&self, point: [f64; D]) -> [f64; 3] {
+        let mut world = self.origin;
+        for (axis, along) in self.axes.iter().zip(point) {
+            for (coordinate, step) in world.iter_mut().zip(axis) {
+                *coordinate += along * step;
+            }
+        }
+        world
+    }
+
+    /// The map back from the world's first `D` coordinates, or `None` if they do not determine a
+    /// point of the grid.
+    pub fn inverse<const D: usize>(&self) -> Option<WorldToGrid<D>> {
+        let mut axes = Self::IDENTITY.axes;
+        for (axis, own) in axes.iter_mut().zip(&self.axes).take(D) {
+            for (step, own) in axis.iter_mut().zip(own).take(D) {
+                *step = *own;
+            }
+        }
+        let [a, b, c] = axes;
+        let normals = [cross(b, c), cross(c, a), cross(a, b)];
+        let volume = a[0] * normals[0][0] + a[1] * normals[0][1] + a[2] * normals[0][2];
+        let rows: [[f64; D]; D] = core::array::from_fn(|row| {
+            core::array::from_fn(|column| normals[row][column] / volume)
+        });
+        let origin: [f64; D] = core::array::from_fn(|axis| self.origin[axis]);
+        let finite = rows.iter().flatten().chain(&origin).all(|entry| entry.is_finite());
+        finite.then_some(WorldToGrid { origin, rows })
+    }
+}
+
+fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+/// The inverse of a [`Placement`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct WorldToGrid<const D: usize> {
+    origin: [f64; D],
+    rows: [[f64; D]; D],
+}
+
+impl<const D: usize> WorldToGrid<D> {
+    /// The grid coordinates of a world point.
+    pub fn point(&self, world: [f64; D]) -> [f32; D] {
+        self.rows.map(|row| {
+            (0..D).map(|axis| row[axis] * (world[axis] - self.origin[axis])).sum::<f64>() as f32
+        })
+    }
+
+    /// Turns a gradient per grid step into one per world unit.
+    pub fn gradient(&self, per_step: [f32; D]) -> [f32; D] {
+        core::array::from_fn(|axis| {
+            (0..D).map(|row| self.rows[row][axis] * f64::from(per_step[row])).sum::<f64>() as f32
+        })
+    }
+}

@@ -1,0 +1,3 @@
+//! Files, threads and the command line around [`supercube_core`].
+
+pub use supercube_core::{Frame, Placement};
