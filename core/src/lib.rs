@@ -3,6 +3,10 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
 mod grid;
+pub mod surface;
 
 pub use grid::{Frame, Placement, WorldToGrid};
