@@ -1,5 +1,13 @@
 //! Files, threads and the command line around [`supercube_core`].
 
+mod error;
+mod formats;
 pub mod lines;
+pub mod output;
+pub mod text;
+mod volume;
 
+pub use error::{Error, Result};
+pub use formats::{Dtype, Format, ReadOptions, Scalar, write_volume};
 pub use supercube_core::{Frame, Placement};
+pub use volume::Volume;

@@ -1,0 +1,245 @@
+//! The bytes of an input file, and streams over them.
+
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::error::bail;
+use crate::{Error, Result, text};
+
+const BUFFER: usize = 1 << 16;
+const LONGEST_HEADER_LINE: u64 = 1 << 20;
+
+/// A file that any number of threads read at any position.
+#[derive(Clone)]
+pub(crate) struct Input {
+    pub path: PathBuf,
+    pub len: u64,
+    bytes: Bytes,
+}
+
+#[derive(Clone)]
+enum Bytes {
+    File(Arc<File>),
+    Memory(Arc<[u8]>),
+}
+
+impl Input {
+    pub fn open(path: &Path) -> Result<Self> {
+        // Asked before opening, since opening a named pipe waits for its writer.
+        if !fs::metadata(path)?.is_file() {
+            bail!("not a regular file; save the data to a file first");
+        }
+        Self::from_file(path, File::open(path)?)
+    }
+
+    pub fn from_file(path: &Path, file: File) -> Result<Self> {
+        let len = file.metadata()?.len();
+        Ok(Self { path: path.to_owned(), len, bytes: Bytes::File(Arc::new(file)) })
+    }
+
+    pub fn from_bytes(name: &str, bytes: &[u8]) -> Self {
+        Self { path: name.into(), len: bytes.len() as u64, bytes: Bytes::Memory(bytes.into()) }
+    }
+
+    /// The file that this one's header names as its data.
+    pub fn companion(&self, name: impl AsRef<Path>) -> Result<Self> {
+        if let Bytes::Memory(_) = self.bytes {
+            bail!("bytes in memory cannot refer to a data file");
+        }
+        let path = self.path.parent().unwrap_or(Path::new("")).join(name);
+        if !path.exists() {
+            bail!("its data file {} is missing; put it there", path.display());
+        }
+        Self::open(&path)
+            .map_err(|error| Error::new(format!("its data file {}: {error}", path.display())))
+    }
+
+    /// The file's name in lower case, without a `.gz` at its end.
+    pub fn name(&self) -> String {
+        let name = self.path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        name.strip_suffix(".gz").unwrap_or(&name).to_owned()
+    }
+
+    /// The end of [`Input::name`] after its last dot.
+    pub fn extension(&self) -> String {
+        self.name().rsplit_once('.').map(|(_, extension)| extension.to_owned()).unwrap_or_default()
+    }
+
+    pub fn read_exact_at(&self, offset: u64, out: &mut [u8]) -> Result<()> {
+        Ok(self.cursor(offset).read_exact(out)?)
+    }
+
+    /// `count` bytes from `offset`. Nothing is allocated unless the file has them.
+    pub fn bytes_at(&self, offset: u64, count: u64) -> Result<Vec<u8>> {
+        if offset.saturating_add(count) > self.len {
+            bail!("{}", crate::error::CUT_SHORT);
+        }
+        let mut bytes = super::zeroed(count)?;
+        self.read_exact_at(offset, &mut bytes)?;
+        Ok(bytes)
+    }
+
+    pub fn cursor(&self, position: u64) -> Cursor {
+        Cursor { input: self.clone(), position }
+    }
+
+    /// The bytes from `offset` on, as they are.
+    pub fn plain(&self, offset: u64) -> Stream {
+        Stream::Plain(BufReader::with_capacity(BUFFER, self.cursor(offset)))
+    }
+
+    pub fn is_gzip(&self) -> bool {
+        self.bytes_at(0, 3).is_ok_and(|magic| magic == [0x1f, 0x8b, 8])
+    }
+
+    /// The whole content, inflated if the file is gzipped.
+    pub fn stream(&self) -> Stream {
+        if self.is_gzip() { self.plain(0).gunzip() } else { self.plain(0) }
+    }
+
+    /// The whole content of a file that starts with text, as UTF-8 without a byte-order mark.
+    pub fn text(&self) -> Result<Stream> {
+        let mut stream = self.stream();
+        Ok(match text::skip_byte_order_mark(&mut stream)? {
+            Some(encoding) => Stream::decoded(encoding.to_utf8(stream)),
+            None => stream,
+        })
+    }
+}
+
+/// A position in an [`Input`].
+pub(crate) struct Cursor {
+    input: Input,
+    position: u64,
+}
+
+impl Read for Cursor {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if self.position >= self.input.len {
+            return Ok(0);
+        }
+        let count = match &self.input.bytes {
+            Bytes::Memory(bytes) => (&bytes[self.position as usize..]).read(out)?,
+            #[cfg(unix)]
+            Bytes::File(file) => std::os::unix::fs::FileExt::read_at(&**file, out, self.position)?,
+            #[cfg(windows)]
+            Bytes::File(file) => {
+                std::os::windows::fs::FileExt::seek_read(&**file, out, self.position)?
+            }
+        };
+        self.position += count as u64;
+        Ok(count)
+    }
+}
+
+impl Seek for Cursor {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::End(offset) => self.input.len.checked_add_signed(offset),
+            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
+        };
+        self.position = position.ok_or(io::ErrorKind::UnexpectedEof)?;
+        Ok(self.position)
+    }
+}
+
+/// Bytes in order. A plain stream knows where it is in its file, so samples can stay there.
+pub(crate) enum Stream {
+    Plain(BufReader<Cursor>),
+    Decoded(Box<dyn BufRead>),
+}
+
+impl Stream {
+    pub fn decoded(reader: impl Read + 'static) -> Self {
+        Self::Decoded(Box::new(BufReader::with_capacity(BUFFER, reader)))
+    }
+
+    pub fn gunzip(self) -> Self {
+        Self::decoded(Decompressed(flate2::bufread::MultiGzDecoder::new(self)))
+    }
+
+    /// The file and the offset of the next byte, if the stream is plain.
+    pub fn place(&self) -> Option<(&Input, u64)> {
+        let Self::Plain(reader) = self else { return None };
+        let cursor = reader.get_ref();
+        Some((&cursor.input, cursor.position - reader.buffer().len() as u64))
+    }
+
+    pub fn skip(&mut self, count: u64) -> Result<()> {
+        let left = self.place().map(|(input, offset)| input.len.saturating_sub(offset));
+        let complete = match self {
+            Self::Plain(reader) if Some(count) <= left => {
+                reader.seek_relative(count as i64).is_ok()
+            }
+            Self::Plain(_) => false,
+            Self::Decoded(reader) => io::copy(&mut reader.take(count), &mut io::sink())? == count,
+        };
+        if complete { Ok(()) } else { Err(Error::new(crate::error::CUT_SHORT)) }
+    }
+
+    /// The next `count` bytes, or as many as are left.
+    pub fn up_to(&mut self, count: u64) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.take(count).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// The next `count` bytes. Memory grows with what arrives, not with what is asked for.
+    pub fn exactly(&mut self, count: u64) -> Result<Vec<u8>> {
+        let bytes = self.up_to(count)?;
+        if (bytes.len() as u64) < count {
+            bail!("{}", crate::error::CUT_SHORT);
+        }
+        Ok(bytes)
+    }
+
+    /// The next line of a header, trimmed.
+    pub fn line(&mut self) -> Result<Option<String>> {
+        let mut line = Vec::new();
+        match self.take(LONGEST_HEADER_LINE).read_until(b'\n', &mut line)? as u64 {
+            0 => Ok(None),
+            LONGEST_HEADER_LINE => bail!("a line of the header is over 1 MiB; the file is damaged"),
+            _ => Ok(Some(String::from_utf8_lossy(&line).trim().to_owned())),
+        }
+    }
+
+    fn inner(&mut self) -> &mut dyn BufRead {
+        match self {
+            Self::Plain(reader) => reader,
+            Self::Decoded(reader) => reader,
+        }
+    }
+}
+
+impl Read for Stream {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.inner().read(out)
+    }
+}
+
+impl BufRead for Stream {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.inner().fill_buf()
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.inner().consume(count);
+    }
+}
+
+/// Puts a decompressor's errors into words that say what to do.
+pub(crate) struct Decompressed<R>(pub R);
+
+impl<R: Read> Read for Decompressed<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.0.read(out).map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof | io::ErrorKind::Interrupted => error,
+            _ => io::Error::other(format!(
+                "the compressed data is damaged ({error}); copy or export the file again"
+            )),
+        })
+    }
+}

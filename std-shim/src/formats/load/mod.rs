@@ -1,0 +1,90 @@
+//! From a file's description of its samples to a [`Volume`].
+//!
+//! A reader fills in a [`Layout`] and hands over bytes in the file's order. Everything that all
+//! formats share happens here: choosing a channel and a frame, scaling, missing values, limits,
+//! and keeping large volumes on disk.
+
+mod convert;
+mod select;
+mod sink;
+mod store;
+
+use supercube_core::Placement;
+
+pub(super) use select::{Axis, Role, choose_array};
+pub(super) use sink::Sink;
+pub(crate) use store::Samples;
+
+use super::input::Stream;
+use super::{Dtype, Format, ReadOptions};
+use crate::error::bail;
+use crate::{Result, Volume};
+
+/// What a header says about the samples.
+#[derive(Clone)]
+pub(super) struct Layout {
+    pub format: Format,
+    pub dtype: Dtype,
+    /// The file's axes, fastest first.
+    pub axes: Vec<Axis>,
+    /// Whether the spatial axes are stored z fastest.
+    pub transposed: bool,
+    /// The slope and the intercept that turn a stored number into a value.
+    pub scale: Option<(f64, f64)>,
+    /// The stored number that marks a missing sample.
+    pub nodata: Option<f64>,
+    pub placement: Placement,
+}
+
+/// What may follow the samples in a stream.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Trailing {
+    Anything,
+    /// More data means that the header is wrong. A final line break is no data.
+    Nothing,
+}
+
+impl Layout {
+    /// A layout with spatial axes only.
+    pub fn new(format: Format, dtype: Dtype, shape: &[usize]) -> Self {
+        Self {
+            format,
+            dtype,
+            axes: shape.iter().map(|&size| Axis { size, role: Role::Space }).collect(),
+            transposed: false,
+            scale: None,
+            nodata: None,
+            placement: Placement::IDENTITY,
+        }
+    }
+
+    /// Adds channels that lie side by side for each sample.
+    pub fn interleaved(mut self, channels: usize) -> Self {
+        self.axes.insert(0, Axis { size: channels, role: Role::Channel });
+        self
+    }
+
+    /// Adds an axis that is slower than all so far.
+    pub fn then(mut self, role: Role, size: usize) -> Self {
+        self.axes.push(Axis { size, role });
+        self
+    }
+
+    /// Reads samples that follow one another in `stream`.
+    pub fn load(self, stream: Stream, trailing: Trailing, options: &ReadOptions) -> Result<Volume> {
+        let mut sink = Sink::new(self, options)?;
+        let bytes = sink.total_bytes();
+        sink.take_all(stream, bytes, trailing)?;
+        sink.finish()
+    }
+}
+
+/// Checks what is left of a stream after its samples.
+fn check_end(mut stream: Stream, trailing: Trailing) -> Result<()> {
+    // Reading past the samples also makes a decompressor verify its checksum.
+    let rest = stream.up_to(3)?;
+    if trailing == Trailing::Nothing && !matches!(rest[..], [] | [b'\n'] | [b'\r', b'\n']) {
+        bail!("there is more data than the shape and the type account for; correct them");
+    }
+    Ok(())
+}

@@ -1,0 +1,133 @@
+//! Choosing one array, channel and frame. Nothing is chosen in silence.
+
+use super::Layout;
+use crate::Result;
+use crate::error::{bail, quoted};
+use crate::formats::{ReadOptions, count_samples, shape_text};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    Space,
+    Channel,
+    Frame,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Axis {
+    pub size: usize,
+    pub role: Role,
+}
+
+/// The index of the array that the user asked for, or of the only one.
+pub(crate) fn choose_array(names: &[impl AsRef<str>], options: &ReadOptions) -> Result<usize> {
+    let list = || {
+        let shown: Vec<_> = names.iter().take(50).map(|name| quoted(name.as_ref())).collect();
+        shown.join(", ") + if names.len() > shown.len() { ", ..." } else { "" }
+    };
+    match (&options.array, names.len()) {
+        (_, 0) => bail!("holds no array of samples"),
+        (None, 1) => Ok(0),
+        (None, count) => bail!("holds {count} arrays; choose one with --array: {}", list()),
+        (Some(wanted), _) => match names.iter().position(|name| name.as_ref() == wanted) {
+            Some(index) => Ok(index),
+            None => bail!("has no array {}; choose one with --array: {}", quoted(wanted), list()),
+        },
+    }
+}
+
+impl Layout {
+    /// For formats whose axes have no stated meaning: `--channel` picks along the fastest axis
+    /// of the field, and `--frame` along the slowest.
+    pub fn with_roles_from(mut self, options: &ReadOptions) -> Result<Self> {
+        let mut spatial: Vec<_> = self.axes.iter_mut().filter(|a| a.role == Role::Space).collect();
+        if self.transposed {
+            spatial.reverse();
+        }
+        if options.channel.is_some() && spatial.len() > 1 {
+            spatial.remove(0).role = Role::Channel;
+        }
+        if options.frame.is_some() && spatial.len() > 1 {
+            spatial.remove(spatial.len() - 1).role = Role::Frame;
+        }
+        while spatial.len() > 3 {
+            let Some(single) = spatial.iter().rposition(|axis| axis.size == 1) else {
+                let sizes: Vec<_> = spatial.iter().map(|axis| axis.size).collect();
+                bail!(
+                    "has {} axes ({}, fastest first) and a field has at most 3; choose along the \
+                     first with --channel 0 to {}, or along the last with --frame 0 to {}",
+                    sizes.len(),
+                    shape_text(&sizes),
+                    sizes[0].saturating_sub(1),
+                    sizes[sizes.len() - 1].saturating_sub(1),
+                );
+            };
+            spatial.remove(single).role = Role::Frame;
+        }
+        Ok(self)
+    }
+}
+
+/// Where the chosen samples lie among all that the file stores: in runs of equal length.
+pub(super) struct Selection {
+    /// The spatial axes in the file's order.
+    pub shape: Vec<usize>,
+    pub count: u64,
+    pub total_bytes: u64,
+    pub run_bytes: u64,
+    first_byte: u64,
+    /// The size and the stride in bytes of each spatial axis that a run does not cover.
+    outer: Vec<(u64, u64)>,
+}
+
+impl Selection {
+    pub fn new(layout: &Layout, options: &ReadOptions) -> Result<Self> {
+        let spatial = layout.axes.iter().filter(|axis| axis.role == Role::Space);
+        let shape: Vec<_> = spatial.map(|axis| axis.size).collect();
+        let count = count_samples(&shape)?;
+        let size = layout.dtype.size() as u64;
+        let total = layout.axes.iter().try_fold(size, |n, axis| n.checked_mul(axis.size as u64));
+        let Some(total_bytes @ 1..) = total else {
+            bail!("the header declares an impossible number of channels or frames");
+        };
+        let mut channel = choose(layout, Role::Channel, options.channel, "channel")?;
+        let mut frame = choose(layout, Role::Frame, options.frame, "frame")?;
+
+        let (mut run_bytes, mut first_byte, mut outer, mut stride) = (size, 0, Vec::new(), size);
+        for axis in &layout.axes {
+            let size = axis.size as u64;
+            match axis.role {
+                Role::Space if run_bytes == stride => run_bytes *= size,
+                Role::Space => outer.push((size, stride)),
+                role => {
+                    let index = if role == Role::Channel { &mut channel } else { &mut frame };
+                    first_byte += *index % size * stride;
+                    *index /= size;
+                }
+            }
+            stride *= size;
+        }
+        Ok(Self { shape, count, total_bytes, run_bytes, first_byte, outer })
+    }
+
+    /// The offset of a run's first byte, or `None` past the last run.
+    pub fn run_start(&self, mut run: u64) -> Option<u64> {
+        let mut start = self.first_byte;
+        for &(size, stride) in &self.outer {
+            start += run % size * stride;
+            run /= size;
+        }
+        (run == 0).then_some(start)
+    }
+}
+
+/// The index along all axes of one role, counted together.
+fn choose(layout: &Layout, role: Role, wanted: Option<usize>, noun: &str) -> Result<u64> {
+    let axes = layout.axes.iter().filter(|axis| axis.role == role);
+    let count: u64 = axes.map(|axis| axis.size as u64).product();
+    match (wanted.map(|index| index as u64), count) {
+        (Some(index), _) if index < count => Ok(index),
+        (None, 1) => Ok(0),
+        (Some(index), 1) => bail!("has only one {noun}; leave out --{noun} {index}"),
+        _ => bail!("has {count} {noun}s; choose one with --{noun} 0 to {}", count - 1),
+    }
+}

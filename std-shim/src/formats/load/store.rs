@@ -1,0 +1,118 @@
+//! Where a volume's samples are kept.
+
+use std::fs::File;
+use std::io::{self, Write};
+
+use super::convert::Converter;
+use crate::formats::input::Input;
+use crate::formats::{write_samples, zeroed};
+use crate::{Error, Result};
+
+/// A volume of more samples stays on disk.
+pub(super) const MOST_IN_MEMORY: u64 = 1 << 25;
+/// The samples that are converted at a time.
+pub(super) const BATCH: usize = 1 << 14;
+
+pub(crate) enum Samples {
+    Memory(Vec<f32>),
+    Disk(OnDisk),
+}
+
+/// Stored numbers that follow one another in a file.
+pub(crate) struct OnDisk {
+    pub(super) input: Input,
+    pub(super) offset: u64,
+    pub(super) converter: Converter,
+}
+
+impl Samples {
+    /// The caller has checked the range, and that `step` is not 0.
+    pub fn read(&self, start: u64, step: usize, out: &mut [f32]) -> Result<()> {
+        match self {
+            Self::Memory(all) if step == 1 => {
+                out.copy_from_slice(&all[start as usize..][..out.len()]);
+            }
+            Self::Memory(all) => {
+                let samples = all[start as usize..].iter().step_by(step);
+                out.iter_mut().zip(samples).for_each(|(out, sample)| *out = *sample);
+            }
+            Self::Disk(disk) => disk.read(start, step, out)?,
+        }
+        Ok(())
+    }
+
+    /// Turns samples of `shape` that are stored z fastest into x-fastest order.
+    ///
+    /// Each pass over the source gathers as many slabs of the result as may be in memory.
+    pub(super) fn transposed(&self, shape: &[usize]) -> Result<Self> {
+        let (nx, slabs) = (shape[0], shape[shape.len() - 1]);
+        let ny = if shape.len() == 3 { shape[1] } else { 1 };
+        let slab = nx * ny;
+        let slabs_a_pass = (MOST_IN_MEMORY as usize / slab).clamp(1, slabs);
+        let mut gathered = zeroed::<f32>((slab * slabs_a_pass) as u64)?;
+        let mut spill = if slabs_a_pass < slabs { Some(Spill::new()?) } else { None };
+        let columns_a_read = (BATCH / slabs).max(1);
+        let mut columns = vec![0.0; columns_a_read * slabs];
+        for first_slab in (0..slabs).step_by(slabs_a_pass) {
+            let count = slabs_a_pass.min(slabs - first_slab);
+            for first in (0..slab).step_by(columns_a_read) {
+                let columns = &mut columns[..columns_a_read.min(slab - first) * slabs];
+                self.read(first as u64 * slabs as u64, 1, columns)?;
+                for (index, column) in (first..).zip(columns.chunks(slabs)) {
+                    let targets = gathered[index % ny * nx + index / ny..].iter_mut().step_by(slab);
+                    targets.zip(&column[first_slab..]).for_each(|(to, from)| *to = *from);
+                }
+            }
+            if let Some(spill) = &mut spill {
+                spill.write_samples(&gathered[..count * slab])?;
+            }
+        }
+        spill.map_or(Ok(Self::Memory(gathered)), |spill| spill.finish(Converter::verbatim()))
+    }
+}
+
+impl OnDisk {
+    fn read(&self, start: u64, step: usize, out: &mut [f32]) -> Result<()> {
+        let size = self.converter.dtype.size();
+        // Past a page between samples, a read for each costs less than reading what lies between.
+        let at_once = if step > 4096 / size { 1 } else { 4 * BATCH / step };
+        let mut bytes = Vec::new();
+        for (index, out) in out.chunks_mut(at_once).enumerate() {
+            let first = start + (index * at_once) as u64 * step as u64;
+            bytes.resize(((out.len() - 1) * step + 1) * size, 0);
+            self.input.read_exact_at(self.offset + first * size as u64, &mut bytes)?;
+            self.converter.convert(&bytes, step, out);
+        }
+        Ok(())
+    }
+}
+
+/// A temporary file that has no name, so that it goes away however the process ends.
+pub(super) struct Spill(File);
+
+impl Spill {
+    pub fn new() -> Result<Self> {
+        tempfile::tempfile().map(Self).map_err(no_room)
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.0.write_all(bytes).map_err(no_room)
+    }
+
+    pub fn write_samples(&mut self, samples: &[f32]) -> Result<()> {
+        write_samples(samples, &mut self.0).map_err(no_room)
+    }
+
+    pub fn finish(self, converter: Converter) -> Result<Samples> {
+        let input = Input::from_file(&std::env::temp_dir(), self.0)?;
+        Ok(Samples::Disk(OnDisk { input, offset: 0, converter }))
+    }
+}
+
+fn no_room(error: io::Error) -> Error {
+    let folder = std::env::temp_dir();
+    Error::new(format!(
+        "cannot unpack it into {} ({error}); set TMPDIR to a folder with room",
+        folder.display()
+    ))
+}

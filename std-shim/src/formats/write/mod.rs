@@ -1,0 +1,89 @@
+//! Writing a dense volume, a few slabs at a time.
+
+#[cfg(feature = "nrrd")]
+mod nrrd;
+
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use supercube_core::Placement;
+
+use super::{count_samples, zeroed};
+use crate::output::write_atomically;
+use crate::{Error, Result};
+
+/// The samples of a volume that is being written.
+struct Dense<'a> {
+    shape: &'a [usize],
+    placement: Placement,
+    fill: &'a mut dyn FnMut(usize, &mut [f32]) -> Result<()>,
+}
+
+type Writer = fn(&mut Dense, &mut dyn Write) -> Result<()>;
+
+const WRITERS: &[(&str, Writer)] = &[
+    #[cfg(feature = "npy")]
+    (".npy", |dense, out| dense.write_after(&super::npy::header(dense.shape), out)),
+    #[cfg(feature = "nrrd")]
+    (".nrrd", nrrd::write),
+];
+
+/// Writes `f32` samples in the format that the extension of `path` names.
+///
+/// `fill(first_slab, samples)` is asked, in order, for whole slabs along the last axis. All but
+/// the last request are for a multiple of 16 slabs in 3D, 64 rows in 2D and 4096 samples in 1D.
+/// The file appears only when it is complete.
+pub fn write_volume(
+    path: impl AsRef<Path>,
+    shape: &[usize],
+    placement: Placement,
+    mut fill: impl FnMut(usize, &mut [f32]) -> Result<()>,
+) -> Result<()> {
+    let path = path.as_ref();
+    count_samples(shape)?;
+    let name = path.to_string_lossy().to_lowercase();
+    let Some((_, write)) = WRITERS.iter().find(|(extension, _)| name.ends_with(extension)) else {
+        let known: Vec<_> = WRITERS.iter().map(|(extension, _)| *extension).collect();
+        let known = known.join(", ");
+        return Err(Error::at(path, format!("unknown format; end the name with one of {known}")));
+    };
+    write_atomically(path, |file| {
+        let mut out = BufWriter::new(file);
+        write(&mut Dense { shape, placement, fill: &mut fill }, &mut out)?;
+        Ok(out.flush()?)
+    })
+}
+
+impl Dense<'_> {
+    /// Writes `header`, then all samples as little-endian `f32`.
+    fn write_after(&mut self, header: &[u8], out: &mut dyn Write) -> Result<()> {
+        /// Enough samples a request to keep the threads behind `fill` busy.
+        const WANTED: u64 = 1 << 22;
+        out.write_all(header)?;
+        let (across, last) = self.shape.split_at(self.shape.len() - 1);
+        let slab: u64 = across.iter().map(|&size| size as u64).product();
+        let unit = [4096, 64, 16][across.len()];
+        let at_once = ((WANTED / slab / unit).max(1) * unit).min(last[0] as u64) as usize;
+        let mut samples = zeroed::<f32>(slab * at_once as u64)?;
+        for first in (0..last[0]).step_by(at_once) {
+            let samples = &mut samples[..slab as usize * at_once.min(last[0] - first)];
+            (self.fill)(first, samples)?;
+            write_samples(samples, out)?;
+        }
+        Ok(())
+    }
+}
+
+/// Writes little-endian `f32`.
+pub(crate) fn write_samples(samples: &[f32], out: &mut dyn Write) -> std::io::Result<()> {
+    samples.chunks(1 << 16).try_for_each(|samples| {
+        let bytes: Vec<_> = samples.iter().map(|sample| sample.to_le_bytes()).collect();
+        out.write_all(bytes.as_flattened())
+    })
+}
+
+/// Numbers that read back exactly, with `separator` between them.
+fn joined(numbers: &[f64], separator: &str) -> String {
+    let numbers = numbers.iter().map(|&number| crate::text::Exact(number).to_string());
+    numbers.collect::<Vec<_>>().join(separator)
+}

@@ -1,0 +1,31 @@
+//! NRRD with attached raw data.
+
+use std::io::Write;
+
+use supercube_core::Frame;
+
+use super::{Dense, joined};
+use crate::Result;
+
+pub(super) fn write(dense: &mut Dense, out: &mut dyn Write) -> Result<()> {
+    let (dimensions, placement) = (dense.shape.len(), dense.placement);
+    let axes = &placement.axes[..dimensions];
+    let leaves_its_plane = (axes.iter().chain([&placement.origin]))
+        .any(|vector| vector[dimensions..].iter().any(|&entry| entry != 0.0));
+    let (space, coordinates) = match placement.frame {
+        Frame::Ras => ("space: right-anterior-superior".to_owned(), 3),
+        Frame::Lps => ("space: left-posterior-superior".to_owned(), 3),
+        _ if leaves_its_plane => ("space dimension: 3".to_owned(), 3),
+        _ => (format!("space dimension: {dimensions}"), dimensions),
+    };
+    let vector = |vector: &[f64; 3]| format!(" ({})", joined(&vector[..coordinates], ","));
+    let sizes: String = dense.shape.iter().map(|size| format!(" {size}")).collect();
+    let header = format!(
+        "NRRD0004\ntype: float\ndimension: {dimensions}\n{space}\nsizes:{sizes}\n\
+         space directions:{}\nkinds:{}\nendian: little\nencoding: raw\nspace origin:{}\n\n",
+        axes.iter().map(vector).collect::<String>(),
+        " domain".repeat(dimensions),
+        vector(&placement.origin),
+    );
+    dense.write_after(header.as_bytes(), out)
+}

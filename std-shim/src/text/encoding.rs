@@ -1,0 +1,111 @@
+//! Text in any Unicode encoding becomes lines of UTF-8.
+
+use std::io::{self, BufRead, Read};
+
+use crate::Result;
+use crate::error::bail;
+
+const LONGEST_LINE: usize = 1 << 25;
+
+/// UTF-16 or UTF-32.
+#[derive(Clone, Copy)]
+pub(crate) struct Wide {
+    unit: usize,
+    big_endian: bool,
+}
+
+/// Passes over a byte-order mark, and gives the encoding unless it is UTF-8 or a code page.
+pub(crate) fn skip_byte_order_mark(reader: &mut dyn BufRead) -> io::Result<Option<Wide>> {
+    let wide = |unit, big_endian| Some(Wide { unit, big_endian });
+    let (mark, encoding) = match reader.fill_buf()? {
+        [0xef, 0xbb, 0xbf, ..] => (3, None),
+        [0xff, 0xfe, 0, 0, ..] => (4, wide(4, false)),
+        [0, 0, 0xfe, 0xff, ..] => (4, wide(4, true)),
+        [0xff, 0xfe, ..] => (2, wide(2, false)),
+        [0xfe, 0xff, ..] => (2, wide(2, true)),
+        [1..=126, 0, 1..=126, 0, ..] => (0, wide(2, false)),
+        [0, 1..=126, 0, 1..=126, ..] => (0, wide(2, true)),
+        _ => (0, None),
+    };
+    reader.consume(mark);
+    Ok(encoding)
+}
+
+impl Wide {
+    pub fn to_utf8<R: Read>(self, source: R) -> impl Read + use<R> {
+        Transcoded { encoding: self, source, ready: io::Cursor::default() }
+    }
+}
+
+struct Transcoded<R> {
+    encoding: Wide,
+    source: R,
+    ready: io::Cursor<String>,
+}
+
+impl<R: Read> Read for Transcoded<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if self.ready.fill_buf()?.is_empty() {
+            let Wide { unit, big_endian } = self.encoding;
+            let mut bytes = Vec::new();
+            self.source.by_ref().take(1 << 16).read_to_end(&mut bytes)?;
+            if !bytes.len().is_multiple_of(unit) {
+                return Err(io::ErrorKind::UnexpectedEof.into());
+            }
+            // A surrogate becomes U+FFFD: it can only be part of a title or a label.
+            let characters = bytes.chunks_mut(unit).map(|bytes| {
+                if !big_endian {
+                    bytes.reverse();
+                }
+                let code = bytes.iter().fold(0, |code, &byte| code << 8 | u32::from(byte));
+                char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER)
+            });
+            self.ready = io::Cursor::new(characters.collect());
+        }
+        self.ready.read(out)
+    }
+}
+
+/// Lines that end in LF, CRLF or CR.
+pub(super) struct Lines<'a> {
+    reader: Box<dyn BufRead + 'a>,
+    /// The number of the last line that was read, from 1.
+    pub number: u64,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(mut reader: impl BufRead + 'a) -> Result<Self> {
+        let reader: Box<dyn BufRead> = match skip_byte_order_mark(&mut reader)? {
+            Some(encoding) => Box::new(io::BufReader::new(encoding.to_utf8(reader))),
+            None => Box::new(reader),
+        };
+        Ok(Self { reader, number: 0 })
+    }
+
+    /// Replaces `line` with the next one, and says whether there was one.
+    pub fn read(&mut self, line: &mut String) -> Result<bool> {
+        let mut bytes = std::mem::take(line).into_bytes();
+        bytes.clear();
+        self.number += 1;
+        let end = loop {
+            let available = self.reader.fill_buf()?;
+            let length = available.iter().take_while(|b| !matches!(b, b'\n' | b'\r' | 0)).count();
+            bytes.extend_from_slice(&available[..length]);
+            let (end, exhausted) = (available.get(length).copied(), available.is_empty());
+            self.reader.consume(length + usize::from(end.is_some()));
+            if end == Some(0) || bytes.len() > LONGEST_LINE {
+                bail!("line {} is not text, or is over 32 MiB; save it as CSV", self.number);
+            }
+            if end.is_some() || exhausted {
+                break end;
+            }
+        };
+        if end == Some(b'\r') && self.reader.fill_buf()?.first() == Some(&b'\n') {
+            self.reader.consume(1);
+        }
+        // Text in a code page is read as Latin-1, which is right for digits and spaces in all.
+        *line = String::from_utf8(bytes)
+            .unwrap_or_else(|error| error.as_bytes().iter().map(|&b| char::from(b)).collect());
+        Ok(end.is_some() || !line.is_empty())
+    }
+}

@@ -1,0 +1,91 @@
+//! The values of flags. Each function, and [`Amount`], serves as a clap value parser.
+
+use std::str::FromStr;
+
+use super::number::{may_group_thousands, number};
+use crate::error::{bail, quoted};
+use crate::{Error, Result};
+
+/// Reads a finite number such as `-3`, `1e-3`, `0.5` or `0,5`.
+pub fn parse_number(text: &str) -> Result<f64> {
+    let text = text.trim();
+    if may_group_thousands(text) {
+        let (whole, decimal) = (text.replace(',', ""), text.replace(',', "."));
+        bail!("{} is ambiguous; write {whole} or {decimal}", quoted(text));
+    }
+    match number(&text.replace(',', ".").replace('_', "")) {
+        Some(value) if value.is_finite() => Ok(value),
+        _ => bail!("{} is not a finite number; write it like 0.5, -3 or 1e-3", quoted(text)),
+    }
+}
+
+/// Reads finite numbers with commas, semicolons or spaces between them: `-1.5,0,2e3`.
+pub fn parse_numbers(text: &str) -> Result<Vec<f64>> {
+    let text = text.trim().trim_start_matches(['(', '[']).trim_end_matches([')', ']']);
+    match [';', ','].into_iter().find(|&separator| text.contains(separator)) {
+        Some(separator) => text.split(separator).map(parse_number).collect(),
+        None if text.is_empty() => bail!("the list is empty; write it like 1,2.5,-3"),
+        None => text.split_whitespace().map(parse_number).collect(),
+    }
+}
+
+/// Reads a shape, x first: `256,256,128` or `256x256x128`.
+pub fn parse_shape(text: &str) -> Result<Vec<usize>> {
+    let sizes = parse_numbers(&text.replace(['x', 'X', '×'], ",")).unwrap_or_default();
+    if sizes.is_empty() || sizes.iter().any(|&size| size < 1.0 || size.fract() != 0.0) {
+        bail!("{} is not a shape; write whole numbers, x first, like 256,256,128", quoted(text));
+    }
+    Ok(sizes.into_iter().map(|size| size as usize).collect())
+}
+
+/// Reads a count of bytes such as `4096`, `64KB`, `64 KiB` or `1.5 MB`.
+///
+/// KB, MB, GB and TB are powers of 1000, and KiB, MiB, GiB and TiB are powers of 1024.
+pub fn parse_bytes(text: &str) -> Result<u64> {
+    let digits = text.trim().trim_end_matches(char::is_alphabetic);
+    let unit = text.trim()[digits.len()..].to_ascii_lowercase();
+    let prefix = unit.trim_end_matches("bytes").trim_end_matches("byte").trim_end_matches('b');
+    let (prefix, base) = prefix.strip_suffix('i').map_or((prefix, 1000u64), |p| (p, 1024));
+    let power = ["", "k", "m", "g", "t"].iter().position(|known| *known == prefix);
+    let Some(power) = power.filter(|_| !digits.is_empty()) else {
+        bail!("{} is not a size; write it like 4096, 64KB or 1.5 MiB", quoted(text));
+    };
+    // 4.1 MB is a hair under 4100000 in binary arithmetic.
+    let bytes = parse_number(digits)? * base.pow(power as u32) as f64 * (1.0 + f64::EPSILON);
+    if !(0.0..u64::MAX as f64).contains(&bytes) {
+        bail!("{} is not a possible size; write it like 4096, 64KB or 1.5 MiB", quoted(text));
+    }
+    Ok(bytes as u64)
+}
+
+/// A number that is not negative, or a percentage of something: `1e-3`, `0.5%`, `0.5 %`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Amount {
+    /// The number itself.
+    Absolute(f64),
+    /// So many hundredths of a whole.
+    Percent(f64),
+}
+
+impl Amount {
+    /// The number, with a percentage taken of `whole`.
+    pub fn of(self, whole: f64) -> f64 {
+        match self {
+            Self::Absolute(amount) => amount,
+            Self::Percent(percent) => whole * percent / 100.0,
+        }
+    }
+}
+
+impl FromStr for Amount {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let percent = text.trim().strip_suffix('%');
+        let value = parse_number(percent.unwrap_or(text))?;
+        if value < 0.0 {
+            bail!("{} is negative; give 0 or more", quoted(text));
+        }
+        Ok(if percent.is_some() { Self::Percent(value) } else { Self::Absolute(value) })
+    }
+}

@@ -1,0 +1,16 @@
+//! Numbers as people save and type them: point lists, result rows and the values of flags.
+
+mod cells;
+mod encoding;
+mod flags;
+mod number;
+mod points;
+mod rows;
+pub(crate) mod table;
+
+pub(crate) use encoding::skip_byte_order_mark;
+pub use flags::{Amount, parse_bytes, parse_number, parse_numbers, parse_shape};
+pub use number::Exact;
+pub(crate) use number::number;
+pub use points::read_points;
+pub use rows::write_rows;

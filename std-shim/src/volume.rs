@@ -1,0 +1,146 @@
+//! A dense grid of samples: what a build starts from.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use supercube_core::Placement;
+
+use crate::error::bail;
+use crate::formats::{self, Dtype, Format, ReadOptions, Samples, Scalar};
+use crate::{Error, Result};
+
+/// A scalar field sampled on a grid of one to three axes, in memory or on disk.
+///
+/// Samples are in x-fastest order. Each is finite, or NaN where it is missing.
+pub struct Volume {
+    pub(crate) shape: Vec<usize>,
+    pub(crate) placement: Placement,
+    pub(crate) format: Format,
+    pub(crate) dtype: Dtype,
+    pub(crate) rounding: f32,
+    pub(crate) samples: Samples,
+    pub(crate) path: Option<PathBuf>,
+}
+
+impl Volume {
+    /// The most samples along one axis.
+    pub const MAX_AXIS: usize = 1 << 24;
+    /// The most samples in all.
+    pub const MAX_SAMPLES: u64 = 1 << 40;
+
+    /// Reads a file of any supported format, or a folder of DICOM slices.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path, &ReadOptions::default())
+    }
+
+    /// Like [`Volume::open`], with what the file does not say or leaves to choose.
+    pub fn open_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        let path = path.as_ref();
+        let volume = formats::open(path, options).map_err(|error| error.in_file(path))?;
+        Ok(Self { path: Some(path.to_owned()), ..volume })
+    }
+
+    /// Wraps samples in x-fastest order. `shape` is x first.
+    pub fn new(shape: impl AsRef<[usize]>, samples: Vec<f32>) -> Result<Self> {
+        let shape = shape.as_ref();
+        let count = formats::count_samples(shape)?;
+        if count != samples.len() as u64 {
+            let (shape, given) = (formats::shape_text(shape), samples.len());
+            bail!("the shape {shape} takes {count} samples, but {given} were given");
+        }
+        if let Some(index) = samples.iter().position(|sample| sample.is_infinite()) {
+            let position = formats::position_text(shape, index as u64);
+            bail!("the sample at {position} is infinite; make it NaN to mark it as missing");
+        }
+        Ok(Self {
+            shape: shape.to_vec(),
+            placement: Placement::IDENTITY,
+            format: Format::Memory,
+            dtype: Dtype::little(Scalar::F32),
+            rounding: 0.0,
+            samples: Samples::Memory(samples),
+            path: None,
+        })
+    }
+
+    /// Puts the grid somewhere else in the world.
+    #[must_use]
+    pub fn with_placement(self, placement: Placement) -> Self {
+        Self { placement, ..self }
+    }
+
+    /// The number of samples along each axis, x first.
+    pub fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    /// The number of samples in all.
+    pub fn sample_count(&self) -> u64 {
+        self.shape.iter().map(|&size| size as u64).product()
+    }
+
+    /// Where the grid lies in the world.
+    pub fn placement(&self) -> Placement {
+        self.placement
+    }
+
+    /// The format of the file that the samples came from.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// How that file stores a sample.
+    pub fn dtype(&self) -> Dtype {
+        self.dtype
+    }
+
+    /// The largest error that converting the file's values to `f32` made.
+    pub fn rounding(&self) -> f32 {
+        self.rounding
+    }
+
+    /// Fills `out` with the samples `start`, `start + step`, `start + 2 · step` and so on.
+    pub fn read(&self, start: u64, step: usize, out: &mut [f32]) -> Result<()> {
+        let Some(steps) = out.len().checked_sub(1) else { return Ok(()) };
+        let last = u128::from(start) + steps as u128 * step as u128;
+        if step == 0 || last >= u128::from(self.sample_count()) {
+            let (wanted, count) = (out.len(), self.sample_count());
+            bail!("cannot read {wanted} samples from {start} in steps of {step}: {count} exist");
+        }
+        self.samples.read(start, step, out).map_err(|error| self.named(error))
+    }
+
+    /// All samples, if they are in memory. A file of more than 2^25 samples stays on disk.
+    pub fn as_slice(&self) -> Option<&[f32]> {
+        match &self.samples {
+            Samples::Memory(samples) => Some(samples),
+            Samples::Disk(_) => None,
+        }
+    }
+
+    /// A copy of all samples.
+    pub fn to_vec(&self) -> Result<Vec<f32>> {
+        let mut samples = formats::zeroed(self.sample_count()).map_err(|e| self.named(e))?;
+        self.read(0, 1, &mut samples)?;
+        Ok(samples)
+    }
+
+    /// Adds the name of the volume's file, if it has one, to an error.
+    pub(crate) fn named(&self, error: Error) -> Error {
+        match &self.path {
+            Some(path) => error.in_file(path),
+            None => error,
+        }
+    }
+}
+
+impl fmt::Debug for Volume {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Volume")
+            .field("shape", &self.shape)
+            .field("format", &self.format)
+            .field("dtype", &self.dtype)
+            .field("placement", &self.placement)
+            .finish_non_exhaustive()
+    }
+}
