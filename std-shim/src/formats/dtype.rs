@@ -7,7 +7,7 @@ use crate::error::{bail, quoted};
 use crate::{Error, Result};
 
 /// A type of number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Scalar {
     /// One byte that is 0 or 1.
@@ -145,6 +145,21 @@ impl Dtype {
             Scalar::F64 => each!(u64, f64::from_bits),
             Scalar::F80 => each!(u128, from_extended),
         }
+    }
+
+    /// The bytes of the nearest number of this type. A float of 16 or 80 bits is always 0.
+    pub(crate) fn encode(self, number: f64) -> Vec<u8> {
+        let bits = match self.scalar {
+            Scalar::F16 | Scalar::F80 => 0,
+            Scalar::F32 => (number as f32).to_bits().into(),
+            Scalar::F64 => number.to_bits().into(),
+            _ => number as i128 as u128,
+        };
+        let mut bytes = bits.to_le_bytes()[..self.size()].to_vec();
+        if self.big_endian {
+            bytes.reverse();
+        }
+        bytes
     }
 
     /// All numbers in `bytes`.

@@ -120,7 +120,8 @@ pub(super) fn read_words(
             );
         }
         let word = String::from_utf8_lossy(&word);
-        let Some(value) = text::number(&word) else {
+        let Some(value) = text::number(&word).or_else(|| text::number(&word.replace(',', ".")))
+        else {
             bail!(
                 "value {} of the data, {}, is not a number; correct it",
                 index + 1,
@@ -140,7 +141,12 @@ pub(super) fn read_all_words(
     sink: &mut Sink,
 ) -> Result<()> {
     read_words(&mut stream, count, separates, |value| sink.push_value(value))?;
-    if next_word(&mut stream, separates, &mut Vec::new())? {
+    expect_end(&mut stream, count, separates)
+}
+
+/// Checks that no word follows the `count` that were read.
+pub(super) fn expect_end(stream: &mut Stream, count: u64, separates: fn(u8) -> bool) -> Result<()> {
+    if next_word(stream, separates, &mut Vec::new())? {
         bail!("the data has more than the {count} values that the header declares; correct it");
     }
     Ok(())

@@ -9,7 +9,7 @@ use crate::error::bail;
 use crate::{Error, Result, text};
 
 const BUFFER: usize = 1 << 16;
-const LONGEST_HEADER_LINE: u64 = 1 << 20;
+const LONGEST_HEADER_LINE: usize = 1 << 20;
 
 /// A file that any number of threads read at any position.
 #[derive(Clone)]
@@ -22,7 +22,7 @@ pub(crate) struct Input {
 #[derive(Clone)]
 enum Bytes {
     File(Arc<File>),
-    Memory(Arc<[u8]>),
+    Memory(Arc<Vec<u8>>),
 }
 
 impl Input {
@@ -39,7 +39,8 @@ impl Input {
         Ok(Self { path: path.to_owned(), len, bytes: Bytes::File(Arc::new(file)) })
     }
 
-    pub fn from_bytes(name: &str, bytes: &[u8]) -> Self {
+    #[cfg(any(feature = "dicom", feature = "fuzzing"))]
+    pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Self {
         Self { path: name.into(), len: bytes.len() as u64, bytes: Bytes::Memory(bytes.into()) }
     }
 
@@ -157,10 +158,6 @@ impl Stream {
         Self::Decoded(Box::new(BufReader::with_capacity(BUFFER, reader)))
     }
 
-    pub fn gunzip(self) -> Self {
-        Self::decoded(Decompressed(flate2::bufread::MultiGzDecoder::new(self)))
-    }
-
     /// The file and the offset of the next byte, if the stream is plain.
     pub fn place(&self) -> Option<(&Input, u64)> {
         let Self::Plain(reader) = self else { return None };
@@ -196,14 +193,30 @@ impl Stream {
         Ok(bytes)
     }
 
+    /// The next `count` bytes, or as many as are left, which stay in the stream.
+    pub fn peek(&mut self, count: usize) -> Result<Vec<u8>> {
+        if let Some(bytes) = self.fill_buf()?.get(..count) {
+            return Ok(bytes.to_vec());
+        }
+        let bytes = self.up_to(count as u64)?;
+        *self = match std::mem::replace(self, Self::of(Vec::new())) {
+            Self::Plain(mut reader) => {
+                reader.seek_relative(-(bytes.len() as i64))?;
+                Self::Plain(reader)
+            }
+            rest => Self::Decoded(Box::new(io::Cursor::new(bytes.clone()).chain(rest))),
+        };
+        Ok(bytes)
+    }
+
     /// The next line of a header, trimmed.
     pub fn line(&mut self) -> Result<Option<String>> {
         let mut line = Vec::new();
-        match self.take(LONGEST_HEADER_LINE).read_until(b'\n', &mut line)? as u64 {
-            0 => Ok(None),
-            LONGEST_HEADER_LINE => bail!("a line of the header is over 1 MiB; the file is damaged"),
-            _ => Ok(Some(String::from_utf8_lossy(&line).trim().to_owned())),
+        let end = text::read_line(self, LONGEST_HEADER_LINE, &mut line)?;
+        if line.len() > LONGEST_HEADER_LINE {
+            bail!("a line of the header is over 1 MiB; the file is damaged");
         }
+        Ok((end || !line.is_empty()).then(|| text::decode(line).trim().to_owned()))
     }
 
     fn inner(&mut self) -> &mut dyn BufRead {
@@ -227,19 +240,5 @@ impl BufRead for Stream {
 
     fn consume(&mut self, count: usize) {
         self.inner().consume(count);
-    }
-}
-
-/// Puts a decompressor's errors into words that say what to do.
-pub(crate) struct Decompressed<R>(pub R);
-
-impl<R: Read> Read for Decompressed<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.0.read(out).map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof | io::ErrorKind::Interrupted => error,
-            _ => io::Error::other(format!(
-                "the compressed data is damaged ({error}); copy or export the file again"
-            )),
-        })
     }
 }

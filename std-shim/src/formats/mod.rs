@@ -1,24 +1,57 @@
 //! Readers and writers of dense volumes. Each format has a cargo feature.
 
 // What only the formats that are left out would use is no mistake.
-#![allow(dead_code, unused_imports)]
+#![cfg_attr(not(feature = "formats"), allow(dead_code, unused_imports))]
 
+mod binary;
+mod codec;
 mod detached;
 mod detect;
 mod dtype;
 mod header;
+mod image_data;
 mod input;
 mod load;
-#[cfg(feature = "npy")]
-pub(crate) mod npy;
-#[cfg(feature = "nrrd")]
-mod nrrd;
 mod options;
-#[cfg(feature = "raw")]
-mod raw;
 mod shape;
 mod world;
 mod write;
+
+#[cfg(feature = "csv")]
+mod csv;
+#[cfg(feature = "dicom")]
+mod dicom;
+#[cfg(feature = "esri")]
+mod esri;
+#[cfg(feature = "gtx")]
+mod gtx;
+#[cfg(feature = "hgt")]
+mod hgt;
+#[cfg(feature = "metaimage")]
+mod metaimage;
+#[cfg(feature = "mrc")]
+mod mrc;
+#[cfg(feature = "nifti")]
+mod nifti;
+#[cfg(feature = "npy")]
+pub(crate) mod npy;
+#[cfg(feature = "npz")]
+mod npz;
+#[cfg(feature = "nrrd")]
+mod nrrd;
+#[cfg(feature = "png")]
+mod png;
+#[cfg(feature = "raw")]
+mod raw;
+#[cfg(feature = "tiff")]
+mod tiff;
+#[cfg(feature = "vti")]
+mod vti;
+#[cfg(feature = "vtk")]
+mod vtk;
+
+#[cfg(feature = "fuzzing")]
+pub mod fuzzing;
 
 use std::path::Path;
 
@@ -37,15 +70,45 @@ use crate::{Result, Volume};
 type Reader = fn(&Input, &ReadOptions) -> Result<Volume>;
 
 const READERS: &[(Format, Reader)] = &[
-    #[cfg(feature = "raw")]
-    (Format::Raw, raw::read),
+    #[cfg(feature = "csv")]
+    (Format::Csv, csv::read),
+    #[cfg(feature = "dicom")]
+    (Format::Dicom, dicom::read),
+    #[cfg(feature = "esri")]
+    (Format::EsriAscii, esri::read),
+    #[cfg(feature = "gtx")]
+    (Format::Gtx, gtx::read),
+    #[cfg(feature = "hgt")]
+    (Format::Hgt, hgt::read),
+    #[cfg(feature = "metaimage")]
+    (Format::MetaImage, metaimage::read),
+    #[cfg(feature = "mrc")]
+    (Format::Mrc, mrc::read),
+    #[cfg(feature = "nifti")]
+    (Format::Nifti, nifti::read),
     #[cfg(feature = "npy")]
     (Format::Npy, npy::read),
+    #[cfg(feature = "npz")]
+    (Format::Npz, npz::read),
     #[cfg(feature = "nrrd")]
     (Format::Nrrd, nrrd::read),
+    #[cfg(feature = "png")]
+    (Format::Png, png::read),
+    #[cfg(feature = "raw")]
+    (Format::Raw, raw::read),
+    #[cfg(feature = "tiff")]
+    (Format::Tiff, tiff::read),
+    #[cfg(feature = "vti")]
+    (Format::Vti, vti::read),
+    #[cfg(feature = "vtk")]
+    (Format::Vtk, vtk::read),
 ];
 
 pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Volume> {
+    #[cfg(feature = "dicom")]
+    if path.is_dir() {
+        return dicom::read_folder(path, options);
+    }
     let input = Input::open(path)?;
     if input.len == 0 {
         bail!("the file is empty; copy or export it again");

@@ -87,25 +87,38 @@ impl<'a> Lines<'a> {
         let mut bytes = std::mem::take(line).into_bytes();
         bytes.clear();
         self.number += 1;
-        let end = loop {
-            let available = self.reader.fill_buf()?;
-            let length = available.iter().take_while(|b| !matches!(b, b'\n' | b'\r' | 0)).count();
-            bytes.extend_from_slice(&available[..length]);
-            let (end, exhausted) = (available.get(length).copied(), available.is_empty());
-            self.reader.consume(length + usize::from(end.is_some()));
-            if end == Some(0) || bytes.len() > LONGEST_LINE {
-                bail!("line {} is not text, or is over 32 MiB; save it as CSV", self.number);
-            }
-            if end.is_some() || exhausted {
-                break end;
-            }
-        };
-        if end == Some(b'\r') && self.reader.fill_buf()?.first() == Some(&b'\n') {
-            self.reader.consume(1);
+        let ended = read_line(&mut self.reader, LONGEST_LINE, &mut bytes)?;
+        if bytes.contains(&0) || bytes.len() > LONGEST_LINE {
+            bail!("line {} is not text, or is over 32 MiB; save it as CSV", self.number);
         }
-        // Text in a code page is read as Latin-1, which is right for digits and spaces in all.
-        *line = String::from_utf8(bytes)
-            .unwrap_or_else(|error| error.as_bytes().iter().map(|&b| char::from(b)).collect());
-        Ok(end.is_some() || !line.is_empty())
+        *line = decode(bytes);
+        Ok(ended || !line.is_empty())
     }
+}
+
+/// Appends a line to `line`, and says whether LF, CRLF or CR ended it. It gives up past `limit`.
+pub(crate) fn read_line(
+    reader: &mut dyn BufRead,
+    limit: usize,
+    line: &mut Vec<u8>,
+) -> io::Result<bool> {
+    loop {
+        let available = reader.fill_buf()?;
+        let length = available.iter().take_while(|byte| !matches!(byte, b'\n' | b'\r')).count();
+        line.extend_from_slice(&available[..length]);
+        let (end, exhausted) = (available.get(length).copied(), available.is_empty());
+        reader.consume(length + usize::from(end.is_some()));
+        if end == Some(b'\r') && reader.fill_buf()?.first() == Some(&b'\n') {
+            reader.consume(1);
+        }
+        if end.is_some() || exhausted || line.len() > limit {
+            return Ok(end.is_some());
+        }
+    }
+}
+
+/// UTF-8, or else Latin-1, which has the digits and the spaces of every code page.
+pub(crate) fn decode(bytes: Vec<u8>) -> String {
+    String::from_utf8(bytes)
+        .unwrap_or_else(|error| error.as_bytes().iter().map(|&byte| char::from(byte)).collect())
 }

@@ -104,7 +104,7 @@ impl<'a> Table<'a> {
         }))
     }
 
-    #[allow(dead_code)]
+    #[cfg(feature = "csv")]
     pub fn is_comma_separated(&self) -> bool {
         self.separator == ','
     }

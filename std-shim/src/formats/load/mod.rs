@@ -11,7 +11,7 @@ mod store;
 
 use supercube_core::Placement;
 
-pub(super) use select::{Axis, Role, choose_array};
+pub(super) use select::{Axis, Role, choose_array, choose_index};
 pub(super) use sink::Sink;
 pub(crate) use store::Samples;
 

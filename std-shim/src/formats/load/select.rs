@@ -24,11 +24,17 @@ pub(crate) fn choose_array(names: &[impl AsRef<str>], options: &ReadOptions) -> 
         let shown: Vec<_> = names.iter().take(50).map(|name| quoted(name.as_ref())).collect();
         shown.join(", ") + if names.len() > shown.len() { ", ..." } else { "" }
     };
+    // A series with no name of its own is listed as its number, and a description in brackets.
+    let find = |wanted: &str| {
+        let numbered = format!("{wanted} (");
+        let is_numbered = |name: &str| wanted.parse::<u32>().is_ok() && name.starts_with(&numbered);
+        names.iter().position(|name| name.as_ref() == wanted || is_numbered(name.as_ref()))
+    };
     match (&options.array, names.len()) {
         (_, 0) => bail!("holds no array of samples"),
         (None, 1) => Ok(0),
         (None, count) => bail!("holds {count} arrays; choose one with --array: {}", list()),
-        (Some(wanted), _) => match names.iter().position(|name| name.as_ref() == wanted) {
+        (Some(wanted), _) => match find(wanted) {
             Some(index) => Ok(index),
             None => bail!("has no array {}; choose one with --array: {}", quoted(wanted), list()),
         },
@@ -124,6 +130,11 @@ impl Selection {
 fn choose(layout: &Layout, role: Role, wanted: Option<usize>, noun: &str) -> Result<u64> {
     let axes = layout.axes.iter().filter(|axis| axis.role == role);
     let count: u64 = axes.map(|axis| axis.size as u64).product();
+    choose_index(count, wanted, noun)
+}
+
+/// The channel or frame that the user asked for, or the only one. `count` is not 0.
+pub(crate) fn choose_index(count: u64, wanted: Option<usize>, noun: &str) -> Result<u64> {
     match (wanted.map(|index| index as u64), count) {
         (Some(index), _) if index < count => Ok(index),
         (None, 1) => Ok(0),

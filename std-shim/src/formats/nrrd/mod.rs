@@ -5,7 +5,7 @@ mod axes;
 use std::io::{self, BufRead, Read};
 
 use super::header::{Fields, is_space, read_all_words};
-use super::input::{Decompressed, Input, Stream};
+use super::input::{Input, Stream};
 use super::load::{Sink, Trailing};
 use super::{Dtype, ReadOptions, Scalar, detached};
 use crate::error::{bail, quoted};
@@ -89,8 +89,8 @@ fn read_header(stream: &mut Stream) -> Result<(Fields, Vec<String>)> {
 
 fn dtype(fields: &Fields, encoding: Encoding) -> Result<Dtype> {
     let name = fields.require("type")?.to_ascii_lowercase();
-    let name = name.trim_end_matches("_t").trim_end_matches(" int");
-    let name = name.replace("unsigned ", "u").replace("signed ", "").replace(' ', "");
+    let name = name.trim_end_matches("_t").replace("unsigned ", "u").replace("signed ", "");
+    let name = name.trim_end_matches(" int").replace(' ', "");
     let scalar = match name.as_str() {
         "longlong" => Scalar::I64,
         "ulonglong" => Scalar::U64,
@@ -142,9 +142,7 @@ impl Data {
     fn decompressed(&self, stream: Stream) -> Stream {
         match self.encoding {
             Encoding::Gzip => stream.gunzip(),
-            Encoding::Bzip2 => {
-                Stream::decoded(Decompressed(bzip2::bufread::MultiBzDecoder::new(stream)))
-            }
+            Encoding::Bzip2 => Stream::decompressed(bzip2::bufread::MultiBzDecoder::new(stream)),
             _ => stream,
         }
     }

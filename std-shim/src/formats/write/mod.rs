@@ -1,7 +1,13 @@
 //! Writing a dense volume, a few slabs at a time.
 
+#[cfg(feature = "tiff")]
+mod geotiff;
+#[cfg(feature = "nifti")]
+mod nifti;
 #[cfg(feature = "nrrd")]
 mod nrrd;
+#[cfg(feature = "vti")]
+mod vti;
 
 use std::io::{BufWriter, Write};
 use std::path::Path;
@@ -26,6 +32,16 @@ const WRITERS: &[(&str, Writer)] = &[
     (".npy", |dense, out| dense.write_after(&super::npy::header(dense.shape), out)),
     #[cfg(feature = "nrrd")]
     (".nrrd", nrrd::write),
+    #[cfg(feature = "nifti")]
+    (".nii", nifti::write),
+    #[cfg(feature = "nifti")]
+    (".nii.gz", nifti::write_gzipped),
+    #[cfg(feature = "vti")]
+    (".vti", vti::write),
+    #[cfg(feature = "tiff")]
+    (".tif", geotiff::write),
+    #[cfg(feature = "tiff")]
+    (".tiff", geotiff::write),
 ];
 
 /// Writes `f32` samples in the format that the extension of `path` names.

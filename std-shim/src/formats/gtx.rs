@@ -1,0 +1,27 @@
+//! NOAA's vertical datum grids, whose rows run from the south.
+
+use supercube_core::{Frame, Placement};
+
+use super::binary::Record;
+use super::input::Input;
+use super::load::{Layout, Trailing};
+use super::{Dtype, Format, ReadOptions, Scalar};
+use crate::{Result, Volume};
+
+pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
+    let mut stream = input.stream();
+    let bytes = stream.exactly(40)?;
+    let header = Record { bytes: &bytes, big_endian: true };
+    let [south, west, dy, dx] = header.array(0, Scalar::F64);
+    let [rows, columns] = header.array(32, Scalar::I32).map(|size| size as usize);
+    // Early grids hold doubles, and only their size tells.
+    let doubles = u128::from(input.len) == 40 + 8 * rows as u128 * columns as u128;
+    let dtype = Dtype::new(if doubles { Scalar::F64 } else { Scalar::F32 }, true);
+    let placement = Placement::aligned([west, south, 0.0], [dx, dy, 1.0]);
+    let layout = Layout {
+        nodata: Some(-88.8888),
+        placement: Placement { frame: Frame::Geographic(4326), ..placement },
+        ..Layout::new(Format::Gtx, dtype, &[columns, rows])
+    };
+    layout.load(stream, Trailing::Nothing, options)
+}

@@ -1,0 +1,33 @@
+//! NumPy's `.npz`: a zip archive of `.npy` files.
+
+use std::io::{BufReader, Read};
+
+use zip::ZipArchive;
+use zip::result::ZipError;
+
+use super::input::Input;
+use super::load::{Sink, choose_array};
+use super::npy::Header;
+use super::{Format, ReadOptions};
+use crate::error::bail;
+use crate::{Error, Result, Volume};
+
+pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
+    let failed = |error: ZipError| {
+        Error::new(format!("the archive is cut short or damaged ({error}); save it again"))
+    };
+    let mut archive = ZipArchive::new(BufReader::new(input.cursor(0))).map_err(failed)?;
+    let names: Vec<_> = archive.file_names().filter_map(|name| name.strip_suffix(".npy")).collect();
+    if names.is_empty() {
+        bail!("is a zip archive with no .npy array in it; unzip it first");
+    }
+    let name = format!("{}.npy", names[choose_array(&names, options)?]);
+    let mut entry = BufReader::with_capacity(1 << 16, archive.by_name(&name).map_err(failed)?);
+    let mut sink = Sink::new(Header::read(&mut entry)?.layout(Format::Npz, options)?, options)?;
+    sink.take(&mut entry, sink.total_bytes())?;
+    // Reading to the end verifies the entry's checksum.
+    if entry.read(&mut [0])? > 0 {
+        bail!("the array holds more data than its header declares; save it again");
+    }
+    sink.finish()
+}

@@ -1,0 +1,3 @@
+//! Readers and writers, through the public interface.
+
+mod expected;
