@@ -1,4 +1,17 @@
 //! Sparse wavelet octrees that answer point queries in place, without a heap.
+//!
+//! [`Field`] reads a `.scube` file where it lies, in flash or in a mapped file, and evaluates it.
+//! [`Encoder`] writes one from samples to an error bound. [`Selection`] and [`Octree`] are Weiss
+//! and Lindstrom's method itself: choose wavelets, and get the sparsest mesh that holds them.
+//!
+//! Everything works in buffers that the caller supplies. The `supercube` crate adds files, threads
+//! and the command line.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `alloc` | the store of supercubes that grows |
+//! | `defmt` | `defmt::Format` for errors and reports |
+//! | `simd` | vector instructions chosen at run time, which takes the standard library |
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -6,7 +19,21 @@
 #[cfg(feature = "alloc")]
 extern crate alloc;
 
+mod build;
+mod field;
 mod grid;
+mod octree;
+mod source;
 pub mod surface;
+mod wavelet;
+mod work;
 
-pub use grid::{Frame, Placement, WorldToGrid};
+pub use build::{Buffers, BuildError, Encoder, Focus, Goal, Options, Prefer};
+pub use field::{Cell, Cursor, DecodeError, Error, Field, Leaves, Summary, dimensions};
+pub use grid::{Frame, Placement, Region, Shape, ShapeError, WorldToGrid};
+#[cfg(feature = "alloc")]
+pub use octree::GrowingStore;
+pub use octree::{FixedStore, Octree, OctreeError, Stencil, Store};
+pub use source::{ReadFailed, Samples, Source};
+pub use wavelet::{Criteria, Interval, SelectError, Selection, Wavelet, WrongLength};
+pub use work::{Serial, Workers};

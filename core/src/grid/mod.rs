@@ -1,5 +1,19 @@
 //! Shapes, the nested lattices over them, and their place in the world.
+//!
+//! Level 0 has a node at every sample. Level `l` has one every `2^l` samples and one at the last
+//! sample, so its last cell may be narrower than the others and no shape needs padding.
 
+mod axis;
+mod block;
+mod corners;
 mod placement;
+mod region;
+mod shape;
 
+pub(crate) use axis::{Axis, lerp};
+pub(crate) use block::{Block, Windows};
+pub(crate) use corners::Corners;
 pub use placement::{Frame, Placement, WorldToGrid};
+pub use region::Region;
+pub(crate) use shape::MAX_LEVEL;
+pub use shape::{Shape, ShapeError};

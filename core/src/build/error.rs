@@ -1,0 +1,74 @@
+//! Why a file was not written.
+
+use core::fmt;
+
+use crate::source::ReadFailed;
+
+/// Why a file was not written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum BuildError {
+    /// The samples could not be read, or are not as many as the shape has.
+    Read,
+    /// The sample at this index is infinite.
+    Infinite(u64),
+    /// Every sample is missing.
+    AllMissing,
+    /// The named option is negative, not a number, or does not fit the field.
+    Invalid(&'static str),
+    /// `f32` arithmetic cannot hold the bound for these values.
+    BoundTooSmall {
+        /// The smallest bound that it can.
+        smallest: f32,
+    },
+    /// No file of this field is as small as asked.
+    SizeTooSmall {
+        /// The bytes of the smallest one.
+        smallest: u64,
+    },
+    /// The values are so large that the wavelet transform overflows `f32`.
+    Overflow,
+    /// The scratch or the words are fewer than asked for.
+    ScratchTooSmall,
+    /// The output cannot hold the file.
+    OutputFull,
+    /// One level of the file would pass the format's 4 GiB.
+    TooLarge,
+}
+
+impl From<ReadFailed> for BuildError {
+    fn from(_: ReadFailed) -> Self {
+        Self::Read
+    }
+}
+
+impl fmt::Display for BuildError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Read => f.write_str("the samples could not be read"),
+            Self::Infinite(index) => {
+                write!(f, "sample {index} is infinite; replace it or mark it missing")
+            }
+            Self::AllMissing => f.write_str("every sample is missing"),
+            Self::Invalid(option) => write!(f, "the {option} is not valid for this field"),
+            Self::BoundTooSmall { smallest } => write!(
+                f,
+                "f32 cannot hold so small a bound for these values; the smallest is {smallest:e}"
+            ),
+            Self::SizeTooSmall { smallest } => {
+                write!(f, "no file of this field is that small; the smallest has {smallest} bytes")
+            }
+            Self::Overflow => f.write_str(
+                "the values overflow f32 in the wavelet transform; scale them or build to a bound",
+            ),
+            Self::ScratchTooSmall => f.write_str("a working buffer is too small"),
+            Self::OutputFull => f.write_str("the output buffer is too small for the file"),
+            Self::TooLarge => {
+                f.write_str("one level would pass the limit of 4 GiB; raise the bound")
+            }
+        }
+    }
+}
+
+impl core::error::Error for BuildError {}

@@ -1,0 +1,200 @@
+//! Choosing the level of the base and the size of its bricks, from estimates on a part of the field.
+
+use super::BuildError;
+use super::codes::Coder;
+use super::encoder::Prefer;
+use super::file::brick_shifts;
+use super::lanes::Lanes;
+use super::quantizer::{Mode, Quantizer};
+use crate::field::bytes::Writer;
+use crate::field::offsets::{self, Offsets};
+use crate::field::tile::round;
+use crate::field::{block_scratch_len, bricks, refine_block};
+use crate::grid::{Block, MAX_LEVEL, Shape, Windows};
+use crate::work::vectorized;
+
+/// The blocks of each level that an estimate looks at.
+const SAMPLED_BLOCKS: u64 = 48;
+/// Each level of offsets slows a query down, so a finer base is worth this factor in bytes.
+pub(super) const BYTES_FOR_SPEED: f64 = 1.15;
+/// What every file has beside its levels, roughly.
+const HEADER_BYTES: f64 = 300.0;
+/// Below this, a file is too small for its download or its queries to need help.
+const SMALL_BYTES: f64 = 700.0;
+const MAX_SHIFTS: usize = 6;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Layout {
+    pub quantizer: Quantizer,
+    pub base_level: u32,
+    pub shift: u32,
+    pub has_previews: bool,
+}
+
+impl Layout {
+    /// The layout with the least overhead for samples that nothing predicts.
+    pub fn largest_bricks<const D: usize>(quantizer: Quantizer) -> Self {
+        Self { quantizer, base_level: 0, shift: *brick_shifts::<D>().end(), has_previews: false }
+    }
+
+    /// The levels of the coarser bases that come first, so that a short prefix holds a field.
+    pub fn preview_levels<const D: usize>(
+        &self,
+        grid: &Shape<D>,
+    ) -> impl Iterator<Item = u32> + Clone + use<D> {
+        let (grid, base_level, wanted) = (*grid, self.base_level, self.has_previews);
+        let apart = if D == 1 { 6 } else { 5 - D as u32 };
+        let is_worthwhile = move |&level: &u32| wanted && grid.nodes(level).volume() >= 64;
+        let levels = (base_level + apart..grid.root_level()).step_by(apart as usize);
+        levels.rev().filter(is_worthwhile)
+    }
+}
+
+/// The bytes that a level would take as a base, by the size of its bricks, and as offsets.
+#[derive(Clone, Copy, Default)]
+struct Estimate {
+    base: [f64; MAX_SHIFTS],
+    offsets: f64,
+}
+
+pub(super) struct Planner<'a, const D: usize> {
+    pub coder: Coder<'a, D>,
+    /// The quantizer for a base at level 0.
+    pub base_alone: Quantizer,
+    pub prefer: Prefer,
+    /// The factor in bytes that a finer base may cost.
+    pub allowance: f64,
+}
+
+impl<const D: usize> Planner<'_, D> {
+    pub fn choose(&self, lanes: &mut Lanes) -> Result<Layout, BuildError> {
+        let quantizer = self.coder.quantizer;
+        if quantizer.mode == Mode::Raw {
+            return Ok(Layout::largest_bricks::<D>(quantizer));
+        }
+        let root_level = self.coder.grid.root_level();
+        // For each level of the base: the bytes of the file, of its offsets, and the best bricks.
+        let mut choices = [(f64::INFINITY, 0.0, 0); MAX_LEVEL as usize + 1];
+        let mut finer = 0.0;
+        for level in 0..=root_level {
+            let estimate = self.estimate(level, lanes)?;
+            let by_shift = estimate.base.into_iter().zip(brick_shifts::<D>());
+            let (base, shift) = by_shift.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+            choices[level as usize] = (HEADER_BYTES + base + finer, finer, shift);
+            finer += estimate.offsets;
+        }
+        let least = choices.iter().fold(f64::INFINITY, |least, choice| least.min(choice.0));
+        let smallest =
+            choices.iter().position(|choice| choice.0 <= least * self.allowance).unwrap_or(0);
+        let base_level = match self.prefer {
+            Prefer::Size => smallest,
+            Prefer::Speed if least < SMALL_BYTES => smallest,
+            // A small base stays in the cache, which pays for levels that have next to no offsets.
+            Prefer::Speed
+                if choices[2].0 < choices[0].0 / 8.0 && choices[2].1 < choices[2].0 / 8.0 =>
+            {
+                2
+            }
+            Prefer::Speed => 0,
+        };
+        let (bytes, _, shift) = choices[base_level];
+        Ok(Layout {
+            quantizer: if base_level == 0 { self.base_alone } else { quantizer },
+            base_level: base_level as u32,
+            shift,
+            has_previews: self.prefer == Prefer::Size && bytes > SMALL_BYTES,
+        })
+    }
+
+    fn estimate(&self, level: u32, lanes: &mut Lanes) -> Result<Estimate, BuildError> {
+        let nodes = self.coder.grid.nodes(level);
+        let blocks = Windows::single(nodes, Self::block_shift());
+        let count = blocks.count().min(SAMPLED_BLOCKS * if D == 3 { 1 } else { 4 });
+        let block = |job: u64| {
+            // One block of each stretch, at a place that follows no row of the grid.
+            let (start, end) = (job * blocks.count() / count, (job + 1) * blocks.count() / count);
+            blocks.get(start + (job.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 24) % (end - start))
+        };
+        let (mut total, mut seen) = (Estimate::default(), 0.0);
+        lanes.run(
+            "planning",
+            count,
+            &|job, scratch, _| self.estimate_block(level, &block(job), scratch),
+            &mut |job, estimate: Estimate, _| {
+                total.base.iter_mut().zip(estimate.base).for_each(|(total, own)| *total += own);
+                total.offsets += estimate.offsets;
+                seen += cells_in(&block(job));
+                Ok(())
+            },
+        )?;
+        let factor = cells_in(&nodes) / seen;
+        let directory =
+            if total.offsets > 0.0 { 12.0 + nodes.volume() as f64 / 16384.0 } else { 0.0 };
+        Ok(Estimate {
+            base: total.base.map(|bytes| bytes * factor),
+            offsets: total.offsets * factor + directory,
+        })
+    }
+
+    /// Sampled blocks are the largest bricks, so they fit a lane.
+    fn block_shift() -> u32 {
+        *brick_shifts::<D>().end()
+    }
+
+    fn estimate_block(
+        &self,
+        level: u32,
+        block: &Block<D>,
+        scratch: &mut [f32],
+    ) -> Result<Estimate, BuildError> {
+        let Coder { grid, quantizer, .. } = self.coder;
+        let mut estimate = Estimate::default();
+        let base =
+            Coder { quantizer: if level == 0 { self.base_alone } else { quantizer }, ..self.coder };
+        base.base(level, quantizer.step(level), block, scratch)?;
+        vectorized(
+            #[inline(always)]
+            || {
+                for (bytes, shift) in estimate.base.iter_mut().zip(brick_shifts::<D>()) {
+                    for brick in bricks::covering(block, shift).iter() {
+                        let nodes = bricks::nodes_of(brick, shift, block.last());
+                        let payload = bricks::payload_len(
+                            nodes.volume(),
+                            bricks::extent(block, scratch, &nodes).1,
+                        );
+                        *bytes += (bricks::ENTRY_LEN as u64 + payload) as f64;
+                    }
+                }
+            },
+        );
+        if level == grid.root_level() {
+            return Ok(estimate);
+        }
+        // The upper faces belong to the next block's tiles.
+        let size = block.size.map(|size| size.min(1 << Self::block_shift()));
+        let nodes = Block { first: block.first, size };
+        let (coarse, scratch) = scratch.split_at_mut(block_scratch_len(&nodes) / 2);
+        let (predicted, scratch) = scratch.split_at_mut(coarse.len());
+        let step = quantizer.step(level + 1);
+        self.coder.base(level + 1, step, &nodes.enclosing(1), coarse)?;
+        coarse[..nodes.enclosing(1).len()].iter_mut().for_each(|code| *code *= step);
+        refine_block(&grid, level, &nodes, coarse, predicted);
+        if quantizer.mode == Mode::Lossless {
+            predicted[..nodes.len()].iter_mut().for_each(|quanta| *quanta = round(*quanta));
+        }
+        self.coder.offsets(level, &nodes, predicted, coarse, scratch)?;
+        let mut counter = Writer::new(&mut []);
+        let stored = vectorized(
+            #[inline(always)]
+            || offsets::write_window(&nodes, coarse, false, &mut counter),
+        );
+        let groups = nodes.cubes(Offsets::<D>::GROUP_SHIFT).volume();
+        let empty_groups = groups.saturating_sub(stored.tiles);
+        estimate.offsets = (counter.len as u64 - empty_groups * offsets::ENTRY_LEN as u64) as f64;
+        Ok(estimate)
+    }
+}
+
+fn cells_in<const D: usize>(nodes: &Block<D>) -> f64 {
+    nodes.size.iter().map(|&size| f64::from((size - 1).max(1))).product()
+}

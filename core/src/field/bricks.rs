@@ -1,0 +1,215 @@
+//! A section with a value for every node of one level, in bricks.
+//!
+//! A brick repeats the nodes of its upper faces, so all corners of a cell come from one brick. It
+//! stores them as codes of one width above its lowest value.
+
+use core::array;
+
+use super::Error;
+use super::bytes::{Writer, bits_at, low_bits, u64_at, width_of};
+use super::header::Section;
+use crate::grid::{Block, Corners, Shape};
+
+pub(crate) const ENTRY_LEN: usize = 8;
+/// With no more cells than `2^MAX_VOLUME_BITS`, bit positions in a brick fit 32 bits.
+const MAX_VOLUME_BITS: usize = 24;
+const FLOAT_WIDTH: u32 = 32;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bricks<'a, const D: usize> {
+    bytes: &'a [u8],
+    pub level: u32,
+    pub shift: u32,
+    step: f32,
+    last_node: [u32; D],
+    counts: [u32; D],
+}
+
+/// One brick's entry and extent.
+pub(crate) struct Brick<const D: usize> {
+    pub nodes: Block<D>,
+    start: usize,
+    lowest: i32,
+    pub width: u32,
+}
+
+/// The bricks that cover a block of nodes which begins at a brick's corner.
+pub(crate) fn covering<const D: usize>(nodes: &Block<D>, shift: u32) -> Block<D> {
+    let size = nodes.size.map(|size| (size - 1).div_ceil(1 << shift).max(1));
+    Block { first: nodes.first.map(|at| at >> shift), size }
+}
+
+/// The nodes of a brick, in a level that ends with `last_node`.
+#[inline(always)]
+pub(crate) fn nodes_of<const D: usize>(brick: [u32; D], shift: u32, last: [u32; D]) -> Block<D> {
+    let first = brick.map(|at| at << shift);
+    let size = array::from_fn(|axis| last[axis].wrapping_sub(first[axis]).min(1 << shift) + 1);
+    Block { first, size }
+}
+
+impl<'a, const D: usize> Bricks<'a, D> {
+    pub fn open(grid: &Shape<D>, section: &Section, bytes: &'a [u8]) -> Result<Self, Error> {
+        let (level, shift) = (u32::from(section.level), u32::from(section.shift));
+        if level > grid.root_level() || shift as usize * D > MAX_VOLUME_BITS {
+            return Err(Error::Invalid("level or size of bricks"));
+        }
+        let last_node = grid.last_node(level);
+        let counts = last_node.map(|cells| (cells.saturating_sub(1) >> shift) + 1);
+        let bricks = Block { first: [0; D], size: counts };
+        if bricks.volume() > (bytes.len() / ENTRY_LEN) as u64 {
+            return Err(Error::Invalid("table of bricks"));
+        }
+        Ok(Self { bytes, level, shift, step: section.step, last_node, counts })
+    }
+
+    #[inline(always)]
+    pub fn brick(&self, brick: [u32; D]) -> Brick<D> {
+        let index = (0..D).rev().fold(0u32, |index, axis| {
+            index.wrapping_mul(self.counts[axis]).wrapping_add(brick[axis])
+        });
+        let entry = u64_at(self.bytes, (index as usize).wrapping_mul(ENTRY_LEN));
+        Brick {
+            nodes: nodes_of(brick, self.shift, self.last_node),
+            start: entry as u32 as usize,
+            lowest: (entry >> 32) as i32 >> 6,
+            width: (entry >> 32) as u32 & 63,
+        }
+    }
+
+    /// The bricks that hold a block of nodes, each node in at least one.
+    pub fn holding(&self, nodes: &Block<D>) -> Block<D> {
+        let last = nodes.last();
+        let first = array::from_fn(|a| (nodes.first[a] >> self.shift).min(self.counts[a] - 1));
+        let last = array::from_fn(|a| (last[a].saturating_sub(1) >> self.shift).max(first[a]));
+        Block::between(first, last)
+    }
+
+    #[inline(always)]
+    fn quanta(&self, brick: &Brick<D>, code: u32) -> f32 {
+        if self.step == 0.0 {
+            f32::from_bits(code)
+        } else {
+            brick.lowest.wrapping_add(code as i32) as f32 * self.step
+        }
+    }
+
+    /// The quanta at the corners of a cell of this level.
+    #[inline(always)]
+    pub fn corners(&self, cell: [u32; D]) -> Corners<D> {
+        let brick = self.brick(cell.map(|at| at >> self.shift));
+        let (mut bit, mut stride, mut strides) = (0, brick.width, [0; D]);
+        for axis in 0..D {
+            bit += (cell[axis] - brick.nodes.first[axis]) * stride;
+            strides[axis] = if brick.nodes.size[axis] > 1 { stride } else { 0 };
+            stride = stride.wrapping_mul(brick.nodes.size[axis]);
+        }
+        let mut codes = [0; 8];
+        for corner in (0..Corners::<D>::COUNT).step_by(2) {
+            let bit = (1..D).fold(bit, |bit, a| bit + (corner as u32 >> a & 1) * strides[a]);
+            // Two codes fit one load: whole codes are at most 28 bits wide, and floats start on
+            // whole bytes.
+            let pair = bits_at(self.bytes, brick.start, bit);
+            codes[corner] = low_bits(pair, brick.width);
+            codes[corner + 1] = low_bits(pair >> strides[0], brick.width);
+        }
+        Corners::from_fn(|corner| self.quanta(&brick, codes[corner]))
+    }
+
+    /// The quanta at one node.
+    pub fn node(&self, node: [u32; D]) -> f32 {
+        let brick = self.brick(self.holding(&Block { first: node, size: [1; D] }).first);
+        self.read(&brick, brick.nodes.index(node) as u32)
+    }
+
+    #[inline(always)]
+    fn read(&self, brick: &Brick<D>, index: u32) -> f32 {
+        let bits = bits_at(self.bytes, brick.start, index * brick.width);
+        self.quanta(brick, low_bits(bits, brick.width))
+    }
+
+    /// The quanta that a block of nodes has throughout, if its bricks are constant and agree.
+    pub fn constant(&self, nodes: &Block<D>) -> Option<f32> {
+        let holding = self.holding(nodes);
+        let value = self.read(&self.brick(holding.first), 0);
+        let mut bricks = holding.iter().map(|brick| self.brick(brick));
+        bricks.all(|brick| brick.width == 0 && self.read(&brick, 0) == value).then_some(value)
+    }
+
+    /// Calls `put` with each entry of an array over `nodes` and the quanta there.
+    #[inline(always)]
+    pub fn decode(&self, nodes: &Block<D>, out: &mut [f32], put: impl Fn(&mut f32, f32)) {
+        for brick in self.holding(nodes).iter() {
+            let brick = self.brick(brick);
+            let common = brick.nodes.intersect(nodes);
+            for row in common.rows() {
+                let out = &mut out[nodes.index(row) as usize..][..common.size[0] as usize];
+                if brick.width == 0 {
+                    let value = self.quanta(&brick, 0);
+                    out.iter_mut().for_each(|out| put(out, value));
+                    continue;
+                }
+                for (out, index) in out.iter_mut().zip(brick.nodes.index(row) as u32..) {
+                    put(out, self.read(&brick, index));
+                }
+            }
+        }
+    }
+}
+
+/// The lowest code of a brick and the width of the others above it.
+#[inline(always)]
+pub(crate) fn extent<const D: usize>(
+    window: &Block<D>,
+    codes: &[f32],
+    brick: &Block<D>,
+) -> (i32, u32) {
+    let (mut low, mut high) = (f32::INFINITY, f32::NEG_INFINITY);
+    for row in brick.rows() {
+        for &code in &codes[window.index(row) as usize..][..brick.size[0] as usize] {
+            low = if code < low { code } else { low };
+            high = if code > high { code } else { high };
+        }
+    }
+    (low as i32, width_of((high - low) as u32))
+}
+
+/// The bytes of a brick's codes.
+pub(crate) fn payload_len(nodes: u64, width: u32) -> u64 {
+    (nodes * u64::from(width)).div_ceil(8)
+}
+
+/// Writes the entries and then the codes of the bricks in a window. `codes` are whole numbers
+/// unless `float`. The entries' starts count from the end of the entries.
+#[inline(always)]
+pub(crate) fn write_window<const D: usize>(
+    window: &Block<D>,
+    codes: &[f32],
+    shift: u32,
+    float: bool,
+    out: &mut Writer,
+) {
+    let bricks = covering(window, shift);
+    let entries = out.reserve(bricks.len() * ENTRY_LEN);
+    let payloads = out.len;
+    for (index, brick) in bricks.iter().enumerate() {
+        let nodes = nodes_of(brick, shift, window.last());
+        let (lowest, width) = if float { (0, FLOAT_WIDTH) } else { extent(window, codes, &nodes) };
+        let entry = (out.len - payloads) as u64 | u64::from((lowest << 6) as u32 | width) << 32;
+        out.put_at(entries + index * ENTRY_LEN, &entry.to_le_bytes());
+        if width > 0 {
+            let row = |row| &codes[window.index(row) as usize..][..nodes.size[0] as usize];
+            let code = |&v: &f32| if float { v.to_bits() } else { (v - lowest as f32) as u32 };
+            out.put_codes(nodes.rows().flat_map(row).map(|value| (code(value), width)));
+        }
+    }
+}
+
+/// Adds what [`write_window`] wrote to a section whose next free entry is at `entry_at`.
+pub(crate) fn append_window(staged: &[u8], bricks: usize, entry_at: &mut usize, out: &mut Writer) {
+    for index in 0..bricks {
+        let entry = u64_at(staged, index * ENTRY_LEN).wrapping_add(out.len as u64);
+        out.put_at(*entry_at, &entry.to_le_bytes());
+        *entry_at += ENTRY_LEN;
+    }
+    out.put(&staged[bricks * ENTRY_LEN..]);
+}

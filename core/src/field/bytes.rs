@@ -1,0 +1,111 @@
+//! Little-endian reads and writes that cannot leave their slice.
+
+/// The `N` bytes at a position. Past the end they are zeros: the checksums turn damaged files
+/// away, so a query needs only to stay inside the slice.
+#[inline(always)]
+pub(crate) fn array_at<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+    match bytes.get(at..at.wrapping_add(N)).and_then(<[u8]>::first_chunk) {
+        Some(array) => *array,
+        None => [0; N],
+    }
+}
+
+#[inline(always)]
+pub(crate) fn u64_at(bytes: &[u8], at: usize) -> u64 {
+    u64::from_le_bytes(array_at(bytes, at))
+}
+
+#[inline(always)]
+pub(crate) fn u32_at(bytes: &[u8], at: usize) -> u32 {
+    u32::from_le_bytes(array_at(bytes, at))
+}
+
+#[inline(always)]
+pub(crate) fn u16_at(bytes: &[u8], at: usize) -> u16 {
+    u16::from_le_bytes(array_at(bytes, at))
+}
+
+#[inline(always)]
+pub(crate) fn f32_at(bytes: &[u8], at: usize) -> f32 {
+    f32::from_bits(u32_at(bytes, at))
+}
+
+/// At least 57 bits, from the `bit`th after byte `start`. Packed data ends with [`PADDING`] so
+/// that this is one load.
+#[inline(always)]
+pub(crate) fn bits_at(bytes: &[u8], start: usize, bit: u32) -> u64 {
+    u64_at(bytes, start.wrapping_add((bit >> 3) as usize)) >> (bit & 7)
+}
+
+pub(crate) const PADDING: [u8; 8] = [0; 8];
+
+/// The lowest `width` bits, of at most 32.
+#[inline(always)]
+pub(crate) fn low_bits(bits: u64, width: u32) -> u32 {
+    (bits & ((1 << (width & 63)) - 1)) as u32
+}
+
+/// The number of bits that a value needs.
+#[inline(always)]
+pub(crate) fn width_of(value: u32) -> u32 {
+    u32::BITS - value.leading_zeros()
+}
+
+pub(crate) fn checksum(bytes: &[u8]) -> u32 {
+    xxhash_rust::xxh32::xxh32(bytes, 0)
+}
+
+/// Appends to a slice. It goes on counting past the end, so one check of [`Writer::fits`] serves
+/// many writes, and an empty slice measures.
+pub(crate) struct Writer<'a> {
+    pub bytes: &'a mut [u8],
+    pub len: usize,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(bytes: &'a mut [u8]) -> Self {
+        Self { bytes, len: 0 }
+    }
+
+    pub fn fits(&self) -> bool {
+        self.len <= self.bytes.len()
+    }
+
+    #[inline(always)]
+    pub fn put(&mut self, data: &[u8]) {
+        self.put_at(self.len, data);
+        self.len = self.len.saturating_add(data.len());
+    }
+
+    #[inline(always)]
+    pub fn put_at(&mut self, at: usize, data: &[u8]) {
+        if let Some(place) = self.bytes.get_mut(at..at.saturating_add(data.len())) {
+            place.copy_from_slice(data);
+        }
+    }
+
+    /// Leaves room to be filled in later, and tells where.
+    pub fn reserve(&mut self, len: usize) -> usize {
+        let at = self.len;
+        self.len = at.saturating_add(len);
+        at
+    }
+
+    /// Appends codes of up to 32 bits, the lowest bit first, up to a whole byte.
+    #[inline(always)]
+    pub fn put_codes(&mut self, codes: impl Iterator<Item = (u32, u32)>) {
+        let (mut pending, mut count) = (0u64, 0);
+        codes.for_each(|(code, width)| {
+            pending |= u64::from(code) << count;
+            count += width;
+            if count >= 32 {
+                self.put(&(pending as u32).to_le_bytes());
+                pending >>= 32;
+                count -= 32;
+            }
+        });
+        for byte in pending.to_le_bytes().into_iter().take(count.div_ceil(8) as usize) {
+            self.put(&[byte]);
+        }
+    }
+}

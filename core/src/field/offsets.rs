@@ -1,0 +1,336 @@
+//! A section with the offsets of one level's new nodes from their predictions.
+//!
+//! Any offsets give a continuous function. Tiles that are all zero are left out, and two bitmaps
+//! with ranks lead to the others: one over the groups of 64 tiles, and one in each group.
+
+use core::{array, hint::select_unpredictable};
+
+use super::Error;
+use super::bytes::{Writer, array_at, u16_at, u32_at, u64_at};
+use super::tile::{RECORD_LEN, SLOTS, Tile, offset_of};
+use crate::grid::{Block, Corners, Shape};
+
+/// A bit for each of 32 groups, and the number of groups present before them.
+const WORD_LEN: usize = 8;
+/// A bit for each tile of a group, and where its records start.
+pub(crate) const ENTRY_LEN: usize = 12;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Offsets<'a, const D: usize> {
+    bytes: &'a [u8],
+    step: f32,
+    groups: [u32; D],
+    entries_at: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Group {
+    tiles: u64,
+    start: usize,
+}
+
+/// The groups of a level.
+#[inline(always)]
+fn groups_of<const D: usize>(grid: &Shape<D>, level: u32) -> Block<D> {
+    Block::between([0; D], grid.last_node(level).map(|at| at >> Offsets::<D>::GROUP_SHIFT))
+}
+
+#[inline(always)]
+fn words_len<const D: usize>(groups: &Block<D>) -> u64 {
+    groups.volume().div_ceil(32) * WORD_LEN as u64
+}
+
+impl<'a, const D: usize> Offsets<'a, D> {
+    /// A group has `2^GROUP_SHIFT` nodes an edge.
+    pub const GROUP_SHIFT: u32 = 2 * Tile::<D>::SHIFT;
+
+    #[inline(always)]
+    pub fn new(grid: &Shape<D>, level: u32, step: f32, bytes: &'a [u8]) -> Self {
+        let groups = groups_of(grid, level);
+        Self { bytes, step, groups: groups.size, entries_at: words_len(&groups) as usize }
+    }
+
+    pub fn validate(grid: &Shape<D>, level: u32, bytes: &[u8]) -> Result<(), Error> {
+        let fits = bytes.is_empty() || words_len(&groups_of(grid, level)) <= bytes.len() as u64;
+        if fits { Ok(()) } else { Err(Error::Invalid("table of supercubes")) }
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.bytes.is_empty()
+    }
+
+    #[inline(always)]
+    fn group(&self, group: [u32; D]) -> Group {
+        let index = (0..D).rev().fold(0usize, |index, axis| {
+            index.wrapping_mul(self.groups[axis] as usize).wrapping_add(group[axis] as usize)
+        });
+        let word = u64_at(self.bytes, (index >> 5) * WORD_LEN);
+        let before = (word as u32 & ((1 << (index & 31)) - 1)).count_ones();
+        let rank = ((word >> 32) as u32).wrapping_add(before) as usize;
+        let at = self.entries_at.wrapping_add(rank.wrapping_mul(ENTRY_LEN));
+        let entry: [u8; ENTRY_LEN] = array_at(self.bytes, at);
+        let tiles = select_unpredictable(word >> (index & 31) & 1 == 1, u64_at(&entry, 0), 0);
+        Group { tiles, start: u32_at(&entry, 8) as usize }
+    }
+
+    /// What one coordinate of a node adds to the number of its tile in the group.
+    #[inline(always)]
+    fn tile_part(axis: usize, at: u32) -> u32 {
+        let shift = Tile::<D>::SHIFT;
+        (at >> shift & ((1 << shift) - 1)) << (axis as u32 * shift)
+    }
+
+    #[inline(always)]
+    fn tile(&self, group: Group, number: u32) -> Tile<D> {
+        let rank = (group.tiles & ((1 << number) - 1)).count_ones() as usize;
+        let entry: [u8; RECORD_LEN] =
+            array_at(self.bytes, group.start.wrapping_add(rank * RECORD_LEN));
+        let present = group.tiles >> number & 1 == 1;
+        Tile {
+            record: select_unpredictable(present, u64_at(&entry, 0), Tile::<D>::EMPTY.record),
+            start: group.start.wrapping_add(u16_at(&entry, 8).into()),
+        }
+    }
+
+    /// The offset at a node of this level.
+    pub fn node(&self, node: [u32; D]) -> f32 {
+        self.node_inline(node)
+    }
+
+    #[inline(always)]
+    fn node_inline(&self, node: [u32; D]) -> f32 {
+        let slot = (0..D).map(|axis| Tile::<D>::slot_part(axis, node[axis])).sum();
+        let group = node.map(|at| at >> Self::GROUP_SHIFT);
+        if slot < Tile::<D>::CLASS_LEN || (0..D).any(|axis| group[axis] >= self.groups[axis]) {
+            return 0.0;
+        }
+        let number = (0..D).map(|axis| Self::tile_part(axis, node[axis])).sum();
+        let tile = self.tile(self.group(group), number);
+        offset_of(tile.code(self.bytes, slot, self.step), self.step)
+    }
+
+    /// The offsets at the corners of a cell of this level, unless they are plainly all zero.
+    #[inline(always)]
+    pub fn corners(&self, cell: [u32; D]) -> Option<Corners<D>> {
+        // Along each axis a cell has one even and one odd node, so it has one corner a class.
+        let ends = cell.map(|at| [(at + 1) & !1, at | 1]);
+        let lowest_class = (0..D).fold(0, |class, axis| class | (cell[axis] as usize & 1) << axis);
+        let mut offsets = Corners([0.0; 8]);
+        if ends.iter().any(|[even, odd]| (even ^ odd) >> Self::GROUP_SHIFT != 0) {
+            for class in 1..Corners::<D>::COUNT {
+                let node = array::from_fn(|axis| ends[axis][class >> axis & 1]);
+                offsets.0[(class ^ lowest_class) & 7] = self.node_inline(node);
+            }
+            return Some(offsets);
+        }
+        let group = self.group(cell.map(|at| at >> Self::GROUP_SHIFT));
+        let parts: [[u32; 2]; D] = array::from_fn(|a| ends[a].map(|at| Self::tile_part(a, at)));
+        let touched = parts.iter().fold(1u64, |tiles, [even, odd]| tiles << even | tiles << odd);
+        if group.tiles & touched == 0 {
+            return None;
+        }
+        for class in 1..Corners::<D>::COUNT {
+            let number = (0..D).map(|a| parts[a][class >> a & 1]).sum();
+            let slot = (0..D).map(|a| Tile::<D>::slot_part(a, ends[a][class >> a & 1])).sum();
+            let code = self.tile(group, number).code(self.bytes, slot, self.step);
+            offsets.0[(class ^ lowest_class) & 7] = offset_of(code, self.step);
+        }
+        Some(offsets)
+    }
+
+    /// Calls `visit` with the first node of each stored tile that meets a block of this level,
+    /// until it returns true.
+    #[inline(always)]
+    pub fn any_tile(
+        &self,
+        nodes: &Block<D>,
+        mut visit: impl FnMut([u32; D], Tile<D>) -> bool,
+    ) -> bool {
+        let shift = Tile::<D>::SHIFT;
+        for at in nodes.cubes(Self::GROUP_SHIFT).iter() {
+            let group = self.group(at);
+            if group.tiles == 0 {
+                continue;
+            }
+            for tile in Block::of_cube(at, shift).intersect(&nodes.cubes(shift)).iter() {
+                let first = tile.map(|at| at << shift);
+                let number: u32 = (0..D).map(|axis| Self::tile_part(axis, first[axis])).sum();
+                if group.tiles >> number & 1 == 1 && visit(first, self.tile(group, number)) {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// Calls `visit` with the nodes of a block that may have an offset, and their offsets, until
+    /// it returns true.
+    #[inline(always)]
+    pub fn any_node(&self, nodes: &Block<D>, mut visit: impl FnMut([u32; D], f32) -> bool) -> bool {
+        !self.is_empty()
+            && self.any_tile(
+                nodes,
+                #[inline(always)]
+                |first, tile| {
+                    let mut slots = tile.occupied();
+                    while slots != 0 {
+                        let slot = slots.trailing_zeros();
+                        slots &= slots - 1;
+                        let within = Tile::<D>::NODES[slot as usize];
+                        let node = array::from_fn(|axis| first[axis] + u32::from(within[axis]));
+                        if nodes.contains(node)
+                            && visit(
+                                node,
+                                offset_of(tile.code(self.bytes, slot, self.step), self.step),
+                            )
+                        {
+                            return true;
+                        }
+                    }
+                    false
+                },
+            )
+    }
+}
+
+/// What [`write_window`] stored.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Stored {
+    pub offsets: u64,
+    pub tiles: u64,
+}
+
+/// The most bytes that [`write_window`] needs.
+pub(crate) fn staging_len<const D: usize>(window: &Block<D>) -> usize {
+    let tiles = window.cubes(Tile::<D>::SHIFT).len();
+    window.cubes(Offsets::<D>::GROUP_SHIFT).len() * ENTRY_LEN
+        + tiles * RECORD_LEN
+        + window.len() * 4
+}
+
+/// Writes each group of a window as its tile bits, its length and its body. `offsets` are whole
+/// numbers unless `float`, and zero at the coarser level's nodes.
+#[inline(always)]
+pub(crate) fn write_window<const D: usize>(
+    window: &Block<D>,
+    offsets: &[f32],
+    float: bool,
+    out: &mut Writer,
+) -> Stored {
+    let shift = Tile::<D>::SHIFT;
+    let mut stored = Stored::default();
+    for group in window.cubes(Offsets::<D>::GROUP_SHIFT).iter() {
+        let tiles = Block::of_cube(group, shift);
+        let mut present = 0u64;
+        for tile in tiles.intersect(&window.cubes(shift)).iter() {
+            present |= u64::from(has_offset(window, offsets, tile)) << tiles.index(tile);
+        }
+        out.put(&present.to_le_bytes());
+        let len_at = out.reserve(4);
+        let start = out.reserve(present.count_ones() as usize * RECORD_LEN);
+        let mut record_at = start;
+        for number in (0..64).filter(|number| present >> number & 1 == 1) {
+            let slots = gather(window, offsets, tiles.node(number));
+            out.put_at(record_at + 8, &((out.len - start) as u16).to_le_bytes());
+            let record = Tile::<D>::write(&slots, float, out);
+            out.put_at(record_at, &record.to_le_bytes());
+            record_at += RECORD_LEN;
+            stored.offsets += slots.iter().filter(|&&offset| offset != 0.0).count() as u64;
+            stored.tiles += 1;
+        }
+        out.put_at(len_at, &((out.len - start) as u32).to_le_bytes());
+    }
+    stored
+}
+
+#[inline(always)]
+fn has_offset<const D: usize>(window: &Block<D>, offsets: &[f32], tile: [u32; D]) -> bool {
+    let nodes = Block::of_cube(tile, Tile::<D>::SHIFT).intersect(window);
+    let edge = 1 << Tile::<D>::SHIFT;
+    let any = |row: &[f32]| row.iter().fold(0, |any, offset| any | offset.to_bits() << 1) != 0;
+    nodes.rows().any(|row| {
+        let row = &offsets[window.index(row) as usize..];
+        // A row of known length is one vector.
+        if nodes.size[0] as usize == edge {
+            any(&row[..edge])
+        } else {
+            any(&row[..nodes.size[0] as usize])
+        }
+    })
+}
+
+#[inline(always)]
+fn gather<const D: usize>(window: &Block<D>, offsets: &[f32], tile: [u32; D]) -> [f32; SLOTS] {
+    let mut slots = [0.0; SLOTS];
+    for (slot, within) in
+        slots.iter_mut().zip(&Tile::<D>::NODES).skip(Tile::<D>::CLASS_LEN as usize)
+    {
+        let node = array::from_fn(|a| (tile[a] << Tile::<D>::SHIFT) + u32::from(within[a]));
+        if window.contains(node) {
+            // Adding zero turns a negative zero, which would be stored, into a plain one.
+            *slot = offsets[window.index(node) as usize] + 0.0;
+        }
+    }
+    slots
+}
+
+/// Joins the windows of a level into a section.
+pub(crate) struct Directory {
+    groups: usize,
+    present: u32,
+    entries_at: usize,
+    bodies_at: usize,
+}
+
+impl Directory {
+    /// Leaves room for an entry for every group.
+    pub fn begin<const D: usize>(grid: &Shape<D>, level: u32, out: &mut Writer) -> Self {
+        let groups = groups_of(grid, level);
+        out.reserve(words_len(&groups) as usize);
+        let entries_at = out.reserve(groups.len().saturating_mul(ENTRY_LEN));
+        Self { groups: 0, present: 0, entries_at, bodies_at: out.len }
+    }
+
+    /// The most bytes that the directory of a level takes while it is written.
+    pub fn reserved_len<const D: usize>(grid: &Shape<D>, level: u32) -> u64 {
+        let groups = groups_of(grid, level);
+        words_len(&groups) + groups.volume() * ENTRY_LEN as u64
+    }
+
+    /// Adds what [`write_window`] wrote.
+    pub fn append(&mut self, mut staged: &[u8], out: &mut Writer) {
+        while let Some((entry, rest)) = staged.split_first_chunk::<ENTRY_LEN>() {
+            let body;
+            (body, staged) = rest.split_at(u32_at(entry, 8) as usize);
+            let (word_at, bit) = (self.groups / 32 * WORD_LEN, self.groups % 32);
+            let word =
+                if bit == 0 { u64::from(self.present) << 32 } else { u64_at(out.bytes, word_at) };
+            out.put_at(word_at, &(word | u64::from(!body.is_empty()) << bit).to_le_bytes());
+            self.groups += 1;
+            if !body.is_empty() {
+                let entry_at = self.entries_at + self.present as usize * ENTRY_LEN;
+                out.put_at(entry_at, &entry[..8]);
+                out.put_at(entry_at + 8, &(out.len as u32).to_le_bytes());
+                out.put(body);
+                self.present += 1;
+            }
+        }
+    }
+
+    /// Closes the gap that absent groups left. A level with no offset gets no bytes.
+    pub fn finish(self, out: &mut Writer) {
+        if self.present == 0 {
+            out.len = 0;
+        } else if out.fits() {
+            let entries_end = self.entries_at + self.present as usize * ENTRY_LEN;
+            let gap = self.bodies_at - entries_end;
+            for start_at in (self.entries_at + 8..entries_end).step_by(ENTRY_LEN) {
+                let start = u32_at(out.bytes, start_at).wrapping_sub(gap as u32);
+                out.put_at(start_at, &start.to_le_bytes());
+            }
+            out.bytes.copy_within(self.bodies_at..out.len, entries_end);
+            out.len -= gap;
+        }
+    }
+}

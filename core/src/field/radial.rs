@@ -1,0 +1,64 @@
+//! Offsets from the radial prediction, turned into offsets from the multilinear one.
+//!
+//! Radial offsets are the coefficients of interpolating wavelets, so that is one inverse lifting
+//! step along each axis.
+
+use core::array;
+
+use super::offsets::Offsets;
+use crate::grid::{Block, Corners, Shape, lerp};
+
+/// The smallest block around `nodes` that begins and ends at even nodes.
+pub(super) fn closure<const D: usize>(nodes: &Block<D>) -> Block<D> {
+    Block::between(nodes.first.map(|at| at & !1), nodes.last().map(|at| (at + 1) & !1))
+}
+
+/// Converts the offsets of a block that is its own [`closure`].
+pub(super) fn lift<const D: usize>(
+    grid: &Shape<D>,
+    level: u32,
+    nodes: &Block<D>,
+    offsets: &mut [f32],
+) {
+    let mut stride = 1;
+    for axis in 0..D {
+        let size = nodes.size[axis] as usize;
+        let mut line = 0;
+        while line < offsets.len() {
+            for odd in (1..size).step_by(2) {
+                let weight = grid.axis(axis, level).weight(nodes.first[axis] + odd as u32);
+                for at in line + odd * stride..line + (odd + 1) * stride {
+                    let [below, above] =
+                        [at - stride, at + stride].map(|at| offsets.get(at).copied());
+                    if let (Some(a), Some(b), Some(offset)) = (below, above, offsets.get_mut(at)) {
+                        *offset += lerp(a, b, weight);
+                    }
+                }
+            }
+            line += size * stride;
+        }
+        stride *= size;
+    }
+}
+
+/// The multilinear offsets at the corners of a cell.
+#[inline(never)]
+pub(super) fn corners<const D: usize>(
+    grid: &Shape<D>,
+    level: u32,
+    cell: [u32; D],
+    offsets: &Offsets<D>,
+) -> Corners<D> {
+    let parent = Block { first: cell.map(|at| at & !1), size: [3; D] };
+    let mut around = [0.0; 27];
+    let around = &mut around[..const { 3usize.pow(D as u32) }];
+    for (offset, node) in around.iter_mut().zip(parent.iter()) {
+        *offset = offsets.node(node);
+    }
+    lift(grid, level, &parent, around);
+    let within: [u32; D] = array::from_fn(|axis| cell[axis] & 1);
+    Corners::from_fn(|corner| {
+        let index = Block { first: [0; D], size: [3; D] }.index(Corners::node(within, corner));
+        around.get(index as usize).copied().unwrap_or(0.0)
+    })
+}

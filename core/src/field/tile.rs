@@ -1,0 +1,132 @@
+//! The offsets of 64 neighbouring nodes: in 3D, one supercube.
+//!
+//! Slots are ordered by class (which axes are odd), then by place. Class 0 holds the coarser
+//! level's nodes, which have no offset, so its bits of the mask hold the two code widths instead.
+//! A slot whose bit is clear has a narrow code, and one whose bit is set has a wide code.
+
+use super::bytes::{Writer, bits_at, low_bits, width_of};
+
+pub(crate) const SLOTS: usize = 64;
+/// The mask, and where the codes start.
+pub(crate) const RECORD_LEN: usize = 10;
+const MAX_WIDTH_FIELD: u32 = 15;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Tile<const D: usize> {
+    pub record: u64,
+    /// Where the codes start in the section.
+    pub start: usize,
+}
+
+impl<const D: usize> Tile<D> {
+    pub const EMPTY: Self = Self { record: 0, start: 0 };
+    /// A tile has `2^SHIFT` nodes an edge, and a group as many tiles.
+    pub const SHIFT: u32 = 6 / D as u32;
+    /// The slots of one class.
+    pub const CLASS_LEN: u32 = 64 >> D;
+    const NEW_SLOTS: u64 = u64::MAX << Self::CLASS_LEN;
+
+    /// Each slot's node, from the tile's first.
+    pub const NODES: [[u8; D]; SLOTS] = {
+        let mut nodes = [[0; D]; SLOTS];
+        let mut entry = 0;
+        while entry < SLOTS * D {
+            let (slot, axis) = ((entry / D) as u32, (entry % D) as u32);
+            let place = slot >> (axis * (Self::SHIFT - 1)) & ((1 << (Self::SHIFT - 1)) - 1);
+            nodes[entry / D][entry % D] =
+                (2 * place + ((slot / Self::CLASS_LEN) >> axis & 1)) as u8;
+            entry += 1;
+        }
+        nodes
+    };
+
+    /// What one coordinate of a node adds to its slot.
+    #[inline(always)]
+    pub fn slot_part(axis: usize, at: u32) -> u32 {
+        let place = (at & ((1 << Self::SHIFT) - 1)) >> 1;
+        (at & 1) * (Self::CLASS_LEN << axis) + (place << (axis as u32 * (Self::SHIFT - 1)))
+    }
+
+    #[inline(always)]
+    fn narrow(&self) -> u32 {
+        self.record as u32 & MAX_WIDTH_FIELD
+    }
+
+    /// How many more bits a wide code has.
+    #[inline(always)]
+    fn extra(&self, step: f32) -> u32 {
+        if step == 0.0 { 32 } else { self.record as u32 >> 4 & MAX_WIDTH_FIELD }
+    }
+
+    /// The slots that may have an offset.
+    #[inline(always)]
+    pub fn occupied(&self) -> u64 {
+        if self.narrow() == 0 { self.record & Self::NEW_SLOTS } else { Self::NEW_SLOTS }
+    }
+
+    /// The code in a slot of a class above 0.
+    #[inline(always)]
+    pub fn code(&self, section: &[u8], slot: u32, step: f32) -> u32 {
+        let (narrow, extra) = (self.narrow(), self.extra(step));
+        let (mask, index) = (self.record >> Self::CLASS_LEN, slot - Self::CLASS_LEN);
+        let wide = (mask >> index) as u32 & 1;
+        let wide_before = (mask & ((1 << index) - 1)).count_ones();
+        let bits = bits_at(section, self.start, index * narrow + wide_before * extra);
+        low_bits(bits, narrow + wide * extra).wrapping_add(wide << narrow)
+    }
+
+    /// Writes the codes of the offsets in each slot, and returns the record.
+    #[inline(always)]
+    pub fn write(offsets: &[f32; SLOTS], float: bool, out: &mut Writer) -> u64 {
+        let codes = offsets.map(|offset| if float { offset.to_bits() } else { zigzag(offset) });
+        let (narrow, extra) = if float { (0, 32) } else { Self::best_widths(&codes) };
+        let mask =
+            (0..SLOTS).fold(0, |mask, slot| mask | u64::from(codes[slot] >> narrow != 0) << slot);
+        out.put_codes(codes[Self::CLASS_LEN as usize..].iter().map(|&code| {
+            let wide = u32::from(code >> narrow != 0);
+            (code - (wide << narrow), narrow + wide * extra)
+        }));
+        mask | u64::from(narrow | (extra & MAX_WIDTH_FIELD) << 4)
+    }
+
+    #[inline(always)]
+    fn best_widths(codes: &[u32; SLOTS]) -> (u32, u32) {
+        let largest = codes.iter().fold(0, |largest, &code| code.max(largest));
+        let mut best = (u32::MAX, 0, 0);
+        for narrow in 0..width_of(largest).min(MAX_WIDTH_FIELD + 1) {
+            let extra = width_of(largest - (1 << narrow)).saturating_sub(narrow);
+            let wide: u32 = codes.iter().map(|&code| u32::from(code >> narrow != 0)).sum();
+            let bits = (SLOTS as u32 - Self::CLASS_LEN) * narrow + wide * extra;
+            if extra <= MAX_WIDTH_FIELD && bits < best.0 {
+                best = (bits, narrow, extra);
+            }
+        }
+        (best.1, best.2)
+    }
+}
+
+/// 0, −1, 1, −2, … become 0, 1, 2, 3, …
+#[inline(always)]
+fn zigzag(whole: f32) -> u32 {
+    // A whole number added to ROUNDER sits in the low bits, which is cheaper than a checked cast.
+    let whole = (whole + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i32;
+    (whole << 1 ^ whole >> 31) as u32
+}
+
+/// The quanta that a code stands for.
+#[inline(always)]
+pub(crate) fn offset_of(code: u32, step: f32) -> f32 {
+    if step == 0.0 {
+        f32::from_bits(code)
+    } else {
+        ((code >> 1) as i32 ^ -(code as i32 & 1)) as f32 * step
+    }
+}
+
+const ROUNDER: f32 = 12_582_912.0;
+
+/// The nearest whole number, ties to even, for magnitudes up to 2^22.
+#[inline(always)]
+pub(crate) fn round(value: f32) -> f32 {
+    (value + ROUNDER) - ROUNDER
+}

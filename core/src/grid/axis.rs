@@ -1,0 +1,52 @@
+//! One axis of the lattice at one level.
+
+/// The point at `t` from `a` to `b`. Exact at both ends and between equal values, and the only
+/// interpolation formula in the stored form, so that every path rounds alike.
+#[inline(always)]
+pub(crate) fn lerp(a: f32, b: f32, t: f32) -> f32 {
+    if t >= 1.0 { b } else { a + t * (b - a) }
+}
+
+/// The nodes of one level along one axis, numbered from 0 to [`Axis::cells`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Axis {
+    /// The position of the last sample.
+    pub last: u32,
+    pub level: u32,
+}
+
+impl Axis {
+    /// The number of cells, which is also the number of the last node.
+    #[inline(always)]
+    pub fn cells(self) -> u32 {
+        (self.last + (1 << self.level) - 1) >> self.level
+    }
+
+    /// The sample at which a node lies.
+    #[inline(always)]
+    pub fn position(self, node: u32) -> u32 {
+        (node << self.level).min(self.last)
+    }
+
+    /// Whether the next coarser level lacks this node.
+    #[inline(always)]
+    pub fn is_new(self, node: u32) -> bool {
+        node & 1 == 1 && node < self.cells()
+    }
+
+    /// Where an odd node lies between the coarser level's nodes around it: at one half, except in
+    /// the last cell. At 1 it is the coarser level's last node over again.
+    #[inline(always)]
+    pub fn weight(self, odd: u32) -> f32 {
+        let spacing = 1 << self.level;
+        let span = self.last.saturating_sub((odd - 1) << self.level);
+        if span >= 2 * spacing { 0.5 } else { spacing as f32 / span.max(spacing) as f32 }
+    }
+
+    /// The share of a neighbouring wavelet that the update step gives to an old node. The ends
+    /// mirror, so they take it twice.
+    #[inline(always)]
+    pub fn update_share(self, old: u32) -> f32 {
+        if old == 0 || old >= self.cells() { 0.5 } else { 0.25 }
+    }
+}

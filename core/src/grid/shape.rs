@@ -1,0 +1,122 @@
+//! The number of samples along each axis.
+
+use core::{array, fmt};
+
+use super::{Axis, Block};
+
+/// No shape has a coarser level.
+pub(crate) const MAX_LEVEL: u32 = 24;
+/// Up to here `f32` tells all grid coordinates apart.
+const MAX_AXIS: usize = 1 << MAX_LEVEL;
+const MAX_SAMPLES: u64 = 1 << 40;
+
+/// The number of samples along each of 1, 2 or 3 axes, x first. x is fastest in memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Shape<const D: usize> {
+    pub(crate) last: [u32; D],
+}
+
+/// Why a list of sizes is no [`Shape`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum ShapeError {
+    /// An axis has no sample.
+    Empty,
+    /// An axis has more than 2^24 samples, or all have more than 2^40 together.
+    TooLarge,
+}
+
+impl fmt::Display for ShapeError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Empty => "an axis has no sample",
+            Self::TooLarge => "the limit is 2^24 samples an axis and 2^40 in all",
+        })
+    }
+}
+
+impl core::error::Error for ShapeError {}
+
+impl<const D: usize> Shape<D> {
+    /// Checks the sizes against the limits.
+    pub fn new(sizes: [usize; D]) -> Result<Self, ShapeError> {
+        const { assert!(D >= 1 && D <= 3, "a field has 1, 2 or 3 axes") };
+        let mut samples = 1u64;
+        for size in sizes {
+            if size == 0 {
+                return Err(ShapeError::Empty);
+            }
+            samples = samples.saturating_mul(size as u64);
+            if size > MAX_AXIS || samples > MAX_SAMPLES {
+                return Err(ShapeError::TooLarge);
+            }
+        }
+        Ok(Self { last: sizes.map(|size| size as u32 - 1) })
+    }
+
+    /// The sizes, x first.
+    pub fn sizes(&self) -> [usize; D] {
+        self.last.map(|last| last as usize + 1)
+    }
+
+    /// The number of samples.
+    pub fn samples(&self) -> u64 {
+        self.nodes(0).volume()
+    }
+
+    /// The level at which one cell covers the domain. Level 0 has a vertex at every sample.
+    pub fn root_level(&self) -> u32 {
+        let longest = self.last.iter().fold(1, |longest, &last| last.max(longest));
+        u32::BITS - (longest - 1).leading_zeros()
+    }
+
+    #[inline(always)]
+    pub(crate) fn axis(&self, axis: usize, level: u32) -> Axis {
+        Axis { last: self.last[axis], level }
+    }
+
+    /// The number of each axis's last node.
+    #[inline(always)]
+    pub(crate) fn last_node(&self, level: u32) -> [u32; D] {
+        array::from_fn(|axis| self.axis(axis, level).cells())
+    }
+
+    /// All nodes of a level.
+    pub(crate) fn nodes(&self, level: u32) -> Block<D> {
+        Block::between([0; D], self.last_node(level))
+    }
+
+    /// All cells of a level. An axis of one sample has one cell of no width.
+    pub(crate) fn cells(&self, level: u32) -> Block<D> {
+        Block { first: [0; D], size: self.last_node(level).map(|cells| cells.max(1)) }
+    }
+
+    /// The sample at which a node lies.
+    #[inline(always)]
+    pub(crate) fn position(&self, level: u32, node: [u32; D]) -> [u32; D] {
+        array::from_fn(|axis| self.axis(axis, level).position(node[axis]))
+    }
+
+    /// Where a sample lies in memory.
+    #[inline(always)]
+    pub(crate) fn index(&self, sample: [u32; D]) -> u64 {
+        Block::between([0; D], self.last).index(sample)
+    }
+
+    /// The unit cell that holds a point, clamped to the domain, and the point's place in it.
+    #[inline(always)]
+    pub(crate) fn locate(&self, point: [f32; D]) -> ([u32; D], [f32; D]) {
+        let (mut cell, mut within) = ([0; D], [0.0; D]);
+        for axis in 0..D {
+            let last = self.last[axis] as i32;
+            // Comparisons, unlike `min` and `max`, let NaN through.
+            let x = if point[axis] < 0.0 { 0.0 } else { point[axis] };
+            let x = if x > last as f32 { last as f32 } else { x };
+            let whole = (x as i32).min((last - 1).max(0));
+            (cell[axis], within[axis]) = (whole as u32, x - whole as f32);
+        }
+        (cell, within)
+    }
+}

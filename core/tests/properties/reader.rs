@@ -1,0 +1,93 @@
+use fastrand::Rng;
+use supercube_core::{Error, Field, dimensions};
+
+use crate::queries::files;
+use crate::support::{decode, random_point};
+
+#[test]
+fn any_changed_bit_is_noticed() {
+    for mut bytes in files([12, 9, 7]) {
+        for at in 0..bytes.len() {
+            bytes[at] ^= 1 << (at % 8);
+            assert!(Field::<3>::from_bytes(&bytes).is_err(), "byte {at}");
+            bytes[at] ^= 1 << (at % 8);
+        }
+    }
+}
+
+#[test]
+fn refusals_name_their_cause() {
+    let mut bytes = files([12, 9]).remove(0);
+    assert_eq!(dimensions(&bytes), Ok(2));
+    assert_eq!(Field::<3>::from_bytes(&bytes).err(), Some(Error::Dimensions(2)));
+    assert_eq!(Field::<2>::from_bytes(b"\x93NUMPY\x01\0 and so on").err(), Some(Error::NotScube));
+    *bytes.last_mut().unwrap() ^= 1;
+    assert_eq!(Field::<2>::from_bytes(&bytes).err(), Some(Error::Damaged));
+    bytes[8] = 7;
+    let newer = Field::<2>::from_bytes(&bytes).unwrap_err();
+    assert!(newer == Error::NewerVersion(7) && newer.to_string().contains("version 7"));
+}
+
+#[test]
+fn a_file_opens_at_any_alignment_and_with_flash_after_it() {
+    let bytes = files([30, 20]).remove(0);
+    let expected = Field::<2>::from_bytes(&bytes).unwrap().eval([7.3, 11.9]);
+    for offset in 0..8 {
+        let flash = [&vec![0; offset][..], &bytes, &[0xFF; 9]].concat();
+        assert_eq!(Field::<2>::from_bytes(&flash[offset..]).unwrap().eval([7.3, 11.9]), expected);
+    }
+}
+
+/// Writes the checksums that the changed bytes should have, as docs/format.md defines them.
+fn repair(bytes: &mut [u8]) -> Option<()> {
+    let number = |bytes: &[u8], at: usize, len: usize| {
+        bytes
+            .get(at..at + len)
+            .map(|le| le.iter().rev().fold(0, |all, &byte| all << 8 | usize::from(byte)))
+    };
+    let seal = |part: &mut [u8]| {
+        let (body, sum) = part.split_last_chunk_mut::<4>()?;
+        *sum = xxhash_rust::xxh32::xxh32(body, 0).to_le_bytes();
+        Some(())
+    };
+    let table_end = 176 + 24 * number(bytes, 14, 2)?;
+    for entry in (176..table_end).step_by(24) {
+        let (start, len) = (number(bytes, entry + 8, 4)?, number(bytes, entry + 16, 4)?);
+        bytes.get_mut(start..start + len).and_then(seal);
+    }
+    seal(bytes.get_mut(..table_end + 4)?)
+}
+
+#[test]
+fn any_bytes_with_right_checksums_give_an_error_or_queries_that_end() {
+    fn check<const D: usize>(sizes: [usize; D]) {
+        let (rng, mut opened) = (&mut Rng::with_seed(40), 0);
+        for original in files(sizes) {
+            for _ in 0..600 {
+                let mut bytes = original.clone();
+                for _ in 0..rng.u32(1..5) {
+                    let end = [36, 330, bytes.len()][rng.usize(..3)].min(bytes.len());
+                    let at = rng.usize(8..end);
+                    bytes[at] = [0, 1, 0xFF, rng.u8(..), bytes[at].wrapping_add(1)][rng.usize(..5)];
+                }
+                repair(&mut bytes);
+                let Ok(field) = Field::<D>::from_prefix(&bytes) else { continue };
+                let sizes = field.shape().sizes();
+                let points: Vec<_> = (0..20).map(|_| random_point(rng, sizes)).collect();
+                field.eval_many(&points, &mut [0.0; 20]);
+                field.gradient(points[0]);
+                field.eval_at_level(points[1], rng.u32(..9));
+                decode(
+                    &field,
+                    sizes.map(|size| size.saturating_sub(9)),
+                    sizes.map(|size| size.min(9)),
+                );
+                opened += field.leaves().take(20).count().min(1);
+            }
+        }
+        assert!(opened > 600);
+    }
+    check([700]);
+    check([70, 40]);
+    check([21, 18, 12]);
+}
