@@ -154,11 +154,6 @@ impl<'a, const D: usize> Encoder<'a, D> {
         }
     }
 
-    /// The smallest and the largest sample.
-    pub fn range(&self) -> (f32, f32) {
-        (self.survey.min, self.survey.max)
-    }
-
     /// The length of [`Buffers::scratch`].
     pub fn scratch_len(&self) -> usize {
         self.needs.scratch_len()

@@ -20,6 +20,13 @@ pub(crate) struct Survey {
     pub has_missing: bool,
 }
 
+impl<const D: usize> Source<'_, D> {
+    /// The smallest and the largest sample that is not missing.
+    pub fn range(&self, workers: &dyn Workers) -> Result<(f32, f32), BuildError> {
+        Survey::of(self, workers).map(|survey| (survey.min, survey.max))
+    }
+}
+
 impl Survey {
     const NONE: Self =
         Self { min: f32::INFINITY, max: f32::NEG_INFINITY, grain: f32::MAX, has_missing: false };

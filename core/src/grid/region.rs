@@ -23,7 +23,7 @@ pub enum Region<const D: usize> {
 
 impl<const D: usize> Region<D> {
     /// Whether the region has a point in the box of samples from `first` to `last`.
-    pub(crate) fn meets(&self, first: [u32; D], last: [u32; D]) -> bool {
+    pub fn meets(&self, first: [u32; D], last: [u32; D]) -> bool {
         let (low, high) = (first.map(|at| at as f32), last.map(|at| at as f32));
         match *self {
             Self::Box { min, max } => (0..D).all(|a| min[a] <= high[a] && low[a] <= max[a]),

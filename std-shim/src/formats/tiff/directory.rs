@@ -88,7 +88,8 @@ impl Directory<'_> {
         let word = self.word.size();
         let entries = self.entries.chunks(4 + 2 * word);
         let mut entries = entries.map(|bytes| Record { bytes, big_endian: self.big_endian });
-        let Some(entry) = entries.find(|entry| entry.integer(0, Scalar::U16) == tag.into()) else {
+        let Some(entry) = entries.find(|entry| entry.integer(0, Scalar::U16) == i64::from(tag))
+        else {
             return Ok(None);
         };
         let code = entry.integer(2, Scalar::U16);

@@ -1,0 +1,227 @@
+//! `supercube build`
+
+use std::path::PathBuf;
+
+use clap::{ArgGroup, ValueEnum};
+use supercube_core::{Focus, Goal, Interval, Options, Prefer, Region, Stencil, Wavelet};
+
+use super::flags::{InputFlags, RegionFlag, parse_interval, refuse_overwrite};
+use super::progress::Progress;
+use super::report::Report;
+use crate::error::bail;
+use crate::scube::with_source;
+use crate::text::{Amount, parse_bytes, parse_number};
+use crate::{Error, Keep, Result, Scube, Volume};
+
+const DEFAULT_ERROR: Amount = Amount::Percent(0.5);
+const DEFAULT_OUTSIDE_ERROR: Amount = Amount::Percent(5.0);
+
+/// Turn a volume, image or terrain into a .scube file
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  supercube build head.nii.gz -o head.scube --max-error 1%\n  \
+        supercube build geoid.gtx -o geoid.scube --size 64KB --wrap x\n  \
+        supercube build head.nii.gz -o head.scube --keep 1% --stencil radial",
+    group(ArgGroup::new("goal").args(["max_error", "size", "psnr"]).conflicts_with("wavelets")),
+    group(ArgGroup::new("wavelets").args(["keep", "depth"]).multiple(true)),
+    group(ArgGroup::new("focus").args(["roi", "iso"]).multiple(true).conflicts_with_all(["size", "psnr"])),
+)]
+pub(super) struct Args {
+    /// The samples: NumPy, NRRD, NIfTI, DICOM, TIFF, VTK, raw and more
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// The file to write
+    #[arg(short, long, value_name = "F.scube")]
+    output: PathBuf,
+    /// Report as JSON
+    #[arg(long)]
+    json: bool,
+
+    /// The largest error anywhere, in the data's units or in percent of their range [default: 0.5%]
+    #[arg(long, value_name = "E|P%", allow_hyphen_values = true, help_heading = "To a bound")]
+    max_error: Option<Amount>,
+    /// Instead: the smallest error that fits so many bytes, such as 64KB or 1MiB
+    #[arg(long, value_name = "BYTES", value_parser = parse_bytes, help_heading = "To a bound")]
+    size: Option<u64>,
+    /// Instead: the smallest file that reaches this peak signal-to-noise ratio
+    #[arg(long, value_name = "DB", value_parser = parse_number, help_heading = "To a bound")]
+    psnr: Option<f64>,
+    /// Favour few bytes or quick queries [default: size]
+    #[arg(long, value_enum, conflicts_with = "wavelets", help_heading = "To a bound")]
+    prefer: Option<PreferFlag>,
+    /// The largest error away from --iso or --roi [default: 5%]
+    #[arg(
+        long,
+        value_name = "E|P%",
+        requires = "focus",
+        conflicts_with = "wavelets",
+        help_heading = "To a bound"
+    )]
+    outside_error: Option<Amount>,
+    /// Axes that are periodic, such as longitude
+    #[arg(long, value_name = "AXES", value_enum, value_delimiter = ',', ignore_case = true)]
+    #[arg(conflicts_with = "wavelets", help_heading = "To a bound")]
+    wrap: Vec<AxisFlag>,
+
+    /// Keep the N largest wavelets, or P for each 100 samples, and round no value
+    #[arg(long, value_name = "N|P%", allow_hyphen_values = true, help_heading = "By wavelets")]
+    keep: Option<Amount>,
+    /// Keep wavelets down to this depth: 3 a level in 3D, for its edges, squares and cubes
+    #[arg(long, value_name = "N", help_heading = "By wavelets")]
+    depth: Option<u32>,
+    /// The kind of linear B-spline wavelet [default: approximating]
+    #[arg(
+        long,
+        value_enum,
+        requires = "wavelets",
+        conflicts_with = "goal",
+        help_heading = "By wavelets"
+    )]
+    wavelet: Option<WaveletFlag>,
+    /// The vertices that each wavelet brings [default: multilinear]
+    #[arg(
+        long,
+        value_enum,
+        requires = "wavelets",
+        conflicts_with = "goal",
+        help_heading = "By wavelets"
+    )]
+    stencil: Option<StencilFlag>,
+    /// Rank wavelets by their coefficients alone, without their norms
+    #[arg(long, requires = "wavelets", conflicts_with = "goal", help_heading = "By wavelets")]
+    no_normalize: bool,
+    /// Do not add the wavelets that need no further vertex
+    #[arg(long, requires = "wavelets", conflicts_with = "goal", help_heading = "By wavelets")]
+    no_saturate: bool,
+
+    /// Spend detail only in box:X0,Y0,Z0,X1,Y1,Z1 or ball:X,Y,Z,R, in grid coordinates
+    #[arg(long, value_name = "REGION", help_heading = "Where it matters")]
+    roi: Option<RegionFlag>,
+    /// Spend detail only where the field takes this value, or one of these
+    #[arg(long, value_name = "V|LOW:HIGH", value_parser = parse_interval, allow_hyphen_values = true)]
+    #[arg(help_heading = "Where it matters")]
+    iso: Option<Interval>,
+
+    #[command(flatten)]
+    reading: InputFlags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum PreferFlag {
+    Size,
+    Speed,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum AxisFlag {
+    X,
+    Y,
+    Z,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum WaveletFlag {
+    Approximating,
+    Interpolating,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum StencilFlag {
+    Grid,
+    Internal,
+    Multilinear,
+    Radial,
+}
+
+impl Args {
+    pub fn run(&self) -> Result<()> {
+        refuse_overwrite(&self.input, &self.output)?;
+        let volume = self.reading.open(&self.input)?;
+        let report = with_dimensions!(volume.shape().len(), D => self.build::<D>(&volume));
+        report.map_err(|error| error.in_file(&self.input))?.print(self.json)
+    }
+
+    fn build<const D: usize>(&self, volume: &Volume) -> Result<Report> {
+        let progress = Progress::start();
+        let scube = if self.keep.is_some() || self.depth.is_some() {
+            Scube::keep_on(volume, self.wavelets::<D>(volume)?, &progress)?
+        } else {
+            Scube::build_on(volume, self.options::<D>(volume)?, &progress)?
+        };
+        scube.save(&self.output)?;
+        Ok(Report::of_field(&self.output, &scube.field::<D>()?, scube.bytes().len()))
+    }
+
+    fn region<const D: usize>(&self, volume: &Volume) -> Result<Option<Region<D>>> {
+        let region = self.roi.as_ref().map(RegionFlag::region).transpose()?;
+        let last = std::array::from_fn(|axis| volume.shape()[axis] as u32 - 1);
+        if region.is_some_and(|region| !region.meets([0; D], last)) {
+            bail!("--roi lies outside the grid, whose coordinates run from 0 to {last:?}");
+        }
+        Ok(region)
+    }
+
+    fn options<const D: usize>(&self, volume: &Volume) -> Result<Options<D>> {
+        let bound = self.max_error.unwrap_or(DEFAULT_ERROR);
+        let mut options = Options::new(match (self.size, self.psnr, bound) {
+            (Some(bytes), ..) => Goal::Size(bytes),
+            (_, Some(db), _) => Goal::Psnr(db),
+            (.., Amount::Absolute(error)) => Goal::MaxError(error),
+            (.., Amount::Percent(percent)) => Goal::MaxErrorPercent(percent),
+        });
+        if let Some(PreferFlag::Speed) = self.prefer {
+            options.prefer = Prefer::Speed;
+        }
+        for &axis in &self.wrap {
+            let Some(wrap) = options.wrap.get_mut(axis as usize) else {
+                bail!("--wrap names an axis that a {D}D field does not have");
+            };
+            *wrap = true;
+        }
+        if self.iso.is_some() || self.roi.is_some() {
+            let (min, max) = range::<D>(volume)?;
+            if self.iso.is_some_and(|iso| iso.high < min || iso.low > max) {
+                bail!("--iso lies outside the values, which run from {min} to {max}");
+            }
+            let [bound, default] = [bound, DEFAULT_OUTSIDE_ERROR]
+                .map(|amount| amount.of(f64::from(max) - f64::from(min)));
+            let outside = self
+                .outside_error
+                .map_or(default.max(bound), |amount| amount.of(f64::from(max) - f64::from(min)));
+            if outside < bound {
+                bail!("--outside-error is {outside}, under the bound of {bound}; raise it");
+            }
+            let mut focus = Focus::new(outside);
+            (focus.iso, focus.region) = (self.iso, self.region(volume)?);
+            (options.goal, options.focus) = (Goal::MaxError(bound), Some(focus));
+        }
+        Ok(options)
+    }
+
+    fn wavelets<const D: usize>(&self, volume: &Volume) -> Result<Keep<D>> {
+        if matches!(self.keep, Some(Amount::Absolute(count)) if count.fract() != 0.0) {
+            bail!("--keep takes a whole number of wavelets, or a percentage such as 1%");
+        }
+        let mut keep = Keep { saturate: !self.no_saturate, ..Keep::default() };
+        keep.criteria.count =
+            self.keep.map(|amount| amount.of(volume.sample_count() as f64).round() as u64);
+        keep.criteria.normalize = !self.no_normalize;
+        (keep.criteria.depth, keep.criteria.iso) = (self.depth, self.iso);
+        keep.criteria.region = self.region(volume)?;
+        if let Some(WaveletFlag::Interpolating) = self.wavelet {
+            keep.wavelet = Wavelet::Interpolating;
+        }
+        keep.stencil = match self.stencil {
+            Some(StencilFlag::Grid) => Stencil::Grid,
+            Some(StencilFlag::Internal) => Stencil::Internal,
+            Some(StencilFlag::Multilinear) | None => Stencil::Multilinear,
+            Some(StencilFlag::Radial) => Stencil::Radial,
+        };
+        Ok(keep)
+    }
+}
+
+/// The smallest and the largest sample.
+pub(super) fn range<const D: usize>(volume: &Volume) -> Result<(f32, f32)> {
+    with_source::<D, _>(volume, |source| source.range(&crate::Threads).map_err(Error::new))
+}

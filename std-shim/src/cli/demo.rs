@@ -1,0 +1,88 @@
+//! `supercube demo`
+
+use std::fs;
+use std::io::Write;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use supercube_core::{Field, Goal, Options};
+
+use super::report::{Report, print};
+use crate::output::write_atomically;
+use crate::{Error, Result, Scube, Volume};
+
+const BRAIN: &[u8] = include_bytes!("../../samples/brain.nrrd");
+const GEOID: &[u8] = include_bytes!("../../samples/geoid.nrrd");
+
+/// Build and query two real samples that come with the program
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  supercube demo -o samples")]
+pub(super) struct Args {
+    /// The folder for the samples and what is made of them
+    #[arg(short, long, value_name = "FOLDER", default_value = "supercube-demo")]
+    output: PathBuf,
+}
+
+impl Args {
+    pub fn run(&self) -> Result<()> {
+        fs::create_dir_all(&self.output)
+            .map_err(|error| Error::from(error).in_file(&self.output))?;
+
+        print(
+            "An MRI scan of a brain (Holmes et al., \"Colin 27\"), to within 2% of its range:\n",
+        )?;
+        let brain = self.build::<3>("brain", BRAIN, Options::new(Goal::MaxErrorPercent(2.0)))?;
+        let field = brain.field::<3>()?;
+        let (value, [dx, dy, dz]) = field.eval_with_gradient([30.5, 54.25, 45.0]);
+        print(format_args!(
+            "  at (30.5, 54.25, 45) it is {value:.2}, with the gradient ({dx:.2}, {dy:.2}, {dz:.2})"
+        ))?;
+        print(format_args!("  a query at a random point takes {:.0} ns\n", time_queries(&field)))?;
+
+        print(
+            "The EGM96 geoid (NASA and NIMA), to within 1 m, around the world without a seam:\n",
+        )?;
+        let mut options = Options::new(Goal::MaxError(1.0));
+        options.wrap = [true, false];
+        let geoid = self.build::<2>("geoid", GEOID, options)?;
+        let height = geoid.field::<2>()?.eval_world([0.0, 51.48]);
+        print(format_args!("  at Greenwich, sea level is {height:.1} m above the ellipsoid\n"))?;
+
+        let geoid = self.output.join("geoid.scube");
+        print(format_args!(
+            "Try: echo 0,51.48 | supercube eval {} - --world --gradient",
+            geoid.display()
+        ))
+    }
+
+    fn build<const D: usize>(
+        &self,
+        name: &str,
+        sample: &[u8],
+        options: Options<D>,
+    ) -> Result<Scube> {
+        let [source, path] =
+            ["nrrd", "scube"].map(|extension| self.output.join(name).with_extension(extension));
+        write_atomically(&source, |file| Ok(file.write_all(sample)?))?;
+        let scube = Scube::build(&Volume::open(&source)?, options)?;
+        scube.save(&path)?;
+        Report::of_field(&path, &scube.field::<D>()?, scube.bytes().len()).print(false)?;
+        Ok(scube)
+    }
+}
+
+/// The nanoseconds that one thread takes for each of many scattered points.
+fn time_queries(field: &Field<3>) -> f64 {
+    let last = field.shape().sizes().map(|size| (size - 1) as f64);
+    // Multiples of irrational steps cover the volume evenly.
+    let steps = [2f64, 3.0, 5.0].map(f64::sqrt);
+    let point = |index: u32| {
+        std::array::from_fn(|axis| ((f64::from(index) * steps[axis]).fract() * last[axis]) as f32)
+    };
+    let points: Vec<[f32; 3]> = (0..500_000).map(point).collect();
+    let mut values = vec![1.0; points.len()];
+    let started = Instant::now();
+    field.eval_many(&points, &mut values);
+    std::hint::black_box(&values);
+    started.elapsed().as_secs_f64() * 1e9 / points.len() as f64
+}

@@ -1,0 +1,84 @@
+//! `supercube eval`
+
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+use supercube_core::Field;
+
+use super::flags::{FieldFlags, refuse_overwrite};
+use crate::parallel::BATCH;
+use crate::text::{read_points, write_rows};
+use crate::{Error, Result};
+
+/// Evaluate a field at points
+///
+/// Each point gives one row: its value, and with --gradient its derivatives along x, y and z. A
+/// point outside the grid takes the value of the nearest point in it.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  echo 45,54.5,40 | supercube eval head.scube - --gradient")]
+pub(super) struct Args {
+    #[command(flatten)]
+    field: FieldFlags,
+    /// One point a row, x first: a CSV file, - for standard input, or an N×D .npy
+    #[arg(value_name = "POINTS")]
+    points: PathBuf,
+    /// Add the gradient to each row
+    #[arg(long)]
+    gradient: bool,
+    /// Take points and give gradients in world coordinates instead of the grid's
+    #[arg(long)]
+    world: bool,
+    /// Stop at this level, whose cells are 2^N steps wide
+    #[arg(long, value_name = "N", conflicts_with = "gradient")]
+    level: Option<u32>,
+    /// A .csv or .npy file to write [default: CSV on standard output]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+}
+
+impl Args {
+    pub fn run(&self) -> Result<()> {
+        if let Some(output) = &self.output {
+            refuse_overwrite(&self.points, output)?;
+            refuse_overwrite(&self.field.path, output)?;
+        }
+        let scube = self.field.open()?;
+        with_dimensions!(scube.dimensions()?, D => self.eval::<D>(&self.field.field(&scube)?))
+    }
+
+    fn eval<const D: usize>(&self, field: &Field<D>) -> Result<()> {
+        let no_inverse =
+            || Error::at(&self.field.path, "its placement cannot be inverted; leave --world out");
+        let to_grid = self
+            .world
+            .then(|| field.placement().inverse::<D>().ok_or_else(no_inverse))
+            .transpose()?;
+        let points: Vec<[f32; D]> = (read_points(&self.points, D)?.as_chunks().0.iter())
+            .map(|&point| to_grid.map_or(point.map(|part| part as f32), |map| map.point(point)))
+            .collect();
+        let columns = if self.gradient { 1 + D } else { 1 };
+        let mut rows = vec![0.0; points.len() * columns];
+        points.par_chunks(BATCH).zip(rows.par_chunks_mut(BATCH * columns)).for_each(
+            |(points, rows)| {
+                if self.gradient {
+                    let mut cursor = field.cursor();
+                    for (&point, row) in points.iter().zip(rows.chunks_exact_mut(columns)) {
+                        let (value, gradient) = cursor.eval_with_gradient(point);
+                        row[0] = value;
+                        row[1..].copy_from_slice(
+                            &to_grid.map_or(gradient, |map| map.gradient(gradient)),
+                        );
+                    }
+                } else if let Some(level) = self.level {
+                    points
+                        .iter()
+                        .zip(rows)
+                        .for_each(|(&point, row)| *row = field.eval_at_level(point, level));
+                } else {
+                    field.eval_many(points, rows);
+                }
+            },
+        );
+        write_rows(self.output.as_deref(), &[], columns, &rows)
+    }
+}

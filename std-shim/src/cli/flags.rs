@@ -1,0 +1,153 @@
+//! Arguments that several commands take, and the values of their flags.
+
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use supercube_core::{Field, Interval, Region};
+
+use crate::error::{bail, quoted};
+use crate::text::{parse_number, parse_numbers, parse_shape};
+use crate::{Dtype, Error, ReadOptions, Result, Scube, Volume};
+
+/// How to read a source file.
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Reading the input")]
+pub(super) struct InputFlags {
+    /// The shape of a raw file, x first
+    #[arg(long, value_name = "X,Y,Z", value_parser = parse_shape)]
+    shape: Option<std::vec::Vec<usize>>,
+    /// The sample type of a raw file: u8, i16, f32, f64, u16be and so on
+    #[arg(long, value_name = "TYPE")]
+    dtype: Option<Dtype>,
+    /// The array to read, where the file has several
+    #[arg(long, value_name = "NAME")]
+    array: Option<String>,
+    /// The channel to read, counted from 0
+    #[arg(long, value_name = "N")]
+    channel: Option<usize>,
+    /// The time step to read, counted from 0
+    #[arg(long, value_name = "N")]
+    frame: Option<usize>,
+    /// A value that marks a sample as missing
+    #[arg(long, value_name = "V", value_parser = parse_number, allow_hyphen_values = true)]
+    nodata: Option<f64>,
+    /// The distance between samples, in place of the file's
+    #[arg(long, value_name = "X,Y,Z", value_parser = parse_numbers, allow_hyphen_values = true)]
+    spacing: Option<std::vec::Vec<f64>>,
+    /// The world position of the first sample, in place of the file's
+    #[arg(long, value_name = "X,Y,Z", value_parser = parse_numbers, allow_hyphen_values = true)]
+    origin: Option<std::vec::Vec<f64>>,
+}
+
+impl InputFlags {
+    pub fn open(&self, path: &Path) -> Result<Volume> {
+        let options = ReadOptions {
+            shape: self.shape.clone(),
+            dtype: self.dtype,
+            array: self.array.clone(),
+            channel: self.channel,
+            frame: self.frame,
+            nodata: self.nodata,
+            spacing: self.spacing.clone(),
+            origin: self.origin.clone(),
+        };
+        Volume::open_with(path, &options)
+    }
+}
+
+/// The stored field that a command works on.
+#[derive(clap::Args)]
+pub(super) struct FieldFlags {
+    /// The file that `supercube build` wrote
+    #[arg(value_name = "F.scube")]
+    pub path: PathBuf,
+    /// Take the first bytes of a file as a coarser field
+    #[arg(long)]
+    pub partial: bool,
+}
+
+impl FieldFlags {
+    pub fn open(&self) -> Result<Scube> {
+        Scube::open(&self.path)
+    }
+
+    /// The field. If it is only a part of the file, standard error tells its error.
+    pub fn field<'a, const D: usize>(&self, scube: &'a Scube) -> Result<Field<'a, D>> {
+        let field = if self.partial { scube.partial_field()? } else { scube.field()? };
+        if !field.is_complete() {
+            let (level, error) = (field.level(), field.max_error());
+            let note =
+                format_args!("a prefix down to level {level}, with a maximum error of {error}");
+            super::report::note(Error::at(&self.path, note));
+        }
+        Ok(field)
+    }
+}
+
+/// Refuses to write over a file that the command reads.
+pub(super) fn refuse_overwrite(input: &Path, output: &Path) -> Result<()> {
+    match (input.canonicalize(), output.canonicalize()) {
+        (Ok(input), Ok(same)) if input == same && same.is_file() => {
+            Err(Error::at(output, "the output would replace the input; name another file"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Reads `V` or `LOW:HIGH`.
+pub(super) fn parse_interval(text: &str) -> Result<Interval> {
+    let (low, high) = text.split_once(':').unwrap_or((text, text));
+    let (low, high) = (parse_number(low)? as f32, parse_number(high)? as f32);
+    if low > high {
+        bail!("{} runs backwards; write the lower value first", quoted(text));
+    }
+    Ok(Interval { low, high })
+}
+
+/// A box or a ball, before the number of axes is known.
+#[derive(Clone, Debug)]
+pub(super) struct RegionFlag {
+    is_ball: bool,
+    numbers: Vec<f32>,
+}
+
+impl FromStr for RegionFlag {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (kind, numbers) = text.split_once(':').unwrap_or_default();
+        let is_ball = match kind.trim().to_lowercase().as_str() {
+            "ball" => true,
+            "box" => false,
+            _ => {
+                bail!("{} is no region; write box:X0,Y0,Z0,X1,Y1,Z1 or ball:X,Y,Z,R", quoted(text))
+            }
+        };
+        Ok(Self {
+            is_ball,
+            numbers: parse_numbers(numbers)?.into_iter().map(|number| number as f32).collect(),
+        })
+    }
+}
+
+impl RegionFlag {
+    pub fn region<const D: usize>(&self) -> Result<Region<D>> {
+        let point = |start: usize| std::array::from_fn(|axis| self.numbers[start + axis]);
+        match (self.is_ball, self.numbers.len()) {
+            (true, count) if count == D + 1 && self.numbers[D] >= 0.0 => {
+                Ok(Region::Ball { centre: point(0), radius: self.numbers[D] })
+            }
+            (false, count) if count == 2 * D => {
+                let (a, b): ([f32; D], [f32; D]) = (point(0), point(D));
+                let pick = |f: fn(f32, f32) -> f32| std::array::from_fn(|axis| f(a[axis], b[axis]));
+                Ok(Region::Box { min: pick(f32::min), max: pick(f32::max) })
+            }
+            (true, _) => bail!(
+                "a ball in a {D}D field takes {D} coordinates and a radius that is not negative"
+            ),
+            (false, count) => {
+                bail!("a box in a {D}D field takes {} coordinates, not {count}", 2 * D)
+            }
+        }
+    }
+}

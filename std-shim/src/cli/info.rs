@@ -1,0 +1,81 @@
+//! `supercube info`
+
+use std::fs::File;
+use std::io::Read;
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::flags::InputFlags;
+use super::report::Report;
+use crate::{Result, Scube};
+
+/// Describe a .scube file, or any file that `build` reads
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  supercube info head.scube --json")]
+pub(super) struct Args {
+    /// The file to describe
+    #[arg(value_name = "FILE")]
+    path: PathBuf,
+    /// Report as JSON
+    #[arg(long)]
+    json: bool,
+    /// Take the first bytes of a .scube file as a coarser field
+    #[arg(long)]
+    partial: bool,
+    #[command(flatten)]
+    reading: InputFlags,
+}
+
+impl Args {
+    pub fn run(&self) -> Result<()> {
+        let report = if self.is_scube() { self.of_scube()? } else { self.of_source()? };
+        report.print(self.json)
+    }
+
+    fn is_scube(&self) -> bool {
+        let mut start = [0; 16];
+        let is_read = self.path.is_file()
+            && File::open(&self.path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
+        self.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("scube"))
+            || is_read && supercube_core::dimensions(&start) != Err(supercube_core::Error::NotScube)
+    }
+
+    fn of_scube(&self) -> Result<Report> {
+        let scube = Scube::open(&self.path)?;
+        with_dimensions!(scube.dimensions()?, D => {
+            let field = if self.partial { scube.partial_field::<D>()? } else { scube.field()? };
+            Ok(Report::of_field(&self.path, &field, scube.bytes().len()))
+        })
+    }
+
+    fn of_source(&self) -> Result<Report> {
+        let volume = self.reading.open(&self.path)?;
+        let mut report = Report::about(&self.path);
+        let (format, dtype) = (volume.format().to_string(), volume.dtype().to_string());
+        report.add(
+            "format",
+            format_args!("{format}, {dtype}"),
+            json!({ "format": format, "dtype": dtype }),
+        );
+        report.add_shape(volume.shape(), &volume.placement());
+        let (mut min, mut max, mut sum, mut missing) = (f32::NAN, f32::NAN, 0.0, 0u64);
+        let (mut piece, count) = (vec![0.0; 1 << 16], volume.sample_count());
+        for start in (0..count).step_by(piece.len()) {
+            piece.truncate((count - start).try_into().unwrap_or(usize::MAX));
+            volume.read(start, 1, &mut piece)?;
+            for &sample in &piece {
+                (min, max) = (min.min(sample), max.max(sample));
+                if sample.is_nan() { missing += 1 } else { sum += f64::from(sample) }
+            }
+        }
+        report.add_range(min, max, missing > 0);
+        let mean = sum / (count - missing) as f64;
+        report.add(
+            "mean",
+            crate::text::Exact(mean as f32),
+            json!({ "mean": mean, "missing": missing }),
+        );
+        Ok(report)
+    }
+}

@@ -1,0 +1,87 @@
+//! The command line: one file a command, and the flags that several share.
+
+/// Evaluates `$body` with the constant `$D` set to a number of axes.
+macro_rules! with_dimensions {
+    ($axes:expr, $D:ident => $body:expr) => {
+        match $axes {
+            1 => {
+                const $D: usize = 1;
+                $body
+            }
+            2 => {
+                const $D: usize = 2;
+                $body
+            }
+            _ => {
+                const $D: usize = 3;
+                $body
+            }
+        }
+    };
+}
+
+mod build;
+mod decode;
+mod demo;
+mod eval;
+mod flags;
+mod info;
+mod progress;
+mod report;
+
+use std::io::Write;
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::{Error, Result};
+
+/// Turns a sampled scalar field into a sparse wavelet octree: a continuous function with a
+/// guaranteed error that answers point queries in place.
+#[derive(Parser)]
+#[command(name = "supercube", version, after_help = "Start with: supercube demo")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// The number of threads; no result depends on it [default: one a core]
+    #[arg(long, global = true, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Demo(demo::Args),
+    Build(Box<build::Args>),
+    Info(info::Args),
+    Eval(eval::Args),
+    Decode(decode::Args),
+}
+
+impl Command {
+    fn run(self) -> Result<()> {
+        match self {
+            Self::Demo(args) => args.run(),
+            Self::Build(args) => args.run(),
+            Self::Info(args) => args.run(),
+            Self::Eval(args) => args.run(),
+            Self::Decode(args) => args.run(),
+        }
+    }
+}
+
+/// Runs the command that the program's arguments name.
+pub fn main() -> ExitCode {
+    let Cli { command, threads } = Cli::parse();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, NonZeroUsize::get));
+    let result =
+        pool.use_current_thread().build_global().map_err(Error::new).and_then(|()| command.run());
+    match result {
+        Err(error) if !error.is_broken_pipe() => {
+            // With standard error closed too, the exit status is all that is left to tell.
+            _ = writeln!(std::io::stderr(), "supercube: {error}");
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}

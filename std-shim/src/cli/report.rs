@@ -1,0 +1,176 @@
+//! What a command tells: a few lines for people, or JSON.
+
+use std::fmt::{Display, Write as _};
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde_json::{Map, Value, json};
+use supercube_core::{Field, Frame, Placement};
+
+use crate::formats::shape_text;
+use crate::text::Exact;
+use crate::{Error, Result};
+
+/// Writes to standard output. Unlike `print!`, it reports a closed pipe instead of panicking.
+pub(super) fn print(text: impl Display) -> Result<()> {
+    writeln!(io::stdout(), "{text}").map_err(|error| Error::from(error).in_file("standard output"))
+}
+
+/// Tells something on standard error that is no failure.
+pub(super) fn note(text: impl Display) {
+    _ = writeln!(io::stderr(), "supercube: {text}");
+}
+
+/// Bytes with a unit that suits their number.
+pub(super) fn bytes_text(bytes: u64) -> String {
+    match bytes as f64 {
+        ..1e4 => format!("{bytes} bytes"),
+        bytes @ ..1e6 => format!("{:.1} KB", bytes / 1e3),
+        bytes @ ..1e9 => format!("{:.2} MB", bytes / 1e6),
+        bytes => format!("{:.2} GB", bytes / 1e9),
+    }
+}
+
+pub(super) struct Report {
+    text: String,
+    json: Map<String, Value>,
+}
+
+impl Report {
+    pub fn about(path: &Path) -> Self {
+        Self { text: path.display().to_string().replace(char::is_control, "?"), json: Map::new() }
+    }
+
+    /// Adds a line for people, and an object's members for programs.
+    pub fn add(&mut self, label: &str, line: impl Display, members: Value) {
+        _ = write!(self.text, "\n  {label:<10} {line}");
+        self.add_json(members);
+    }
+
+    pub fn add_json(&mut self, members: Value) {
+        if let Value::Object(members) = members {
+            self.json.extend(members);
+        }
+    }
+
+    pub fn print(&self, as_json: bool) -> Result<()> {
+        if as_json { print(Value::Object(self.json.clone())) } else { print(&self.text) }
+    }
+
+    pub fn add_shape(&mut self, shape: &[usize], placement: &Placement) {
+        self.add("shape", shape_text(shape), json!({ "shape": shape }));
+        // A slice may lie anywhere in space.
+        let is_flat = |vector: &[f64; 3]| vector[shape.len()..].iter().all(|&part| part == 0.0);
+        let axes = &placement.axes[..shape.len()];
+        let parts =
+            if is_flat(&placement.origin) && axes.iter().all(is_flat) { shape.len() } else { 3 };
+        let axes: Vec<_> = axes.iter().map(|axis| &axis[..parts]).collect();
+        let spacing: Vec<f64> =
+            axes.iter().map(|axis| axis.iter().fold(0.0, |len, &part| part.hypot(len))).collect();
+        let frame = match placement.frame {
+            Frame::Ras => Some("RAS".to_owned()),
+            Frame::Lps => Some("LPS".to_owned()),
+            Frame::Geographic(code) | Frame::Projected(code) => Some(format!("EPSG:{code}")),
+            _ => None,
+        };
+        let origin = &placement.origin[..parts];
+        self.add_json(
+            json!({ "origin": origin, "spacing": spacing, "axes": axes, "frame": frame }),
+        );
+        if *placement != Placement::IDENTITY {
+            let list = |vector: &[f64]| {
+                vector
+                    .iter()
+                    .map(|&part| Exact(part + 0.0).to_string())
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            };
+            let steps =
+                axes.iter().map(|axis| format!("({})", list(axis))).collect::<Vec<_>>().join(" ");
+            let frame = frame.map(|frame| format!(" in {frame}")).unwrap_or_default();
+            self.add(
+                "world",
+                format_args!("from ({}) by {steps}{frame}", list(origin)),
+                Value::Null,
+            );
+        }
+    }
+
+    pub fn add_range(&mut self, min: f32, max: f32, has_missing: bool) {
+        let missing = if has_missing { ", and some are missing" } else { "" };
+        let line = format_args!("{} to {}{missing}", Exact(min), Exact(max));
+        self.add("values", line, json!({ "min": min, "max": max, "has_missing": has_missing }));
+    }
+
+    pub fn of_field<const D: usize>(path: &Path, field: &Field<D>, bytes: usize) -> Self {
+        let (mut report, summary, samples) =
+            (Self::about(path), field.summary(), field.shape().samples());
+        report.add_shape(&field.shape().sizes(), &field.placement());
+        let periods: Vec<_> = (0..D).map(|axis| field.period(axis)).collect();
+        report.add_json(
+            json!({ "periods": periods, "complete": field.is_complete(), "level": field.level() }),
+        );
+        for (period, axis) in periods.iter().zip(["x", "y", "z"]) {
+            if let Some(period) = period {
+                report.add(
+                    "periodic",
+                    format_args!("{axis} repeats after {period} steps"),
+                    Value::Null,
+                );
+            }
+        }
+        report.add_range(summary.min, summary.max, field.has_missing());
+
+        let bits = 8.0 * bytes as f64 / samples as f64;
+        let line = format_args!(
+            "{}, {bits:.3} bits a sample, {:.1}% of f32",
+            bytes_text(bytes as u64),
+            bits / 0.32
+        );
+        report.add("size", line, json!({ "bytes": bytes, "bits_per_sample": bits }));
+
+        let (error, range) = (field.max_error(), f64::from(summary.max) - f64::from(summary.min));
+        let psnr = field.is_complete().then(|| summary.psnr());
+        let mut line = match error {
+            0.0 => "none: every sample is exact".to_owned(),
+            f32::INFINITY => "not measured".to_owned(),
+            _ => format!(
+                "at most {} ({:.3}% of the range)",
+                Exact(error),
+                100.0 * f64::from(error) / range
+            ),
+        };
+        if let Some(psnr) = psnr.filter(|psnr| psnr.is_finite()) {
+            _ = write!(line, ", PSNR {psnr:.2} dB");
+        }
+        report.add("error", line, json!({ "max_error": error, "psnr": psnr }));
+        if !field.is_complete() {
+            report.add(
+                "prefix",
+                format_args!("down to level {}; the rest is cut off", field.level()),
+                Value::Null,
+            );
+            return report;
+        }
+        report.add_json(
+            json!({ "rms_error": summary.rms_error, "focus_error": summary.focus_error }),
+        );
+        if summary.focus_error < error {
+            report.add(
+                "in focus",
+                format_args!("at most {}", Exact(summary.focus_error)),
+                Value::Null,
+            );
+        }
+        let (wavelets, vertices, supercubes) =
+            (summary.wavelets, summary.vertices, summary.supercubes);
+        let line =
+            format_args!("{wavelets} wavelets on {vertices} vertices in {supercubes} supercubes");
+        report.add(
+            "octree",
+            line,
+            json!({ "wavelets": wavelets, "vertices": vertices, "supercubes": supercubes }),
+        );
+        report
+    }
+}

@@ -1,0 +1,5 @@
+//! The `supercube` command.
+
+fn main() -> std::process::ExitCode {
+    supercube::cli::main()
+}

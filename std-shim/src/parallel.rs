@@ -1,0 +1,45 @@
+//! Queries and decoding on all cores.
+
+use rayon::prelude::*;
+use supercube_core::{Field, Shape};
+
+use crate::formats::zeroed;
+use crate::{Error, Result};
+
+/// Enough points to outweigh the handing over to a thread.
+pub(crate) const BATCH: usize = 1 << 14;
+
+/// [`Field::eval_many`] on all cores, with the same results.
+pub fn eval_many<const D: usize>(field: &Field<D>, points: &[[f32; D]], values: &mut [f32]) {
+    let batches = points.par_chunks(BATCH).zip(values.par_chunks_mut(BATCH));
+    batches.for_each(|(points, values)| field.eval_many(points, values));
+}
+
+/// The field's value at every sample, x fastest, on all cores.
+pub fn decode<const D: usize>(field: &Field<D>) -> Result<Vec<f32>> {
+    let mut values = zeroed(field.shape().samples())?;
+    decode_slabs(field, 0, &mut values)?;
+    Ok(values)
+}
+
+/// Fills `values` with whole slabs along the last axis, from the `first` on.
+pub(crate) fn decode_slabs<const D: usize>(
+    field: &Field<D>,
+    first: usize,
+    values: &mut [f32],
+) -> Result<()> {
+    let sizes = field.shape().sizes();
+    let slab: usize = sizes[..D - 1].iter().product();
+    // Whole supercubes, and few enough for the scratch to stay in the cache.
+    let at_once = ((1 << 17) / slab).max(1).next_multiple_of([64, 8, 4][D - 1]);
+    let pieces = values.par_chunks_mut(at_once * slab).enumerate();
+    pieces.try_for_each_init(Vec::new, |scratch, (piece, values)| {
+        let (mut start, mut size) = ([0; D], sizes);
+        (start[D - 1], size[D - 1]) = (first + piece * at_once, values.len() / slab);
+        let size = Shape::new(size).map_err(Error::new)?;
+        if scratch.len() < field.decode_scratch_len(size) {
+            *scratch = zeroed(field.decode_scratch_len(size) as u64)?;
+        }
+        field.decode(start, size, values, scratch).map_err(Error::new)
+    })
+}

@@ -1,0 +1,130 @@
+//! Builds, with their buffers allocated.
+
+use memmap2::MmapMut;
+use supercube_core::{
+    Buffers, BuildError, Criteria, Encoder, GrowingStore, Octree, Options, Selection, Stencil,
+    Wavelet, Workers,
+};
+
+use super::{Scube, with_source};
+use crate::formats::zeroed;
+use crate::{Error, Result, Threads, Volume};
+
+/// A file longer than this is built in a mapped temporary file instead of on the heap.
+const HEAP_OUTPUT: usize = 192 << 20;
+
+/// Which wavelets [`Scube::keep`] keeps, and on what mesh.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Keep<const D: usize> {
+    /// Which wavelets.
+    pub criteria: Criteria<D>,
+    /// Of which kind.
+    pub wavelet: Wavelet,
+    /// Which vertices each one brings.
+    pub stencil: Stencil,
+    /// Also keep those that bring no further vertex. On by default.
+    pub saturate: bool,
+}
+
+impl<const D: usize> Keep<D> {
+    /// The `count` largest approximating wavelets, normalized and saturated.
+    pub fn largest(count: u64) -> Self {
+        let mut keep = Self::default();
+        keep.criteria.count = Some(count);
+        keep
+    }
+}
+
+impl<const D: usize> Default for Keep<D> {
+    fn default() -> Self {
+        Self {
+            criteria: Criteria::default(),
+            wavelet: Wavelet::default(),
+            stencil: Stencil::default(),
+            saturate: true,
+        }
+    }
+}
+
+impl Scube {
+    /// Builds a volume of `D` axes to an error bound, a size or a PSNR, on all cores.
+    pub fn build<const D: usize>(volume: &Volume, options: Options<D>) -> Result<Self> {
+        Self::build_on(volume, options, &Threads)
+    }
+
+    /// As [`Scube::build`], on workers that may also show the progress.
+    pub fn build_on<const D: usize>(
+        volume: &Volume,
+        options: Options<D>,
+        workers: &dyn Workers,
+    ) -> Result<Self> {
+        with_source(volume, |source| {
+            let encoder = Encoder::new(source, options, workers).map_err(Error::new)?;
+            let scratch = &mut zeroed(encoder.scratch_len() as u64)?;
+            let words = &mut zeroed(encoder.words_len() as u64)?;
+            Self::written(encoder.output_len(), |output| {
+                encoder.write(Buffers { output, scratch, words })
+            })
+        })
+    }
+
+    /// Keeps chosen wavelets of a volume of `D` axes and rounds no value, on all cores.
+    pub fn keep<const D: usize>(volume: &Volume, keep: Keep<D>) -> Result<Self> {
+        Self::keep_on(volume, keep, &Threads)
+    }
+
+    /// As [`Scube::keep`], on workers that may also show the progress.
+    pub fn keep_on<const D: usize>(
+        volume: &Volume,
+        keep: Keep<D>,
+        workers: &dyn Workers,
+    ) -> Result<Self> {
+        with_source(volume, |source| {
+            let mut octree =
+                Octree::new(source.shape(), keep.wavelet, keep.stencil, GrowingStore::<D>::new());
+            {
+                let coefficients = &mut zeroed(source.shape().samples())?;
+                let words = &mut zeroed(Selection::words_len(source.shape()) as u64)?;
+                let selection = Selection::new(
+                    &source,
+                    keep.wavelet,
+                    &keep.criteria,
+                    coefficients,
+                    words,
+                    workers,
+                );
+                octree.fill(&selection.map_err(Error::new)?, keep.saturate).map_err(Error::new)?;
+            }
+            let scratch = &mut zeroed(octree.scratch_len(workers) as u64)?;
+            Self::written(octree.output_len(workers), |output| {
+                octree.write(Some(&source), Buffers { output, scratch, words: &mut [] }, workers)
+            })
+        })
+    }
+
+    /// Lends `write` an output, of `enough` bytes only if a smaller one turns out too small.
+    fn written(
+        enough: usize,
+        mut write: impl FnMut(&mut [u8]) -> Result<usize, BuildError>,
+    ) -> Result<Self> {
+        let mut output = vec![0; enough.min(HEAP_OUTPUT)];
+        match write(&mut output) {
+            Ok(len) => {
+                output.truncate(len);
+                output.shrink_to_fit();
+                Ok(Self::new(output))
+            }
+            Err(BuildError::OutputFull) if enough > HEAP_OUTPUT => {
+                drop(output);
+                let file = tempfile::tempfile()?;
+                file.set_len(enough as u64)?;
+                // SAFETY: the file has no name, so nothing else can change it.
+                let mut output = unsafe { MmapMut::map_mut(&file) }?;
+                let len = write(&mut output).map_err(Error::new)?;
+                Ok(Self { len, ..Self::new(output) })
+            }
+            Err(error) => Err(Error::new(error)),
+        }
+    }
+}
