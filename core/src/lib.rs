@@ -29,7 +29,7 @@ mod wavelet;
 mod work;
 
 pub use build::{Buffers, BuildError, Encoder, Focus, Goal, Options, Prefer};
-pub use field::{Cell, Cursor, DecodeError, Error, Field, Leaves, Summary, dimensions};
+pub use field::{Cell, Cursor, DecodeError, Error, Field, Leaves, Summary, Tree, dimensions};
 pub use grid::{Frame, Placement, Region, Shape, ShapeError, WorldToGrid};
 #[cfg(feature = "alloc")]
 pub use octree::GrowingStore;

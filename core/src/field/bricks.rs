@@ -127,6 +127,18 @@ impl<'a, const D: usize> Bricks<'a, D> {
         self.quanta(brick, low_bits(bits, brick.width))
     }
 
+    /// Bounds on the quanta in a block of nodes, from its bricks' entries alone.
+    pub fn bounds(&self, nodes: &Block<D>) -> [f32; 2] {
+        if self.step == 0.0 {
+            return [f32::NEG_INFINITY, f32::INFINITY];
+        }
+        let bricks = self.holding(nodes).iter().map(|brick| self.brick(brick));
+        bricks.fold([f32::INFINITY, f32::NEG_INFINITY], |[low, high], brick| {
+            let highest = self.quanta(&brick, low_bits(u64::MAX, brick.width));
+            [low.min(self.quanta(&brick, 0)), high.max(highest)]
+        })
+    }
+
     /// The quanta that a block of nodes has throughout, if its bricks are constant and agree.
     pub fn constant(&self, nodes: &Block<D>) -> Option<f32> {
         let holding = self.holding(nodes);

@@ -1,9 +1,7 @@
 //! The octree that a stored field implies: a cell is a leaf where the function is multilinear.
 
-use core::array;
-
 use super::Field;
-use crate::grid::{Block, Corners, MAX_LEVEL};
+use crate::grid::{Block, Corners, MAX_LEVEL, Shape};
 
 /// A cell of the octree, and the function's values at its corners.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,6 +13,18 @@ pub struct Cell<const D: usize> {
 }
 
 impl<const D: usize> Cell<D> {
+    /// The cell with an index among those of its level.
+    #[inline(always)]
+    pub(crate) fn new(grid: &Shape<D>, level: u32, index: [u32; D], values: Corners<D>) -> Self {
+        let [first, last] = [index, index.map(|at| at + 1)].map(|node| grid.position(level, node));
+        Self { level, first, last, values }
+    }
+
+    /// The samples in it and on its faces.
+    pub(crate) fn nodes(&self) -> Block<D> {
+        Block::between(self.first, self.last)
+    }
+
     /// The cell is `2^level` steps wide, or less where the domain ends.
     pub fn level(&self) -> u32 {
         self.level
@@ -116,12 +126,7 @@ impl<'a, const D: usize> Field<'a, D> {
             Some(mask) if mask.node(position(Corners::node(index, corner))) != 0.0 => f32::NAN,
             _ => self.value(quanta.0[corner]),
         });
-        Cell {
-            level,
-            first: position(index),
-            last: position(array::from_fn(|a| index[a] + 1)),
-            values,
-        }
+        Cell::new(&self.header.grid, level, index, values)
     }
 }
 

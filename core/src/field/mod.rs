@@ -16,6 +16,8 @@ mod open;
 mod query;
 mod radial;
 pub(crate) mod tile;
+mod tree;
+mod walk;
 
 use core::array;
 
@@ -25,6 +27,7 @@ pub use decode::DecodeError;
 pub(crate) use decode::{block_scratch_len, refine_block};
 pub use error::Error;
 pub use header::{Summary, dimensions};
+pub use tree::Tree;
 
 use self::bricks::Bricks;
 use self::header::{Header, Section};

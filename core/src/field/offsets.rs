@@ -164,6 +164,31 @@ impl<'a, const D: usize> Offsets<'a, D> {
         false
     }
 
+    /// A bound on the size of the offsets in a block, from its tiles' widths alone.
+    pub fn largest(&self, nodes: &Block<D>) -> f32 {
+        self.fold_tiles(nodes, 0.0, |largest, tile| tile.largest(self.step).max(largest))
+    }
+
+    /// How many slots of the tiles that meet a block may have an offset.
+    pub fn occupied(&self, nodes: &Block<D>) -> usize {
+        self.fold_tiles(nodes, 0, |count, tile| count + tile.occupied().count_ones() as usize)
+    }
+
+    fn fold_tiles<T: Copy>(
+        &self,
+        nodes: &Block<D>,
+        mut all: T,
+        add: impl Fn(T, Tile<D>) -> T,
+    ) -> T {
+        if !self.is_empty() {
+            self.any_tile(nodes, |_, tile| {
+                all = add(all, tile);
+                false
+            });
+        }
+        all
+    }
+
     /// Calls `visit` with the nodes of a block that may have an offset, and their offsets, until
     /// it returns true.
     #[inline(always)]

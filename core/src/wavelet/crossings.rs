@@ -18,6 +18,18 @@ pub struct Interval {
     pub high: f32,
 }
 
+impl Interval {
+    /// The smallest interval that holds some values, NaN aside. For none, `low` is above `high`.
+    #[inline(always)]
+    pub(crate) fn around(values: impl IntoIterator<Item = f32>) -> Self {
+        let empty = Self { low: f32::INFINITY, high: f32::NEG_INFINITY };
+        values.into_iter().fold(empty, |Self { low, high }, value| Self {
+            low: if value < low { value } else { low },
+            high: if value > high { value } else { high },
+        })
+    }
+}
+
 impl From<f32> for Interval {
     fn from(isovalue: f32) -> Self {
         Self { low: isovalue, high: isovalue }

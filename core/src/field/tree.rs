@@ -1,0 +1,74 @@
+//! What surfaces, isolines, rays and pictures need to know of an adaptive function.
+
+use super::Cell;
+use crate::grid::{Placement, Shape};
+use crate::wavelet::Interval;
+
+/// A continuous function that is multilinear on the leaves of an octree, walked from the root.
+///
+/// Surfaces are free of cracks because every tree keeps two promises:
+///
+/// - A point has the same bits in every cell that has it as a corner.
+/// - A corner that hangs on the edge or face of a larger leaf lies between the corners of the
+///   edge or face that it halves, as the result of interpolating them does.
+pub trait Tree<const D: usize>: Sync {
+    /// A cell on the way down, with whatever its children are worked out from.
+    type Node: Copy + Send + Sync;
+
+    /// The samples that the root covers. A periodic axis ends with its first sample over again.
+    fn lattice(&self) -> Shape<D>;
+
+    /// Where the lattice lies in the world.
+    fn placement(&self) -> Placement;
+
+    /// The cell at [`Shape::root_level`].
+    fn root(&self) -> Self::Node;
+
+    /// The child at one corner of a cell above level 0, unless it lies outside the lattice. Bit
+    /// `a` of `corner` is set for the upper half of axis `a`.
+    ///
+    /// Only a tree that overrides [`Tree::slack`], [`Tree::quick_level`] or [`Tree::is_dense`] is
+    /// asked for the children of a leaf.
+    fn child(&self, parent: &Self::Node, corner: usize) -> Option<Self::Node>;
+
+    /// Whether the function is multilinear on the cell, as it is on every cell of level 0.
+    fn is_leaf(&self, node: &Self::Node) -> bool;
+
+    /// The cell's place and the values at its corners.
+    fn cell(&self, node: &Self::Node) -> Cell<D>;
+
+    /// An interval that holds every value in the cell and on its faces, missing ones aside. The
+    /// tighter it is, the more a search skips.
+    fn bounds(&self, node: &Self::Node) -> Interval;
+
+    /// The value at a point in grid coordinates, clamped to the lattice.
+    fn eval(&self, point: [f32; D]) -> f32;
+
+    /// Whether some values are NaN.
+    fn has_missing(&self) -> bool;
+
+    /// How far from its value a surface may stray by crossing a leaf with flat triangles. A leaf
+    /// that is more twisted than this is split.
+    fn slack(&self) -> f32 {
+        f32::INFINITY
+    }
+
+    /// The coarsest level at which [`Tree::bounds`] and [`Tree::is_leaf`] take little time. A ray
+    /// splits coarser cells without asking.
+    fn quick_level(&self) -> u32 {
+        u32::MAX
+    }
+
+    /// Whether a cell is best taken as unit cells throughout, from [`Tree::samples`].
+    fn is_dense(&self, _node: &Self::Node) -> bool {
+        false
+    }
+
+    /// Fills `out` with the samples in a dense cell and on its faces, x fastest, with the bits that
+    /// its descendants' corners have. `scratch` has `2 · (2^level + 3)^D` entries or more.
+    fn samples(&self, node: &Self::Node, out: &mut [f32], _scratch: &mut [f32]) {
+        for (out, sample) in out.iter_mut().zip(self.cell(node).nodes().iter()) {
+            *out = self.eval(sample.map(|at| at as f32));
+        }
+    }
+}
