@@ -10,6 +10,7 @@
 //! | feature | adds |
 //! |---|---|
 //! | `alloc` | the store of supercubes that grows |
+//! | `contours` | contour sets and their `.scont` files; takes `alloc` |
 //! | `defmt` | `defmt::Format` for errors and reports |
 //! | `simd` | vector instructions chosen at run time, which takes the standard library |
 
@@ -20,6 +21,8 @@
 extern crate alloc;
 
 mod build;
+#[cfg(feature = "contours")]
+pub mod contours;
 mod field;
 mod grid;
 mod octree;

@@ -1,0 +1,119 @@
+//! The steps from samples to a contour set, in order (section 3.1 of the paper).
+
+use alloc::{vec, vec::Vec};
+
+use super::Point;
+use super::bands::Bands;
+use super::base::{Tiling, tile};
+use super::border::Description;
+use super::layout::{Layout, RUNGS};
+use super::mesh::EdgeKind;
+use super::options::{BuildError, ContourOptions, QUANTIZATION, SUBDIVISIONS, check_size};
+use super::project::{Projection, Stretch};
+use super::samples::{Samples, range};
+use super::set::{ContourSet, Header, MAX_FINENESS};
+use super::trace::{Curve, base_contours, to_point};
+use crate::Placement;
+
+/// How far, in cells, a vertex of the first refinement will move to be halfway up its band.
+const NEAR: f64 = 1.0;
+/// However coarse the quantization, a component is this many steps of its base vertices long.
+const STEPS_AROUND: f64 = 32.0;
+
+impl ContourSet {
+    /// Builds the contour set of the bilinear field through `samples`, which have x fastest.
+    pub fn build(
+        samples: &[f32],
+        shape: [usize; 2],
+        placement: Placement,
+        options: &ContourOptions,
+    ) -> Result<Self, BuildError> {
+        let &ContourOptions { ref base, subdivisions, wavelet, quantize } = options;
+        if !SUBDIVISIONS.contains(&subdivisions) {
+            return Err(BuildError::Subdivisions(subdivisions));
+        }
+        if !QUANTIZATION.contains(&quantize) {
+            return Err(BuildError::Quantize(quantize));
+        }
+        if !Header::is_finite(&placement) {
+            return Err(BuildError::Placement);
+        }
+        let samples = Samples::new(samples, shape)?;
+        let bands = Bands::choose(base, range(samples.values.iter().copied()))?;
+        let curves = base_contours(samples, &bands)?;
+        let tiling = tile(samples, &bands, &curves, subdivisions)?;
+        let (layout, originals) = lay_out(&tiling).ok_or(BuildError::Tiling)?;
+        check_size(layout.mesh.corners.len(), subdivisions)?;
+        let levels = layout.mesh.hierarchy(subdivisions);
+
+        let anchor = |vertex: u32| tiling.anchors[originals[vertex as usize] as usize];
+        let stretch = |(&[from, to], &kind): (&[u32; 2], &EdgeKind)| {
+            (kind == EdgeKind::Contour).then(|| {
+                let curve = &curves[anchor(from).curve];
+                let (start, end) = anchor(from).span_to(anchor(to), &curves).into_inner();
+                let value = bands.value(f32::from(curve.height));
+                Stretch { curve, value, arcs: [curve.arcs[start], curve.arcs[end]] }
+            })
+        };
+        let stretches = layout.mesh.edges.iter().zip(&layout.mesh.kinds).map(stretch).collect();
+        let base = originals.iter().map(|&vertex| to_point(tiling.sites[vertex as usize]));
+        let mut projection = Projection::new(samples, base.collect(), stretches);
+
+        projection.subdivide(&levels[0]);
+        let rungs = choose_rungs(&layout, &projection.points, samples, &bands);
+        let heights = layout.heights(&rungs, &levels);
+        for (level, mesh) in levels.iter().enumerate().skip(1) {
+            projection.settle(mesh, |vertex| bands.value(heights[vertex]));
+            if level < usize::from(subdivisions) {
+                projection.subdivide(mesh);
+            }
+        }
+        let mut coefficients = projection.points;
+        wavelet.decompose(&levels, &mut coefficients);
+
+        let header = Header { shape, placement, bands, subdivisions, wavelet, quantize };
+        let chains = layout.chains.iter();
+        let fineness = chains
+            .map(|chain| fineness(&curves[anchor(chain.crossings[0]).curve], &header))
+            .collect();
+        let mut set = Self { header, layout, rungs, fineness, levels, heights, quanta: vec![] };
+        set.quantize(&coefficients);
+        Ok(set)
+    }
+}
+
+/// The tiling as a reader will rebuild it, and the tiling's number for each of its vertices.
+pub(super) fn lay_out(tiling: &Tiling) -> Option<(Layout, Vec<u32>)> {
+    let Description { script, vertices, polygons } = Description::of(tiling)?;
+    let bands = polygons.iter().map(|&polygon| tiling.polygons[polygon].band).collect();
+    let rings = script.replay()?;
+    Some((Layout::new(script, &rings, bands)?, vertices))
+}
+
+/// The heights of the first refinement within their bands.
+///
+/// The paper puts them all halfway. But on a summit, a ridge or a plain the field may never get
+/// there, and the mesh collapses in the attempt. So a vertex goes halfway only if it is between two
+/// contours and that value is near; the others take the height that the field has.
+fn choose_rungs(layout: &Layout, points: &[Point], samples: Samples, bands: &Bands) -> Vec<u8> {
+    let rung = |(vertex, is_bridge): (usize, bool)| {
+        let (point, band) = (points[vertex], f32::from(layout.touched[vertex][0]));
+        if layout.is_on_contour(vertex) {
+            0
+        } else if is_bridge && samples.walk(point, bands.value(band + 0.5), NEAR).is_some() {
+            RUNGS / 2
+        } else {
+            let within = bands.height(samples.probe(point).value) - band;
+            (libm::roundf(within * f32::from(RUNGS)) as u8).clamp(1, RUNGS - 1)
+        }
+    };
+    layout.bridges().into_iter().enumerate().map(rung).collect()
+}
+
+/// How often a component's quantization step is halved, so that it does not shrink to a point.
+fn fineness(curve: &Curve, header: &Header) -> u8 {
+    let is_fine = |&fineness: &u8| {
+        header.step(header.subdivisions + fineness) * STEPS_AROUND <= curve.length()
+    };
+    (0..MAX_FINENESS).find(is_fine).unwrap_or(MAX_FINENESS)
+}

@@ -1,0 +1,6 @@
+//! Contour sets through the public interface.
+
+mod file;
+mod geometry;
+mod source;
+mod topology;
