@@ -36,7 +36,7 @@ struct Extent {
 
 fn measure(input: &Input, options: &ReadOptions) -> Result<Extent> {
     let mut table = Table::new(input.stream())?;
-    let mut first = None;
+    let (mut first, mut cells_filled) = (None, 0);
     let (mut rows, mut columns) = (0usize, Range { start: usize::MAX, end: 0 });
     let mut shortest = (usize::MAX, 0);
     // pandas numbers the columns in a first row and the rows in a first column, from 0.
@@ -55,6 +55,7 @@ fn measure(input: &Input, options: &ReadOptions) -> Result<Extent> {
             None => filled.start == 1 && (1..width).all(|i| row.cells[i].parse() == Ok(i - 1)),
         };
         splits_decimals &= width == 2 && !row.cells.iter().any(|cell| cell.contains('.'));
+        cells_filled += row.cells.iter().filter(|cell| !cell.is_empty()).count();
         rows += 1;
     }
     if let Some((first_line, _)) = first.filter(|_| shortest.0 < columns.end) {
@@ -68,6 +69,20 @@ fn measure(input: &Input, options: &ReadOptions) -> Result<Extent> {
         );
     }
     let skipped_rows = usize::from(is_numbered && rows > 1);
+    let width = first.map_or(0, |(_, width)| width);
+    if cells_filled + skipped_rows < rows * columns.len() {
+        // Where empty cells are missing samples, an empty row or column may be a line of them.
+        let advice = "may be padding or missing samples; remove it, or write NaN in it";
+        if let Some(line) = table.bare_separators {
+            bail!("the empty row on line {line} {advice}");
+        } else if columns.start > 0 || columns.end < width {
+            bail!("the empty column {} {advice}", if columns.start > 0 { 1 } else { width });
+        }
+    }
+    if table.heading.len() == width && shortest.0 == width {
+        let named = (0..width).filter(|&column| !table.heading[column].is_empty());
+        columns = named.fold(columns, |all, column| all.start.min(column)..all.end.max(column + 1));
+    }
     // A header that names every column but the first stands over row labels.
     let has_labels = table.heading.len() == columns.end
         && table.heading.iter().enumerate().all(|(column, name)| name.is_empty() == (column == 0));

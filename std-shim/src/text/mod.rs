@@ -3,6 +3,7 @@
 mod cells;
 mod encoding;
 mod flags;
+mod heading;
 mod number;
 mod points;
 mod rows;

@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
-use super::table::{Table, axis_named};
+use super::heading::axis_named;
+use super::table::Table;
 use crate::Result;
 use crate::error::bail;
 
