@@ -17,7 +17,7 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     };
     let layout = Layout::new(Format::Csv, Dtype::little(Scalar::F64), &shape);
     let mut sink = Sink::for_values(layout, options)?;
-    let mut table = Table::new(input.stream())?;
+    let mut table = Table::new(input.stream(), options.array.as_deref())?;
     for _ in 0..skipped_rows {
         table.next_row()?;
     }
@@ -35,7 +35,7 @@ struct Extent {
 }
 
 fn measure(input: &Input, options: &ReadOptions) -> Result<Extent> {
-    let mut table = Table::new(input.stream())?;
+    let mut table = Table::new(input.stream(), options.array.as_deref())?;
     let (mut first, mut cells_filled) = (None, 0);
     let (mut rows, mut columns) = (0usize, Range { start: usize::MAX, end: 0 });
     let mut shortest = (usize::MAX, 0);

@@ -44,14 +44,14 @@ pub(super) fn is_unit(cell: &str) -> bool {
     bare.is_empty() || UNITS.contains(&bare) || ["unit", "units"].contains(&bare)
 }
 
-/// The separator of a line, if it is a header that names axes.
-pub(super) fn header_separator(text: &str) -> Option<char> {
+/// The separator of a line, if it is a header that names axes or the `wanted` column.
+pub(super) fn header_separator(text: &str, wanted: Option<&str>) -> Option<char> {
     let separator = cells::separator(text).unwrap_or(',');
     let names = names(text, separator);
     let axes = names.iter().filter(|name| axis_named(name).is_some()).count();
     // Between spaces, "x" and "y" may as well be words of a title.
     let enough = if separator == SPACES { 2 * axes >= names.len().max(3) } else { axes > 0 };
-    enough.then_some(separator)
+    (enough || names.iter().any(|name| Some(name.as_str()) == wanted)).then_some(separator)
 }
 
 /// The cells of a header, which need not use the separator of the rows.

@@ -34,7 +34,7 @@ pub(crate) fn from_reader(mut reader: impl BufRead, dimensions: usize) -> Result
     if start == crate::formats::npy::MAGIC {
         return from_npy(reader, dimensions);
     }
-    from_table(Table::new(reader)?, dimensions)
+    from_table(Table::new(reader, None)?, dimensions)
 }
 
 #[cfg(feature = "npy")]

@@ -27,8 +27,9 @@ pub(crate) struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// Reads up to the first row of numbers.
-    pub fn new(reader: impl BufRead + 'a) -> Result<Self> {
+    /// Reads up to the first row of numbers. A line that has the `wanted` name is the header.
+    pub fn new(reader: impl BufRead + 'a, wanted: Option<&str>) -> Result<Self> {
+        let header_separator = |text: &str| header_separator(text, wanted);
         let mut lines = Lines::new(reader)?;
         let (mut line, mut above) = (String::new(), Vec::<Above>::new());
         let (mut declared, mut comment, mut bare_separators) = (None, None, None);

@@ -1,3 +1,17 @@
-//! Readers and writers, through the public interface.
+//! Readers and writers, through the public interface, on files that the tests make.
 
+#![cfg(feature = "formats")]
+
+mod bad_input;
+mod dicom;
 mod expected;
+mod flags;
+mod large;
+mod medical;
+mod numpy;
+mod support;
+mod tables;
+mod terrain;
+mod tiff;
+mod vtk;
+mod writing;

@@ -23,7 +23,7 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     let mut study = Study::default();
     study.add(0, input)?;
     if study.series.is_empty() {
-        bail!("is a DICOM file with no image in it, or is cut short; give an image or its folder");
+        bail!("is a DICOM file with no image in it; give an image or its folder");
     }
     study.load(|_| Ok(input.clone()), options)
 }
@@ -71,11 +71,12 @@ impl Study {
     fn add(&mut self, file: usize, input: &Input) -> Result<()> {
         let (Parser { dataset, .. }, pixels) = Parser::open(input)?;
         let Some(pixels) = pixels else {
-            // A report or a directory has no rows. An image that lacks its pixels is damaged.
-            return match dataset.short(tag::ROWS) {
-                Some(_) => bail!("{}", crate::error::CUT_SHORT),
-                None => Ok(()),
-            };
+            // A directory or a report has no rows. Any other file ended before its pixels.
+            let is_complete = matches!(dataset.last_tag >> 16, 0x04 | 0x30..);
+            if dataset.short(tag::ROWS).is_some() || !is_complete {
+                bail!("ends before its pixels; copy it again, or remove it if it is no image");
+            }
+            return Ok(());
         };
         let (picture, frames) = (Picture::describe(&dataset, &pixels)?, frame_count(&dataset)?);
         self.slices = self.slices.saturating_add(frames);

@@ -61,6 +61,8 @@ pub(super) struct Dataset {
     pub common: Elements,
     pub frames: Vec<Elements>,
     pub big_endian: bool,
+    /// The last tag of the top level. Tags come in rising order.
+    pub last_tag: u32,
 }
 
 /// The start of an element.
@@ -114,6 +116,7 @@ impl Parser {
             if matches!(element.tag, tag::PIXELS | tag::FLOAT_PIXELS | tag::DOUBLE_PIXELS) {
                 return Ok((parser, Some(element)));
             }
+            parser.dataset.last_tag = element.tag;
             parser.value(&element, Scope::Top, 0)?;
         }
         Ok((parser, None))

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read};
 use super::outline::{Array, Outline};
 use crate::error::{CUT_SHORT, bail};
 use crate::formats::codec::damaged;
-use crate::formats::header::{is_space, next_word, read_words};
+use crate::formats::header::{is_space, read_all_words};
 use crate::formats::input::{Input, Stream};
 use crate::formats::load::{Layout, Sink, Trailing};
 use crate::formats::{Dtype, ReadOptions, Scalar, zeroed};
@@ -40,7 +40,9 @@ pub(super) fn read(
     let mut stream = input.text()?;
     stream.skip(start)?;
     if format == "ascii" {
-        return read_text(stream, Sink::for_values(layout, options)?);
+        let mut sink = Sink::for_values(layout, options)?;
+        read_all_words(Stream::decoded(Text(stream)), sink.total_values(), is_space, &mut sink)?;
+        return sink.finish();
     }
     if is_base64 {
         stream = Stream::decoded(Base64 { text: stream, bits: 0, count: 0 });
@@ -81,14 +83,16 @@ pub(super) fn read(
     sink.finish()
 }
 
-fn read_text(mut stream: Stream, mut sink: Sink) -> Result<Volume> {
-    let (count, separates) = (sink.total_values(), |byte| is_space(byte) || byte == b'<');
-    read_words(&mut stream, count, separates, |value| sink.push_value(value))?;
-    let mut rest = Vec::new();
-    if next_word(&mut stream, is_space, &mut rest)? && rest[0] != b'<' {
-        bail!("the array has more than the {count} values that its extent takes; correct it");
+/// The text up to the next tag.
+struct Text(Stream);
+
+impl Read for Text {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let text = self.0.fill_buf()?.iter().take_while(|&&byte| byte != b'<');
+        let count = out.iter_mut().zip(text).map(|(to, from)| *to = *from).count();
+        self.0.consume(count);
+        Ok(count)
     }
-    sink.finish()
 }
 
 fn unlz4(packed: &[u8], length: u64) -> Result<Vec<u8>> {

@@ -1,0 +1,110 @@
+//! Point lists and grids as people save them.
+
+use supercube::Result;
+use supercube::text::read_points;
+
+use crate::support::*;
+
+const NUMBERS: [f64; 6] = [1.5, -2.0, 3.0, 4.0, 0.25, 6000.0];
+
+fn points(bytes: impl AsRef<[u8]>) -> Result<Vec<f64>> {
+    read_points(Folder::new().write("points.csv", bytes), 3)
+}
+
+fn ways_to_save() -> Vec<Vec<u8>> {
+    let texts = [
+        "1.5,-2,3\n4,0.25,6000",
+        "\u{feff}1.5,-2,3\r\n4,0.25,6e3\r\n",
+        "1.5,-2,3\r4,.25,+6000\r",
+        "x,y,z\n1.5,-2,3\n\n,,\n4,0.25,6000\n\n",
+        "Survey of May 2024\n\n# in metres\nA,B,C\n1.5, -2, 3 # first\n// second\n4, 0.25, 6000\n",
+        "sep=;\nX;Y;Z\n1,5;-2;3\n4;0,25;6000\n",
+        "1,5\t\u{2212}2\t3\n4\t0,25\t6000\n",
+        "  1,5   -2  3\n  4  0,25  6000\n",
+        "1.5 -2\t3\n4 0.25 6.0D+03\n",
+        "\"1,5\",\"-2\",\"3\",\n\"4\",\"0,25\",\"6000\",\n",
+        ",x,y,z\n0,1.5,-2,3\n1,4,0.25,6000\n",
+    ];
+    let utf16 = |text: &str, each| bytes_of(&text.encode_utf16().collect::<Vec<_>>(), each);
+    let mut files: Vec<_> = texts.iter().map(|text| text.as_bytes().to_vec()).collect();
+    files.push(utf16(texts[1], u16::to_le_bytes));
+    files.push(utf16(texts[1], u16::to_be_bytes));
+    files.push(utf16(texts[5], u16::to_le_bytes));
+    files.push(b"H\xf6he\n1.5,-2,3\n4,0.25,6000\n".to_vec());
+    files
+}
+
+#[test]
+fn every_way_to_save_gives_the_same_numbers() {
+    for file in ways_to_save() {
+        println!("{:?}", String::from_utf8_lossy(&file));
+        assert_eq!(points(&file).unwrap(), NUMBERS);
+        check(open("grid.csv", &file), &[3, 2], &NUMBERS.map(|number| number as f32));
+    }
+}
+
+#[test]
+fn named_columns_come_in_any_order() {
+    let texts = [
+        "Z,name,x,Y\n3,\"a, b\",1.5,-2\n6000,c,4,0.25\n",
+        "z (mm) y (mm) x (mm)\n3 -2 1.5\n6000 0.25 4\n",
+        "z,y,x\nmm,mm,mm\n3,-2,1.5\n6000,0.25,4\n",
+        "# z y x\n3 -2 1.5\n6000 0.25 4\n",
+        "Latitude;Longitude;z_m\n-2;1,5;3\n0,25;4;6000\n",
+    ];
+    for text in texts {
+        assert_eq!(points(text).unwrap(), NUMBERS, "{text}");
+    }
+}
+
+#[test]
+fn what_is_broken_or_ambiguous_is_refused_with_its_line() {
+    let cases = [
+        ("1,2,3\n4,5\n", "line 2 has 2 cells"),
+        ("1,2,3,4\n", "line 1 has 4 cells"),
+        ("1,2,3\n4,,6\n", "line 2, column 2: a coordinate is missing"),
+        ("1,2,3\n\n4,five,6\n", "line 3, column 2: \"five\""),
+        ("1,2,3\n#REF!,5,6\n", "line 2, column 1"),
+        ("l,2,e\n4,5,6\n", "line 1, \"l,2,e\", is neither"),
+        ("1,oops\n4,5,6\n", "line 1, \"1,oops\", is neither"),
+        ("z,y,x\na,b,c\n4,5,6\n", "line 2, column 3"),
+        ("x,y,z\n1,5,2,5,3,5\n", "line 2 has 6 cells"),
+        ("1,234\t5\t6\n", "line 1: the comma in \"1,234\""),
+        ("1.234;5;6\n1,5;2;3\n", "line 1 has a point in a number and line 2 a comma"),
+        ("y,x,depth\n1,2,3\n", "some axes but not z"),
+        ("x,X,y,z\n1,2,3,4\n", "two columns for x"),
+        ("x,y,z\n", "no rows"),
+    ];
+    for (text, cause) in cases {
+        refused(points(text), cause);
+    }
+}
+
+#[test]
+fn points_from_numpy_keep_double_precision() {
+    let precise = [0.1, 0.2, 0.3, 6_378_137.001, 5.0, 6.0];
+    assert_eq!(
+        points(npy("<f8", false, "2, 3", bytes_of(&precise, f64::to_le_bytes))).unwrap(),
+        precise
+    );
+    assert_eq!(
+        points(npy("|u1", true, "2, 3", [1, 4, 2, 5, 3, 6])).unwrap(),
+        [1., 2., 3., 4., 5., 6.]
+    );
+    refused(points(npy("|u1", false, "3, 2", [0; 6])), "N x 3");
+    refused(points(npy("|u1", false, "999999999999, 3", [0; 6])), "cut short");
+}
+
+#[test]
+fn grids_have_gaps_labels_and_single_columns() {
+    let nan = f32::NAN;
+    check(open("a.csv", "1,,3\nNA,NaN,6\n"), &[3, 2], &[1.0, nan, 3.0, nan, nan, 6.0]);
+    check(open("a.csv", ",0,1\n0,5,6\n1,7,8\n"), &[2, 2], &[5.0, 6.0, 7.0, 8.0]);
+    check(open("a.txt", "height\n0\n1\n2\n"), &[3], &ramp(3));
+    let column = open_with("a.csv", "day,rain\nMon,0\nTue,1\n", |o| o.array = Some("rain".into()));
+    check(column, &[2], &ramp(2));
+    refused(open("a.csv", "1,2,3\n4,5\n"), "line 2 has 2 cells, but line 1 has 3");
+    refused(open("a.csv", "1,,3\n,,\n4,5,6\n"), "empty row on line 2");
+    refused(open("a.csv", ",,3,4\n,5,6,7\n"), "empty column 1");
+    refused(open("a.csv", "height\n1,5\n2,5\n"), "may be decimal");
+}
