@@ -29,7 +29,7 @@ pub(super) struct InputFlags {
     #[arg(long, value_name = "N")]
     frame: Option<usize>,
     /// A value that marks a sample as missing
-    #[arg(long, value_name = "V", value_parser = parse_number, allow_hyphen_values = true)]
+    #[arg(long, value_name = "V", value_parser = parse_nodata, allow_hyphen_values = true)]
     nodata: Option<f64>,
     /// The distance between samples, in place of the file's
     #[arg(long, value_name = "X,Y,Z", value_parser = parse_numbers, allow_hyphen_values = true)]
@@ -92,6 +92,11 @@ pub(super) fn refuse_overwrite(input: &Path, output: &Path) -> Result<()> {
         }
         _ => Ok(()),
     }
+}
+
+/// Reads a number, which may be infinite or NaN.
+fn parse_nodata(text: &str) -> Result<f64> {
+    text.trim().parse().or_else(|_| parse_number(text))
 }
 
 /// Reads `V` or `LOW:HIGH`.

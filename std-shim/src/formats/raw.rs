@@ -9,7 +9,8 @@ use crate::{Result, Volume};
 pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     let (shape, dtype) = describe(input, options);
     let plain = fits(input, options) || !input.is_gzip();
-    let advice = || if plain { shapes_that_fit(input.len, &shape, dtype) } else { String::new() };
+    let likely = shape.clone().or_else(|| numbers_at_end(&input.name()));
+    let advice = || if plain { shapes_that_fit(input.len, &likely, dtype) } else { String::new() };
     let (Some(shape), Some(dtype)) = (&shape, dtype) else {
         bail!(
             "not in a known format; if it holds raw samples, give --shape X,Y,Z and --dtype{}",
@@ -52,6 +53,13 @@ fn describe(input: &Input, options: &ReadOptions) -> (Option<Vec<usize>>, Option
     let big_endian = words.iter().any(|word| ["be", "bigendian", "msb"].contains(word));
     let dtype = dtype.map(|dtype| Dtype::new(dtype.scalar, dtype.big_endian || big_endian));
     (options.shape.clone().or(shape), options.dtype.or(dtype))
+}
+
+/// The sizes in a name such as `vorticity.128_128_41`. They could as well be a date, so they are
+/// only ever suggested.
+fn numbers_at_end(name: &str) -> Option<Vec<usize>> {
+    let numbers: Vec<usize> = name.split(['_', '.', '-']).flat_map(str::parse).collect();
+    Some(numbers.last_chunk::<3>()?.to_vec())
 }
 
 /// The end of a message: the likeliest shapes and types that take exactly `bytes`.

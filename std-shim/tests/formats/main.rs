@@ -3,6 +3,8 @@
 #![cfg(feature = "formats")]
 
 mod bad_input;
+#[cfg(feature = "cli")]
+mod command_line;
 mod dicom;
 mod expected;
 mod flags;

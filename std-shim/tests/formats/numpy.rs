@@ -115,6 +115,7 @@ fn raw_files_take_shape_and_type_from_the_name_or_from_options() {
     check(described(&[4], "u8", b"II*\0"), &[4], &[73.0, 73.0, 42.0, 0.0]);
     refused(described(&[10, 10, 9], "f32", &[0; 4000]), "would fit: 10x10x10 f32");
     refused(described(&[10, 10, 10], "f32", &[0; 2000]), "would fit: 10x10x10 u16");
+    refused(open("a.2_3_5", [0; 120]), "these would fit: 2x3x5 f32");
     refused(open("a.float", [0; 4 * 7 * 7 * 7]), "--dtype; these would fit: 7x7x7 f32");
 }
 
