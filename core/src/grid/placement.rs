@@ -64,6 +64,12 @@ impl Placement {
         world
     }
 
+    /// Whether the axes are left-handed, so that the map turns solids inside out.
+    pub fn is_mirrored(&self) -> bool {
+        let [x, y, z] = self.axes;
+        dot(x, cross(y, z)) < 0.0
+    }
+
     /// The map back from the world's first `D` coordinates, or `None` if they do not determine a
     /// point of the grid.
     pub fn inverse<const D: usize>(&self) -> Option<WorldToGrid<D>> {
@@ -75,7 +81,7 @@ impl Placement {
         }
         let [a, b, c] = axes;
         let normals = [cross(b, c), cross(c, a), cross(a, b)];
-        let volume = a[0] * normals[0][0] + a[1] * normals[0][1] + a[2] * normals[0][2];
+        let volume = dot(a, normals[0]);
         let rows: [[f64; D]; D] = core::array::from_fn(|row| {
             core::array::from_fn(|column| normals[row][column] / volume)
         });
@@ -85,7 +91,11 @@ impl Placement {
     }
 }
 
-fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
+pub(crate) fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+pub(crate) fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
