@@ -23,8 +23,11 @@ pub mod cli;
 mod error;
 mod formats;
 pub mod lines;
+pub mod mesh;
 pub mod output;
 mod parallel;
+#[cfg(feature = "pictures")]
+pub mod picture;
 mod scube;
 pub mod text;
 mod threads;
@@ -37,9 +40,10 @@ pub use formats::fuzzing;
 pub use formats::{Dtype, Format, ReadOptions, Scalar, write_volume};
 pub use parallel::{decode, eval_many};
 pub use scube::{Keep, Scube};
+pub use supercube_core::surface::{Hit, Ray};
 pub use supercube_core::{
     Cell, Criteria, Cursor, Error as FieldError, Field, Focus, Frame, Goal, Interval, Options,
-    Placement, Prefer, Region, Serial, Shape, Stencil, Summary, Wavelet, Workers,
+    Placement, Prefer, Region, Serial, Shape, Stencil, Summary, Tree, Wavelet, Workers,
 };
 pub use threads::Threads;
 pub use volume::Volume;

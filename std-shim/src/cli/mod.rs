@@ -26,8 +26,12 @@ mod demo;
 mod eval;
 mod flags;
 mod info;
+mod isolines;
+mod level_sets;
 mod progress;
+mod render;
 mod report;
+mod surface;
 
 use std::io::Write;
 use std::num::NonZeroUsize;
@@ -56,6 +60,9 @@ enum Command {
     Info(info::Args),
     Eval(eval::Args),
     Decode(decode::Args),
+    Surface(surface::Args),
+    Isolines(isolines::Args),
+    Render(Box<render::Args>),
 }
 
 impl Command {
@@ -66,6 +73,9 @@ impl Command {
             Self::Info(args) => args.run(),
             Self::Eval(args) => args.run(),
             Self::Decode(args) => args.run(),
+            Self::Surface(args) => args.run(),
+            Self::Isolines(args) => args.run(),
+            Self::Render(args) => args.run(),
         }
     }
 }

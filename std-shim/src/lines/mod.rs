@@ -6,8 +6,8 @@ mod svg;
 use std::io::{self, Write};
 use std::path::Path;
 
-use supercube_core::Placement;
-pub use supercube_core::surface::Isoline;
+pub use supercube_core::surface::{AxisSlice, Isoline, isolines, slice_isolines};
+use supercube_core::{Frame, Placement};
 
 /// A file format for isolines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,10 +60,20 @@ fn step_length(placement: &Placement, axis: usize) -> f64 {
     x.hypot(y).hypot(z)
 }
 
+/// Whether a plane's later rows are drawn higher. The first row is at the top, as in an image,
+/// unless that would turn north, a patient's front or the world's z down.
+pub(crate) fn rows_rise(placement: &Placement) -> bool {
+    let [x, y, z] = placement.axes[1];
+    match placement.frame {
+        _ if z.abs() > x.abs().max(y.abs()) => z > 0.0,
+        Frame::Geographic(_) | Frame::Projected(_) | Frame::Ras => y > 0.0,
+        Frame::Lps => y < 0.0,
+        _ => false,
+    }
+}
+
 #[cfg(test)]
 mod tests {
-    use supercube_core::Frame;
-
     use super::*;
 
     fn text(format: LineFormat, placement: Placement, title: &str) -> String {

@@ -2,9 +2,7 @@
 
 use std::io::{self, Write};
 
-use supercube_core::Frame;
-
-use super::{Isoline, LineSet, step_length};
+use super::{Isoline, LineSet, rows_rise, step_length};
 
 /// The longer side of the plane. All lengths are in CSS pixels.
 const PLOT: f64 = 760.0;
@@ -25,16 +23,14 @@ struct Page {
 }
 
 impl Page {
-    /// Keeps the plane's proportions. The first row is at the top, as in an image, unless the grid
-    /// is a map whose rows run north.
+    /// Keeps the plane's proportions.
     fn of(set: &LineSet) -> Self {
         let cells = set.shape.map(|samples| samples.saturating_sub(1).max(1) as f64);
         let extent = [0, 1].map(|axis| cells[axis] * step_length(&set.placement, axis));
         let size = extent.map(|side| (PLOT * side / extent[0].max(extent[1])).max(1.0));
         let mut page =
             Self { size, origin: [MARGIN, HEADING], scale: [0, 1].map(|i| size[i] / cells[i]) };
-        let is_map = matches!(set.placement.frame, Frame::Geographic(_) | Frame::Projected(_));
-        if is_map && set.placement.axes[1][1] > 0.0 {
+        if rows_rise(&set.placement) {
             page.origin[1] += size[1];
             page.scale[1] = -page.scale[1];
         }

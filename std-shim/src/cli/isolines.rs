@@ -1,0 +1,118 @@
+//! `supercube isolines`
+
+use std::io::{BufWriter, Write};
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+use serde_json::json;
+use supercube_core::surface::{AxisSlice, Isoline, isolines, slice_isolines};
+use supercube_core::{Placement, Summary, Tree};
+
+use super::flags::{FieldFlags, refuse_overwrite};
+use super::level_sets::{file_name, nothing_at, parse_slice, parse_values, slice_in, slice_text};
+use super::report::{Report, note};
+use crate::lines::{LineFormat, LineSet};
+use crate::output::write_atomically;
+use crate::{Error, Result};
+
+/// Trace the isolines of a 2D field, or of a slice of a volume
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  supercube isolines head.scube --iso 40,80 --slice z=40 -o head.svg"
+)]
+pub(super) struct Args {
+    #[command(flatten)]
+    field: FieldFlags,
+    /// The values whose lines are wanted
+    #[arg(long, value_name = "V[,V...]", value_parser = parse_values, allow_hyphen_values = true)]
+    iso: std::vec::Vec<f32>,
+    /// The slice of a volume, in grid coordinates [default: the middle one along z]
+    #[arg(long, value_name = "AXIS=N", value_parser = parse_slice)]
+    slice: Option<AxisSlice>,
+    /// The file to write: .svg or .geojson
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// Report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Args {
+    pub fn run(&self) -> Result<()> {
+        refuse_overwrite(&self.field.path, &self.output)?;
+        self.format()?;
+        let scube = self.field.open()?;
+        let refuse = |cause| Err(Error::at(&self.field.path, cause));
+        match scube.dimensions()? {
+            1 => refuse("isolines take a 2D field or a volume, and this field is 1D"),
+            2 if self.slice.is_some() => refuse("a 2D field has no slices; leave --slice out"),
+            2 => self.field.field(&scube).and_then(|field| self.of_plane(&field, &field.summary())),
+            _ => self.field.field(&scube).and_then(|field| self.of_slice(&field, &field.summary())),
+        }
+    }
+
+    fn format(&self) -> Result<LineFormat> {
+        let unknown =
+            || Error::at(&self.output, "unknown format; end the name with .svg or .geojson");
+        LineFormat::of(&self.output).ok_or_else(unknown)
+    }
+
+    fn of_plane(&self, tree: &impl Tree<2>, summary: &Summary) -> Result<()> {
+        let lines = self.trace("isoline", summary, |value, lines| {
+            isolines(tree, value, |line| lines.push(line));
+        })?;
+        self.write(&lines, tree.lattice().sizes(), tree.placement(), &file_name(&self.field.path))
+    }
+
+    fn of_slice(&self, tree: &impl Tree<3>, summary: &Summary) -> Result<()> {
+        let slice = slice_in(tree.lattice(), self.slice)
+            .map_err(|error| error.in_file(&self.field.path))?;
+        let what = format!("isoline on {}", slice_text(slice));
+        let lines = self.trace(&what, summary, |value, lines| {
+            slice_isolines(tree, slice, value, |line| lines.push(line));
+        })?;
+        let shape = slice.axes().map(|axis| tree.lattice().sizes()[axis]);
+        let title = format!("{}, {}", file_name(&self.field.path), slice_text(slice));
+        self.write(&lines, shape, slice.placement(&tree.placement()), &title)
+    }
+
+    /// The lines of all values, of which some may have none.
+    fn trace(
+        &self,
+        what: &str,
+        summary: &Summary,
+        trace: impl Fn(f32, &mut Vec<Isoline>) + Sync,
+    ) -> Result<Vec<Isoline>> {
+        let mut by_value = vec![Vec::new(); self.iso.len()];
+        by_value.par_iter_mut().zip(&self.iso).for_each(|(lines, &value)| trace(value, lines));
+        let absent = self.iso.iter().zip(&by_value).filter(|(_, lines)| lines.is_empty());
+        let absent: Vec<_> = absent.map(|(&value, _)| value).collect();
+        let nothing = nothing_at(&self.field.path, what, &absent, summary);
+        if absent.len() == self.iso.len() {
+            return Err(nothing);
+        } else if !absent.is_empty() {
+            note(nothing);
+        }
+        Ok(by_value.into_iter().flatten().collect())
+    }
+
+    fn write(
+        &self,
+        lines: &[Isoline],
+        shape: [usize; 2],
+        placement: Placement,
+        title: &str,
+    ) -> Result<()> {
+        write_atomically(&self.output, |file| {
+            let mut out = BufWriter::new(file);
+            LineSet { lines, shape, placement, title }.write(self.format()?, &mut out)?;
+            Ok(out.flush()?)
+        })?;
+        let (count, closed) = (lines.len(), lines.iter().filter(|line| line.closed).count());
+        let points: usize = lines.iter().map(|line| line.points.len()).sum();
+        let mut report = Report::about(&self.output);
+        let line = format_args!("{count} ({closed} closed) through {points} points");
+        report.add("lines", line, json!({ "lines": count, "closed": closed, "points": points }));
+        report.print(self.json)
+    }
+}

@@ -1,0 +1,129 @@
+//! `supercube surface`
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use serde_json::{Value, json};
+use supercube_core::{Summary, Tree};
+
+use super::flags::{FieldFlags, refuse_overwrite};
+use super::level_sets::{nothing_at, parse_inside, parse_values};
+use super::report::{Report, note};
+use crate::mesh::{Inside, Isosurface, Layer, Mesh, MeshFormat, far_centre, write_meshes};
+use crate::text::Exact;
+use crate::{Error, Result, Threads};
+
+/// Extract isosurfaces as triangles
+///
+/// The mesh has no cracks, faces out of the solid and is in world coordinates. Large cells give
+/// large triangles.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  supercube surface head.scube --iso 60 --close -o head.stl")]
+pub(super) struct Args {
+    #[command(flatten)]
+    field: FieldFlags,
+    /// The values whose surfaces are wanted
+    #[arg(long, value_name = "V[,V...]", value_parser = parse_values, allow_hyphen_values = true)]
+    iso: std::vec::Vec<f32>,
+    /// The side of the value that is solid: below for a signed distance
+    #[arg(long, value_name = "above|below", value_parser = parse_inside, default_value = "above")]
+    inside: Inside,
+    /// Cap the solid where it meets the boundary of the volume
+    #[arg(long)]
+    close: bool,
+    /// The file to write: .ply, .stl, .obj or .glb
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// Report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Args {
+    pub fn run(&self) -> Result<()> {
+        refuse_overwrite(&self.field.path, &self.output)?;
+        MeshFormat::of(&self.output)?;
+        let scube = self.field.open()?;
+        if let axes @ ..3 = scube.dimensions()? {
+            let advice = if axes == 2 { "; try `supercube isolines`" } else { "" };
+            let cause = format_args!("a surface takes a volume, and this field is {axes}D{advice}");
+            return Err(Error::at(&self.field.path, cause));
+        }
+        let field = self.field.field::<3>(&scube)?;
+        self.extract(&field, &field.summary())
+    }
+
+    fn extract(&self, tree: &impl Tree<3>, summary: &Summary) -> Result<()> {
+        if tree.lattice().sizes().contains(&1) {
+            let cause =
+                "the volume is one sample thick and has no surface; try `supercube isolines`";
+            return Err(Error::at(&self.field.path, cause));
+        }
+        self.write(summary, |surface, mesh| surface.extract(tree, &Threads, mesh))
+    }
+
+    /// Writes and reports the meshes that `extract` makes, one for each value.
+    fn write(&self, summary: &Summary, extract: impl Fn(Isosurface, &mut Mesh)) -> Result<()> {
+        let started = Instant::now();
+        let (mut found, mut absent) = (Vec::new(), Vec::new());
+        for &value in &self.iso {
+            let make = |close| {
+                let (mut surface, mut mesh) = (Isosurface::new(value), Mesh::default());
+                (surface.inside, surface.close) = (self.inside, close);
+                extract(surface, &mut mesh);
+                Some(mesh).filter(|mesh| !mesh.triangles.is_empty())
+            };
+            // Caps alone, around a volume that is solid throughout, are no surface at the value.
+            let is_likely = (summary.min..=summary.max).contains(&value) || make(false).is_some();
+            match is_likely.then(|| make(self.close)).flatten() {
+                Some(mesh) => found.push((value, format!("iso_{}", Exact(value)), mesh)),
+                None => absent.push(value),
+            }
+        }
+        let seconds = started.elapsed().as_secs_f64();
+        let nothing = nothing_at(&self.field.path, "surface", &absent, summary);
+        if found.is_empty() {
+            return Err(nothing);
+        } else if !absent.is_empty() {
+            note(nothing);
+        }
+        let layers: Vec<_> = found.iter().map(|(_, name, mesh)| Layer { name, mesh }).collect();
+        write_meshes(&self.output, &layers)?;
+        if MeshFormat::of(&self.output)? == MeshFormat::Stl && far_centre(&layers).is_some() {
+            let warning = "STL rounds coordinates this far from the origin; .ply and .obj do not";
+            note(Error::at(&self.output, warning));
+        }
+        self.report(found.iter().map(|(value, _, mesh)| (*value, mesh)), seconds)
+    }
+
+    fn report<'a>(
+        &self,
+        meshes: impl Iterator<Item = (f32, &'a Mesh)>,
+        seconds: f64,
+    ) -> Result<()> {
+        let (mut report, mut surfaces) = (Report::about(&self.output), Vec::new());
+        let (mut all_triangles, mut all_vertices) = (0, 0);
+        for (value, mesh) in meshes {
+            let (triangles, vertices) = (mesh.triangles.len(), mesh.vertices.len());
+            let (area, volume) =
+                rayon::join(|| mesh.area(), || mesh.is_closed().then(|| mesh.volume()));
+            let state =
+                volume.map_or("open".into(), |volume| format!("volume {}", Exact(volume as f32)));
+            let line = format_args!(
+                "{triangles} triangles on {vertices} vertices, area {}, {state}",
+                Exact(area as f32)
+            );
+            report.add(&format!("at {}", Exact(value)), line, Value::Null);
+            surfaces.push(json!({
+                "iso": value, "triangles": triangles, "vertices": vertices, "area": area,
+                "closed": volume.is_some(), "volume": volume,
+            }));
+            (all_triangles, all_vertices) = (all_triangles + triangles, all_vertices + vertices);
+        }
+        let totals = json!({
+            "triangles": all_triangles, "vertices": all_vertices, "seconds": seconds, "surfaces": surfaces,
+        });
+        report.add("extracted", format_args!("in {:.1} ms", 1e3 * seconds), totals);
+        report.print(self.json)
+    }
+}

@@ -1,0 +1,120 @@
+//! Writes triangles as PLY, STL, OBJ or glTF, and a tree's cells for ParaView.
+
+mod glb;
+mod plain;
+mod vtu;
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+pub use supercube_core::surface::{Inside, Isosurface, Mesh, Patchwork, Sink};
+
+pub use self::vtu::write_cells;
+use crate::output::write_atomically;
+use crate::{Error, Result};
+
+/// A mesh that lies this many times its own size from the origin loses too much as `f32`.
+const FAR: f64 = 32.0;
+
+/// A file format for triangles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MeshFormat {
+    /// Binary PLY with normals. Several layers differ in their vertices' colours.
+    Ply,
+    /// Binary STL, which has neither shared vertices nor more than `f32`'s precision.
+    Stl,
+    /// Wavefront OBJ with normals, and an object for each layer.
+    Obj,
+    /// Binary glTF 2.0 with normals, and a node and a material for each layer.
+    Glb,
+}
+
+/// One of the meshes in a file.
+#[derive(Clone, Copy, Debug)]
+pub struct Layer<'a> {
+    /// What formats with names call it. Characters other than letters, digits and `+-._` become `_`.
+    pub name: &'a str,
+    /// The triangles.
+    pub mesh: &'a Mesh,
+}
+
+impl MeshFormat {
+    /// The format that a file's name asks for.
+    pub fn of(path: &Path) -> Result<Self> {
+        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("ply") => Ok(Self::Ply),
+            Some("stl") => Ok(Self::Stl),
+            Some("obj") => Ok(Self::Obj),
+            Some("glb") => Ok(Self::Glb),
+            _ => Err(Error::at(path, "unknown format; end the name with .ply, .stl, .obj or .glb")),
+        }
+    }
+
+    /// Writes the layers to `out`, in many small pieces: give it a buffered writer.
+    pub fn write(self, layers: &[Layer], mut out: impl Write) -> io::Result<()> {
+        match self {
+            Self::Ply => plain::write_ply(layers, &mut out),
+            Self::Stl => plain::write_stl(layers, &mut out),
+            Self::Obj => plain::write_obj(layers, &mut out),
+            Self::Glb => glb::write(layers, &mut out),
+        }
+    }
+}
+
+/// Writes meshes in the format that the extension of `path` names. The file appears only when it
+/// is complete.
+pub fn write_meshes(path: impl AsRef<Path>, layers: &[Layer]) -> Result<()> {
+    let format = MeshFormat::of(path.as_ref())?;
+    write_atomically(path, |file| {
+        let mut out = BufWriter::with_capacity(1 << 18, file);
+        format.write(layers, &mut out)?;
+        Ok(out.flush()?)
+    })
+}
+
+impl Layer<'_> {
+    fn plain_name(&self) -> String {
+        self.name.replace(|c: char| !c.is_ascii_alphanumeric() && !"+-._".contains(c), "_")
+    }
+}
+
+/// The centre of meshes that lie too far from the origin for `f32`, as in a map's coordinates.
+pub(crate) fn far_centre(layers: &[Layer]) -> Option<[f64; 3]> {
+    let [min, max] = bounds(layers.iter().flat_map(|layer| layer.mesh.vertices.iter().copied()));
+    let size = (0..3).fold(0.0, |size: f64, axis| size.max(max[axis] - min[axis]));
+    let centre = [0, 1, 2].map(|axis| min[axis].midpoint(max[axis]));
+    centre.iter().any(|part| part.abs() > FAR * size).then_some(centre)
+}
+
+/// The lowest and the highest corner of the box around some points.
+pub(crate) fn bounds<const N: usize>(points: impl Iterator<Item = [f64; N]>) -> [[f64; N]; 2] {
+    points.fold([[f64::INFINITY; N], [f64::NEG_INFINITY; N]], |[min, max], point| {
+        let pick =
+            |own: [f64; N], f: fn(f64, f64) -> f64| std::array::from_fn(|a| f(own[a], point[a]));
+        [pick(min, f64::min), pick(max, f64::max)]
+    })
+}
+
+fn colour(layer: usize, layers: usize) -> [u8; 3] {
+    let along = 0.2 + 0.75 * layer as f64 / (layers - 1).max(1) as f64;
+    if layers == 1 {
+        [226, 208, 178]
+    } else {
+        colorous::VIRIDIS.eval_continuous(along).into_array()
+    }
+}
+
+fn total(layers: &[Layer], count: impl Fn(&Mesh) -> usize) -> usize {
+    layers.iter().map(|layer| count(layer.mesh)).sum()
+}
+
+/// A count or a length for a field of 32 bits.
+fn fitting(count: usize) -> io::Result<u32> {
+    u32::try_from(count)
+        .map_err(|_| io::Error::other("the mesh is too large for this format; write .obj instead"))
+}
+
+fn write_floats(floats: [f32; 3], out: &mut impl Write) -> io::Result<()> {
+    out.write_all(floats.map(f32::to_le_bytes).as_flattened())
+}

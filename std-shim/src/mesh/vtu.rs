@@ -1,0 +1,102 @@
+//! A tree's leaves as VTK's XML unstructured grid, with raw appended arrays.
+
+use std::collections::HashMap;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use supercube_core::Tree;
+
+use crate::Result;
+use crate::error::bail;
+use crate::output::write_atomically;
+
+/// VTK goes round a face where a cell's corners go along x, then y.
+const VTK_ORDER: [usize; 8] = [0, 1, 3, 2, 4, 5, 7, 6];
+/// A vertex, a line, a quadrilateral and a hexahedron.
+const VTK_TYPES: [u8; 4] = [1, 3, 9, 12];
+
+/// The arrays of the file, as its bytes.
+#[derive(Default)]
+struct Grid {
+    numbers: HashMap<[u32; 3], u32>,
+    points: Vec<u8>,
+    values: Vec<u8>,
+    connectivity: Vec<u8>,
+    levels: Vec<u8>,
+}
+
+/// Writes the leaves as a `.vtu` file in world coordinates, with the `value` at each point and the
+/// `level` of each cell. Returns the number of cells.
+pub fn write_cells<const D: usize>(path: impl AsRef<Path>, tree: &impl Tree<D>) -> Result<usize> {
+    // An axis of one sample adds no corners.
+    let wide: Vec<_> = (0..D).filter(|&axis| tree.lattice().sizes()[axis] > 1).collect();
+    write_atomically(path, |file| {
+        let grid = gather(tree, &wide)?;
+        let (points, cells) = (grid.numbers.len(), grid.levels.len());
+        let ends = (1..=cells as u64).flat_map(|cell| (cell << wide.len()).to_le_bytes()).collect();
+        let arrays = [
+            (r#"<PointData Scalars="value">"#, r#"type="Float32" Name="value""#, grid.values),
+            ("</PointData><CellData>", r#"type="UInt8" Name="level""#, grid.levels),
+            ("</CellData><Points>", r#"type="Float64" NumberOfComponents="3""#, grid.points),
+            ("</Points><Cells>", r#"type="Int32" Name="connectivity""#, grid.connectivity),
+            ("", r#"type="Int64" Name="offsets""#, ends),
+            ("", r#"type="UInt8" Name="types""#, vec![VTK_TYPES[wide.len()]; cells]),
+        ];
+        let mut out = BufWriter::new(file);
+        writeln!(
+            out,
+            r#"<?xml version="1.0"?>
+<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">
+<UnstructuredGrid><Piece NumberOfPoints="{points}" NumberOfCells="{cells}">"#
+        )?;
+        let mut offset = 0;
+        for (before, attributes, bytes) in &arrays {
+            writeln!(
+                out,
+                r#"{before}<DataArray {attributes} format="appended" offset="{offset}"/>"#
+            )?;
+            offset += 8 + bytes.len();
+        }
+        write!(out, "</Cells></Piece></UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_")?;
+        for (.., bytes) in &arrays {
+            out.write_all(&(bytes.len() as u64).to_le_bytes())?;
+            out.write_all(bytes)?;
+        }
+        writeln!(out, "\n</AppendedData>\n</VTKFile>")?;
+        out.flush()?;
+        Ok(cells)
+    })
+}
+
+fn gather<const D: usize, T: Tree<D>>(tree: &T, wide: &[usize]) -> Result<Grid> {
+    let (mut grid, placement, mut pending) = (Grid::default(), tree.placement(), vec![tree.root()]);
+    // A hexahedron must not be inside out.
+    let mirror = if wide.len() == 3 && placement.is_mirrored() { 4 } else { 0 };
+    while let Some(node) = pending.pop() {
+        if !tree.is_leaf(&node) {
+            pending.extend((0..1 << D).rev().filter_map(|corner| tree.child(&node, corner)));
+            continue;
+        }
+        let cell = tree.cell(&node);
+        grid.levels.push(cell.level() as u8);
+        for order in &VTK_ORDER[..1 << wide.len()] {
+            let (mut sample, mut corner) = ([0; 3], 0);
+            for (bit, &axis) in wide.iter().enumerate() {
+                let end = (order ^ mirror) >> bit & 1;
+                sample[axis] = [cell.min(), cell.max()][end][axis];
+                corner |= end << axis;
+            }
+            let Ok(next) = i32::try_from(grid.numbers.len()) else {
+                bail!("the cells have more than 2^31 corners; build with a larger error");
+            };
+            let number = grid.numbers.entry(sample).or_insert_with(|| {
+                let world = placement.to_world(sample.map(f64::from));
+                grid.points.extend(world.map(f64::to_le_bytes).as_flattened());
+                grid.values.extend(cell.corners()[corner].to_le_bytes());
+                next as u32
+            });
+            grid.connectivity.extend(number.to_le_bytes());
+        }
+    }
+    Ok(grid)
+}

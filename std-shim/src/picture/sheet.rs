@@ -1,0 +1,219 @@
+//! Flat pictures: a 2D field, or a plane through a volume.
+
+use std::array;
+
+use rayon::prelude::*;
+use supercube_core::surface::AxisSlice;
+use supercube_core::{Interval, Placement, Shape, Tree};
+
+use super::cells::{Painter, Shown};
+use super::colour::{ColourMap, PAPER, Rgb, Scale, mean};
+use super::figure::{Key, Ruler, compose};
+use super::vector::{self, Space, Vector, dot, length, sum, unit};
+use super::{Picture, Style, range_of, raster};
+use crate::lines::rows_rise;
+use crate::mesh::bounds;
+
+/// Relief is exaggerated until its typical slope is this.
+const TYPICAL_SLOPE: f64 = 0.6;
+/// The way to the sun: to the left, to the top and out of the picture.
+const SUN: Vector = [-0.55, -0.55, 0.63];
+
+/// A rectangle in a grid of `D` axes, as it will lie on the page.
+#[derive(Clone, Copy, Debug)]
+pub struct Sheet<const D: usize> {
+    /// The top left corner, the top side and the left side, in grid coordinates.
+    corner: Vector,
+    sides: [Vector; 2],
+    /// The sides' lengths in the world.
+    extent: [f64; 2],
+    last: Vector,
+    rulers: [Ruler; 2],
+}
+
+impl Sheet<2> {
+    /// The whole of a 2D field. Its first row is at the top, unless that would turn a map over.
+    pub fn whole(shape: Shape<2>, placement: &Placement) -> Self {
+        Self::across(shape, placement, AxisSlice { axis: 2, at: 0.0 })
+    }
+}
+
+impl Sheet<3> {
+    /// A slice across one axis of a volume.
+    pub fn slice(shape: Shape<3>, placement: &Placement, slice: AxisSlice) -> Self {
+        Self::across(shape, placement, slice)
+    }
+
+    /// The plane through a point with a normal, both in grid coordinates, as seen from the side
+    /// that the normal points to. `None` if the plane misses the volume.
+    pub fn plane(
+        shape: Shape<3>,
+        placement: &Placement,
+        point: [f64; 3],
+        normal: [f64; 3],
+    ) -> Option<Self> {
+        let (space, last) = (Space::new(placement), Self::last(shape));
+        let [right, up] = vector::tangents(space.normal(normal));
+        let corners = vector::corners(last).map(|corner| sum([(1.0, corner), (-1.0, point)]));
+        let edges =
+            (0..24).map(|edge| [corners[edge % 8], corners[(edge % 8) ^ (1 << (edge / 8))]]);
+        let [min, max] = bounds(edges.filter_map(|[from, to]| {
+            let along = dot(from, normal) / (dot(from, normal) - dot(to, normal));
+            let crossing = space.world(sum([(1.0 - along, from), (along, to)]));
+            (0.0..=1.0).contains(&along).then(|| [dot(crossing, right), dot(crossing, up)])
+        }));
+        let extent = [max[0] - min[0], max[1] - min[1]];
+        (extent[0] > 0.0 && extent[1] > 0.0).then(|| Self {
+            corner: sum([(1.0, point), (min[0], space.grid(right)), (max[1], space.grid(up))]),
+            sides: [sum([(extent[0], space.grid(right))]), sum([(-extent[1], space.grid(up))])],
+            extent,
+            last,
+            rulers: [[min[0], max[0]], [max[1], min[1]]].map(|ends| Ruler { name: "", ends }),
+        })
+    }
+}
+
+impl<const D: usize> Sheet<D> {
+    fn last(shape: Shape<D>) -> Vector {
+        array::from_fn(|axis| shape.sizes().get(axis).map_or(0.0, |size| (size - 1) as f64))
+    }
+
+    fn across(shape: Shape<D>, placement: &Placement, slice: AxisSlice) -> Self {
+        let (last, axes @ [_, down]) = (Self::last(shape), slice.axes());
+        let along = |axis: usize, by: f64| array::from_fn(|a| if a == axis { by } else { 0.0 });
+        let mut corner: Vector = along(slice.axis, slice.at.into());
+        let mut sides = axes.map(|axis| along(axis, last[axis]));
+        if rows_rise(&slice.placement(placement)) {
+            (corner[down], sides[1][down]) = (last[down], -last[down]);
+        }
+        // The world's coordinates make rulers only where the sides run along its axes.
+        let world_axes = axes
+            .map(|axis| (0..3).find(|&world| unit(placement.axes[axis])[world].abs() > 1.0 - 1e-9));
+        let rulers = [0, 1].map(|side| {
+            let ends = [corner, sum([(1.0, corner), (1.0, sides[side])])];
+            match (world_axes[side], world_axes[1 - side]) {
+                (Some(world), Some(_)) => {
+                    let ends = ends.map(|end| placement.to_world(end)[world]);
+                    Ruler { name: ["x", "y", "z"][world], ends }
+                }
+                _ => Ruler {
+                    name: ["i", "j", "k"][axes[side]],
+                    ends: ends.map(|end| end[axes[side]]),
+                },
+            }
+        });
+        let extent = axes.map(|axis| last[axis].max(1.0) * length(placement.axes[axis]));
+        Self { corner, sides, extent, last, rulers }
+    }
+
+    /// The values of a function of grid coordinates, as colours.
+    pub fn values(&self, style: &Style, eval: impl Fn([f32; D]) -> f32 + Sync) -> Picture {
+        let values = self.sample(style, eval);
+        let scale = scale(style, ColourMap::Viridis, range_of(values.iter().flatten().copied()));
+        self.finish(style, "value", scale, |at| values[at].map(|value| scale.colour(value)))
+    }
+
+    /// As [`Sheet::values`] for differences, on a scale that has zero in its middle.
+    pub fn errors(&self, style: &Style, error: impl Fn([f32; D]) -> f32 + Sync) -> Picture {
+        let errors = self.sample(style, error);
+        let both_ways = errors.iter().flatten().flat_map(|&error| [error, -error]);
+        let scale = scale(style, ColourMap::Diverging, range_of(both_ways));
+        self.finish(style, "error", scale, |at| errors[at].map(|error| scale.colour(error)))
+    }
+
+    /// The values as heights, lit from the top left.
+    pub fn relief(&self, style: &Style, eval: impl Fn([f32; D]) -> f32 + Sync) -> Picture {
+        let heights = self.sample(style, eval);
+        let scale = scale(style, ColourMap::Terrain, range_of(heights.iter().flatten().copied()));
+        let size @ [width, height] = self.samples(style);
+        // Slopes over less than a cell would show the cells' creases.
+        let reach = ((width as f64 / length(self.sides[0]).max(1.0) / 2.0).round() as usize).max(1);
+        let slopes = raster(
+            size,
+            || (),
+            |(), [x, y]| {
+                let [left, top] = [x, y].map(|at| at.saturating_sub(reach));
+                let (right, bottom) = ((x + reach).min(width - 1), (y + reach).min(height - 1));
+                let at = |x: usize, y: usize| f64::from(heights[y * width + x].unwrap_or(f32::NAN));
+                let across = (at(right, y) - at(left, y)) / (right - left) as f64;
+                let down = (at(x, bottom) - at(x, top)) / (bottom - top) as f64;
+                [across, down].map(|slope| if slope.is_finite() { slope } else { 0.0 })
+            },
+        );
+        let squares: f64 = slopes.iter().flatten().map(|slope| slope * slope).sum();
+        let gain = TYPICAL_SLOPE / (squares / slopes.len() as f64).sqrt().max(1e-100);
+        self.finish(style, "value", scale, |at| {
+            let normal = unit([-gain * slopes[at][0], -gain * slopes[at][1], 1.0]);
+            let (sun, sky) = (dot(normal, SUN).max(0.0) as f32, normal[2] as f32);
+            let light = [0.16 * sky + 1.32 * sun, 0.19 * sky + 1.26 * sun, 0.26 * sky + 1.14 * sun];
+            let colour = scale.colour(heights[at]?);
+            Some([0, 1, 2].map(|channel| (colour[channel] * light[channel]).min(1.0)))
+        })
+    }
+
+    /// The leaves of a tree, coloured by level.
+    pub fn cells(&self, style: &Style, tree: &impl Tree<D>) -> Picture {
+        let (size, shown) = (self.samples(style), Shown::default());
+        let pixel = array::from_fn(|axis| {
+            let [across, down] = [0, 1].map(|side| self.sides[side][axis] / size[side] as f64);
+            1.6 * across.hypot(down)
+        });
+        let colours = raster(
+            size,
+            || Painter::new(tree, &shown),
+            |painter, at| Some(painter.colour(self.point(size, at)?, pixel)),
+        );
+        compose(&self.plot(style, |at| colours[at]), &style.title, Some(self.rulers), &shown.key())
+    }
+
+    /// Each pixel is the mean of four samples.
+    fn samples(&self, style: &Style) -> [usize; 2] {
+        style.fit(self.extent).map(|pixels| 2 * pixels)
+    }
+
+    /// The grid coordinates of a sample, unless it is outside the grid.
+    fn point(&self, size: [usize; 2], at: [usize; 2]) -> Option<Vector> {
+        let [across, down] = [0, 1].map(|side| (at[side] as f64 + 0.5) / size[side] as f64);
+        let point = sum([(1.0, self.corner), (across, self.sides[0]), (down, self.sides[1])]);
+        (0..3).all(|a| (-1e-6..=self.last[a] + 1e-6).contains(&point[a])).then_some(point)
+    }
+
+    fn sample(&self, style: &Style, eval: impl Fn([f32; D]) -> f32 + Sync) -> Vec<Option<f32>> {
+        let size = self.samples(style);
+        raster(
+            size,
+            || (),
+            |(), at| {
+                self.point(size, at).map(|point| eval(array::from_fn(|axis| point[axis] as f32)))
+            },
+        )
+    }
+
+    fn plot(&self, style: &Style, sample: impl Fn(usize) -> Option<Rgb> + Sync) -> Picture {
+        let size @ [width, height] = style.fit(self.extent);
+        let pixels = (0..width * height).into_par_iter().map(|pixel| {
+            let first = pixel / width * 4 * width + pixel % width * 2;
+            mean([0, 1, 2 * width, 2 * width + 1].map(|step| sample(first + step).unwrap_or(PAPER)))
+        });
+        Picture::from_colours(size, pixels)
+    }
+
+    fn finish(
+        &self,
+        style: &Style,
+        name: &'static str,
+        scale: Scale,
+        sample: impl Fn(usize) -> Option<Rgb> + Sync,
+    ) -> Picture {
+        compose(
+            &self.plot(style, sample),
+            &style.title,
+            Some(self.rulers),
+            &Key::Scale(name, scale),
+        )
+    }
+}
+
+pub(super) fn scale(style: &Style, map: ColourMap, range: Interval) -> Scale {
+    Scale { map: style.colours.unwrap_or(map), range: style.range.unwrap_or(range) }
+}
