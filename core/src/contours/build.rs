@@ -17,8 +17,8 @@ use crate::Placement;
 
 /// How far, in cells, a vertex of the first refinement will move to be halfway up its band.
 const NEAR: f64 = 1.0;
-/// However coarse the quantization, a component is this many steps of its base vertices long.
-const STEPS_AROUND: f64 = 32.0;
+/// However coarse the quantization, a component is this many steps of its base vertices wide.
+const STEPS_ACROSS: f64 = 4.0;
 
 impl ContourSet {
     /// Builds the contour set of the bilinear field through `samples`, which have x fastest.
@@ -110,10 +110,14 @@ fn choose_rungs(layout: &Layout, points: &[Point], samples: Samples, bands: &Ban
     layout.bridges().into_iter().enumerate().map(rung).collect()
 }
 
-/// How often a component's quantization step is halved, so that it does not shrink to a point.
+/// How often a component's quantization step is halved, so that it keeps a shape.
 fn fineness(curve: &Curve, header: &Header) -> u8 {
-    let is_fine = |&fineness: &u8| {
-        header.step(header.subdivisions + fineness) * STEPS_AROUND <= curve.length()
-    };
+    // A loop along a ridge of samples that equal the value has next to no width, and is not worth
+    // the bits that it would take.
+    let width =
+        if curve.closed { 2.0 * curve.area() / curve.length() } else { curve.length() / 8.0 };
+    let width = width.max(curve.length() / 1024.0);
+    let is_fine =
+        |&fineness: &u8| header.step(header.subdivisions + fineness) * STEPS_ACROSS <= width;
     (0..MAX_FINENESS).find(is_fine).unwrap_or(MAX_FINENESS)
 }

@@ -6,7 +6,7 @@ use core::ops::RangeInclusive;
 
 /// Samples along an axis. With more, the exact orientation tests would overflow.
 pub(super) const SIDES: RangeInclusive<usize> = 2..=1 << 16;
-pub(super) const BASE_COUNTS: RangeInclusive<usize> = 1..=1000;
+pub(super) const BASE_COUNTS: RangeInclusive<usize> = 1..=ContourOptions::MAX_BASE;
 pub(super) const SUBDIVISIONS: RangeInclusive<u8> = 1..=6;
 pub(super) const QUANTIZATION: RangeInclusive<f32> = 0.0..=1024.0;
 /// Quadrilaterals in the finest mesh, each of which takes about 150 bytes of memory.
@@ -53,6 +53,8 @@ pub struct ContourOptions {
 }
 
 impl ContourOptions {
+    /// The most base contours.
+    pub const MAX_BASE: usize = 1000;
     /// The default for [`Self::subdivisions`].
     pub const SUBDIVISIONS: u8 = 3;
     /// The default for [`Self::quantize`].

@@ -62,6 +62,12 @@ impl Curve {
         self.arcs[self.last()]
     }
 
+    /// What a closed curve encloses, in cells.
+    pub fn area(&self) -> f64 {
+        let fan = self.sites.windows(2).map(|pair| turn(self.sites[0], pair[0], pair[1]) as f64);
+        fan.sum::<f64>().abs() / (2.0 * f64::from(LATTICE * LATTICE))
+    }
+
     /// The segment that holds the point at an arc length, and the share of it up to there.
     pub fn locate(&self, arc: f64) -> (usize, f64) {
         let index = self.arcs.partition_point(|&start| start <= arc).clamp(1, self.last()) - 1;
