@@ -20,6 +20,8 @@
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "contours")]
+pub mod contours;
 mod error;
 mod formats;
 pub mod lines;

@@ -1,10 +1,13 @@
 //! Arguments that several commands take, and the values of their flags.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use supercube_core::{Field, Interval, Region};
 
+use crate::contours::ContourSet;
 use crate::error::{bail, quoted};
 use crate::text::{parse_number, parse_numbers, parse_shape};
 use crate::{Dtype, Error, ReadOptions, Result, Scube, Volume};
@@ -68,6 +71,10 @@ pub(super) struct FieldFlags {
 
 impl FieldFlags {
     pub fn open(&self) -> Result<Scube> {
+        if is_scont(&self.path) {
+            let cause = "this is a contour set and no field; try `isolines`, `render` or `info`";
+            return Err(Error::at(&self.path, cause));
+        }
         Scube::open(&self.path)
     }
 
@@ -82,6 +89,27 @@ impl FieldFlags {
         }
         Ok(field)
     }
+}
+
+/// Whether a file has the name or the first bytes of a stored field.
+pub(super) fn is_scube(path: &Path) -> bool {
+    is_kind(path, "scube", |start| {
+        supercube_core::dimensions(start) != Err(supercube_core::Error::NotScube)
+    })
+}
+
+/// Whether a file has the name or the first bytes of a contour set.
+pub(super) fn is_scont(path: &Path) -> bool {
+    is_kind(path, "scont", |start| start.starts_with(&ContourSet::MAGIC))
+}
+
+/// A pipe can be read only once, so it goes by its name alone.
+fn is_kind(path: &Path, extension: &str, matches: fn(&[u8]) -> bool) -> bool {
+    let mut start = [0; 16];
+    let is_read =
+        path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+        || is_read && matches(&start)
 }
 
 /// Refuses to write over a file that the command reads.

@@ -1,16 +1,14 @@
 //! `supercube info`
 
-use std::fs::File;
-use std::io::Read;
 use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::flags::InputFlags;
+use super::flags::{InputFlags, is_scont, is_scube};
 use super::report::Report;
 use crate::{Result, Scube};
 
-/// Describe a .scube file, or any file that `build` reads
+/// Describe a .scube or .scont file, or any file that `build` reads
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  supercube info head.scube --json")]
 pub(super) struct Args {
@@ -29,16 +27,14 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(&self) -> Result<()> {
-        let report = if self.is_scube() { self.of_scube()? } else { self.of_source()? };
+        let report = if is_scont(&self.path) {
+            super::contours::info(&self.path)?
+        } else if is_scube(&self.path) {
+            self.of_scube()?
+        } else {
+            self.of_source()?
+        };
         report.print(self.json)
-    }
-
-    fn is_scube(&self) -> bool {
-        let mut start = [0; 16];
-        let is_read = self.path.is_file()
-            && File::open(&self.path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
-        self.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("scube"))
-            || is_read && supercube_core::dimensions(&start) != Err(supercube_core::Error::NotScube)
     }
 
     fn of_scube(&self) -> Result<Report> {

@@ -8,14 +8,16 @@ use serde_json::json;
 use supercube_core::surface::{AxisSlice, Isoline, isolines, slice_isolines};
 use supercube_core::{Placement, Summary, Tree};
 
+use super::contours::LevelFlag;
 use super::flags::{FieldFlags, refuse_overwrite};
 use super::level_sets::{file_name, nothing_at, parse_slice, parse_values, slice_in, slice_text};
 use super::report::{Report, note};
+use crate::contours::ContourSet;
 use crate::lines::{LineFormat, LineSet};
 use crate::output::write_atomically;
 use crate::{Error, Result};
 
-/// Trace the isolines of a 2D field, or of a slice of a volume
+/// Trace the isolines of a 2D field, a slice of a volume or a contour set (.scont)
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  supercube isolines head.scube --iso 40,80 --slice z=40 -o head.svg"
@@ -29,6 +31,8 @@ pub(super) struct Args {
     /// The slice of a volume, in grid coordinates [default: the middle one along z]
     #[arg(long, value_name = "AXIS=N", value_parser = parse_slice)]
     slice: Option<AxisSlice>,
+    #[command(flatten)]
+    level: LevelFlag,
     /// The file to write: .svg or .geojson
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
@@ -41,6 +45,9 @@ impl Args {
     pub fn run(&self) -> Result<()> {
         refuse_overwrite(&self.field.path, &self.output)?;
         self.format()?;
+        if let Some((set, level)) = self.level.open(&self.field)? {
+            return self.of_contour_set(&set, level);
+        }
         let scube = self.field.open()?;
         let refuse = |cause| Err(Error::at(&self.field.path, cause));
         match scube.dimensions()? {
@@ -58,7 +65,7 @@ impl Args {
     }
 
     fn of_plane(&self, tree: &impl Tree<2>, summary: &Summary) -> Result<()> {
-        let lines = self.trace("isoline", summary, |value, lines| {
+        let lines = self.trace("isoline", [summary.min, summary.max], |value, lines| {
             isolines(tree, value, |line| lines.push(line));
         })?;
         self.write(&lines, tree.lattice().sizes(), tree.placement(), &file_name(&self.field.path))
@@ -68,7 +75,7 @@ impl Args {
         let slice = slice_in(tree.lattice(), self.slice)
             .map_err(|error| error.in_file(&self.field.path))?;
         let what = format!("isoline on {}", slice_text(slice));
-        let lines = self.trace(&what, summary, |value, lines| {
+        let lines = self.trace(&what, [summary.min, summary.max], |value, lines| {
             slice_isolines(tree, slice, value, |line| lines.push(line));
         })?;
         let shape = slice.axes().map(|axis| tree.lattice().sizes()[axis]);
@@ -76,18 +83,30 @@ impl Args {
         self.write(&lines, shape, slice.placement(&tree.placement()), &title)
     }
 
+    fn of_contour_set(&self, set: &ContourSet, level: u8) -> Result<()> {
+        if self.slice.is_some() {
+            let cause = "a contour set has no slices; leave --slice out";
+            return Err(Error::at(&self.field.path, cause));
+        }
+        let mesh = set.at_level(level);
+        let lines =
+            self.trace("isoline", set.range(), |value, lines| *lines = mesh.isolines(value))?;
+        let title = format!("{}, level {level}", file_name(&self.field.path));
+        self.write(&lines, set.shape(), set.placement(), &title)
+    }
+
     /// The lines of all values, of which some may have none.
     fn trace(
         &self,
         what: &str,
-        summary: &Summary,
+        range: [f32; 2],
         trace: impl Fn(f32, &mut Vec<Isoline>) + Sync,
     ) -> Result<Vec<Isoline>> {
         let mut by_value = vec![Vec::new(); self.iso.len()];
         by_value.par_iter_mut().zip(&self.iso).for_each(|(lines, &value)| trace(value, lines));
         let absent = self.iso.iter().zip(&by_value).filter(|(_, lines)| lines.is_empty());
         let absent: Vec<_> = absent.map(|(&value, _)| value).collect();
-        let nothing = nothing_at(&self.field.path, what, &absent, summary);
+        let nothing = nothing_at(&self.field.path, what, &absent, range);
         if absent.len() == self.iso.len() {
             return Err(nothing);
         } else if !absent.is_empty() {

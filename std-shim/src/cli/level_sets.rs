@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use supercube_core::Shape;
 use supercube_core::surface::{AxisSlice, Inside};
-use supercube_core::{Shape, Summary};
 
 use crate::error::{bail, quoted};
 use crate::text::{Exact, parse_number, parse_numbers};
@@ -70,9 +70,9 @@ pub(super) fn file_name(path: &Path) -> String {
 }
 
 /// Tells that there is no surface or line at some values, and where to look instead.
-pub(super) fn nothing_at(path: &Path, what: &str, values: &[f32], summary: &Summary) -> Error {
+pub(super) fn nothing_at(path: &Path, what: &str, values: &[f32], range: [f32; 2]) -> Error {
     let values: Vec<_> = values.iter().map(|&value| Exact(value).to_string()).collect();
-    let (values, min, max) = (values.join(", "), Exact(summary.min), Exact(summary.max));
+    let (values, min, max) = (values.join(", "), Exact(range[0]), Exact(range[1]));
     Error::at(
         path,
         format_args!("no {what} at {values}; the field's values run from {min} to {max}"),

@@ -21,6 +21,7 @@ macro_rules! with_dimensions {
 }
 
 mod build;
+mod contours;
 mod decode;
 mod demo;
 mod eval;
@@ -62,6 +63,7 @@ enum Command {
     Decode(decode::Args),
     Surface(surface::Args),
     Isolines(isolines::Args),
+    Contours(Box<contours::Args>),
     Render(Box<render::Args>),
 }
 
@@ -75,6 +77,7 @@ impl Command {
             Self::Decode(args) => args.run(),
             Self::Surface(args) => args.run(),
             Self::Isolines(args) => args.run(),
+            Self::Contours(args) => args.run(),
             Self::Render(args) => args.run(),
         }
     }

@@ -5,20 +5,24 @@ use std::path::PathBuf;
 use supercube_core::surface::{AxisSlice, Inside};
 use supercube_core::{Frame, Interval, Placement, Shape, Summary, Tree};
 
+use super::contours::LevelFlag;
 use super::flags::{FieldFlags, InputFlags, parse_interval, refuse_overwrite};
 use super::level_sets::{
     file_name, nothing_at, parse_axis, parse_inside, parse_slice, slice_in, slice_text,
 };
+use crate::contours::ContourSet;
 use crate::error::bail;
 use crate::formats::shape_text;
-use crate::picture::{ColourMap, Cut, Picture, Scene, Sheet, Style, Survey, View, graph};
+use crate::picture::{
+    ColourMap, Cut, Picture, Scene, Sheet, Style, Survey, View, contour_set, graph,
+};
 use crate::text::{Exact, parse_numbers};
 use crate::{Error, Result};
 
 /// The flags that only a ray-traced picture takes.
 const SOLID: [&str; 7] = ["iso", "interval", "inside", "view", "up", "cut", "no_cut"];
 
-/// Draw a picture of a field
+/// Draw a picture of a field or a contour set (.scont)
 ///
 /// With no flags, a volume is ray-traced and cut open, a map gets shaded relief, any other 2D
 /// field colours, and a 1D field a graph.
@@ -30,9 +34,11 @@ pub(super) struct Args {
     /// The PNG file to write
     #[arg(short, long, value_name = "OUT.png")]
     output: PathBuf,
-    /// Colour the octree's cells by their level
+    /// Colour the octree's cells by their level, or outline a contour set's mesh
     #[arg(long, conflicts_with_all = ["error", "relief", "range", "colours"])]
     cells: bool,
+    #[command(flatten)]
+    level: LevelFlag,
     /// The pixels along the plot's longer side
     #[arg(long, value_name = "N", default_value = "900", value_parser = clap::value_parser!(u16).range(64..=4096))]
     size: u16,
@@ -99,6 +105,9 @@ impl Args {
         if !self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
             return Err(Error::at(&self.output, "a picture is a PNG file; end the name with .png"));
         }
+        if let Some((set, level)) = self.level.open(&self.field)? {
+            return self.of_contour_set(&set, level)?.save(&self.output);
+        }
         let scube = self.field.open()?;
         let picture = match scube.dimensions()? {
             1 => self.field.field(&scube).and_then(|field| self.of_line(&field)),
@@ -124,6 +133,15 @@ impl Args {
         let default = if subject.is_empty() { name } else { format!("{name}, {subject}") };
         let title = self.title.clone().unwrap_or(default);
         Style { title, size: self.size.into(), range: self.range, colours: self.colours }
+    }
+
+    fn of_contour_set(&self, set: &ContourSet, level: u8) -> Result<Picture> {
+        if self.wants_solid() || self.wants_section() || self.relief || self.error.is_some() {
+            let cause =
+                "a contour set is drawn flat and whole; for its lines try `supercube isolines`";
+            return Err(Error::at(&self.field.path, cause));
+        }
+        Ok(contour_set(&self.style(&format!("level {level}")), set, level, self.cells))
     }
 
     fn of_line(&self, tree: &impl Tree<1>) -> Result<Picture> {
@@ -240,7 +258,9 @@ impl Args {
         scene.view = View { azimuth, elevation, up: self.up.unwrap_or(default.up) };
         scene.cells = self.cells;
         let picture = scene.draw(&self.style(&subject), tree);
-        picture.ok_or_else(|| nothing_at(&self.field.path, "surface in sight", &values, summary))
+        picture.ok_or_else(|| {
+            nothing_at(&self.field.path, "surface in sight", &values, [summary.min, summary.max])
+        })
     }
 }
 

@@ -81,7 +81,7 @@ impl Args {
             }
         }
         let seconds = started.elapsed().as_secs_f64();
-        let nothing = nothing_at(&self.field.path, "surface", &absent, summary);
+        let nothing = nothing_at(&self.field.path, "surface", &absent, [summary.min, summary.max]);
         if found.is_empty() {
             return Err(nothing);
         } else if !absent.is_empty() {

@@ -6,6 +6,8 @@
 mod camera;
 mod cells;
 mod colour;
+#[cfg(feature = "contours")]
+mod contours;
 mod figure;
 mod graph;
 mod light;
@@ -24,6 +26,8 @@ use supercube_core::Interval;
 pub use self::camera::View;
 pub use self::colour::ColourMap;
 use self::colour::Rgb;
+#[cfg(feature = "contours")]
+pub use self::contours::contour_set;
 pub use self::graph::graph;
 pub use self::scene::{Cut, Scene};
 pub use self::sheet::Sheet;

@@ -36,6 +36,12 @@ impl Sheet<2> {
     pub fn whole(shape: Shape<2>, placement: &Placement) -> Self {
         Self::across(shape, placement, AxisSlice { axis: 2, at: 0.0 })
     }
+
+    /// Where a grid point lies among the picture's samples: the inverse of `point`.
+    #[cfg(feature = "contours")]
+    pub(super) fn place(&self, size: [usize; 2], point: [f64; 2]) -> [f64; 2] {
+        [0, 1].map(|i| (point[i] - self.corner[i]) / self.sides[i][i] * size[i] as f64 - 0.5)
+    }
 }
 
 impl Sheet<3> {
@@ -167,7 +173,7 @@ impl<const D: usize> Sheet<D> {
     }
 
     /// Each pixel is the mean of four samples.
-    fn samples(&self, style: &Style) -> [usize; 2] {
+    pub(super) fn samples(&self, style: &Style) -> [usize; 2] {
         style.fit(self.extent).map(|pixels| 2 * pixels)
     }
 
@@ -198,7 +204,7 @@ impl<const D: usize> Sheet<D> {
         Picture::from_colours(size, pixels)
     }
 
-    fn finish(
+    pub(super) fn finish(
         &self,
         style: &Style,
         name: &'static str,

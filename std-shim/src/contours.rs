@@ -1,0 +1,46 @@
+//! Contour sets, and their `.scont` files on disk.
+//!
+//! ```
+//! use supercube::Volume;
+//! use supercube::contours::{self, Base, ContourOptions, ContourSet};
+//!
+//! let hill = Volume::new([3, 3], vec![0.0, 0.0, 0.0, 0.0, 8.0, 0.0, 0.0, 0.0, 0.0])?;
+//! let options = ContourOptions::new(Base::Count(3));
+//! let set = ContourSet::build(&hill.to_vec()?, [3, 3], hill.placement(), &options)?;
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("hill.scont");
+//! contours::save(&set, &path)?;
+//! assert_eq!(contours::open(&path)?.at_level(1).isolines(5.0).len(), 1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::path::Path;
+
+pub use supercube_core::contours::*;
+
+use crate::output::write_atomically;
+use crate::{Error, Result};
+
+/// Reads and validates a `.scont` file.
+pub fn open(path: impl AsRef<Path>) -> Result<ContourSet> {
+    read(path.as_ref()).map_err(|error| error.in_file(path))
+}
+
+fn read(path: &Path) -> Result<ContourSet> {
+    let (mut file, mut bytes) = (File::open(path)?, Vec::new());
+    // Another kind of file may be huge, or an endless device.
+    (&mut file).take(ContourSet::MAGIC.len() as u64).read_to_end(&mut bytes)?;
+    if bytes == ContourSet::MAGIC {
+        file.read_to_end(&mut bytes)?;
+    }
+    ContourSet::from_bytes(&bytes).map_err(Error::new)
+}
+
+/// Writes a `.scont` file and returns its length. A failure leaves an existing file as it was.
+pub fn save(set: &ContourSet, path: impl AsRef<Path>) -> Result<u64> {
+    let bytes = set.to_bytes();
+    write_atomically(path, |file| Ok(file.write_all(&bytes)?))?;
+    Ok(bytes.len() as u64)
+}

@@ -1,0 +1,103 @@
+//! Pictures of a contour set, painted from its mesh.
+
+use supercube_core::contours::{ContourSet, Quad};
+use supercube_core::{Interval, Shape};
+
+use super::colour::{ColourMap, Rgb, mix};
+use super::sheet::{Sheet, scale};
+use super::{Picture, Style};
+
+const INK: Rgb = [0.004; 3];
+const CHALK: Rgb = [1.0; 3];
+/// Quadrilaterals are outlined if they have this many samples on average.
+const LEGIBLE: usize = 100;
+
+/// What the mesh has at a sample of the picture.
+#[derive(Clone, Copy)]
+struct Spot {
+    value: f32,
+    polygon: u32,
+    quad: u32,
+}
+
+/// A contour set at a level of detail, with one colour between each two contours of its mesh.
+///
+/// Lines mark the base contours or, with `cells`, the base polygons and their quadrilaterals.
+pub fn contour_set(style: &Style, set: &ContourSet, level: u8, cells: bool) -> Picture {
+    let shape = Shape::new(set.shape()).expect("a contour set's shape is within a field's limits");
+    let sheet = Sheet::whole(shape, &set.placement());
+    let size @ [width, height] = sheet.samples(style);
+    let mut spots = vec![None; width * height];
+    let mut quads = 0;
+    for quad in set.at_level(level).quads() {
+        paint(
+            &quad,
+            quads,
+            quad.corners.map(|corner| sheet.place(size, corner)),
+            width,
+            &mut spots,
+        );
+        quads += 1;
+    }
+
+    let [low, high] = set.range();
+    let base = set.base_contours().into_iter().map(|contour| contour.value);
+    let knots: Vec<f32> = [low].into_iter().chain(base).chain([high]).collect();
+    let band = |value: f32| knots[1..knots.len() - 1].partition_point(|&base| base < value);
+    let steps = f64::from(1u32 << set.subdivisions());
+    let scale = scale(style, ColourMap::Viridis, Interval { low, high });
+    let is_legible = spots.len() >= LEGIBLE * quads as usize;
+    sheet.finish(style, "value", scale, |at| {
+        let spot: Spot = spots[at]?;
+        let [low, high] = [0, 1].map(|end| f64::from(knots[band(spot.value) + end]));
+        let step = ((high - low) / steps).max(f64::MIN_POSITIVE);
+        let middle = (((f64::from(spot.value) - low) / step).floor() + 0.5).min(steps - 0.5);
+        let fill = scale.colour((low + middle * step) as f32);
+
+        // A sample is on a line if one within `reach` to its right or below it differs.
+        let differs = |reach: usize, key: &dyn Fn(Spot) -> usize| {
+            let right = (at % width + reach < width).then_some(at + reach);
+            let others = right.into_iter().chain([at + reach * width]);
+            others.filter_map(|other| *spots.get(other)?).any(|other| key(other) != key(spot))
+        };
+        Some(if !cells {
+            if differs(2, &|spot| band(spot.value)) { mix(fill, INK, 0.9) } else { fill }
+        } else if differs(1 + usize::from(is_legible), &|spot| spot.polygon as usize) {
+            mix(fill, CHALK, 0.7)
+        } else if is_legible && differs(1, &|spot| spot.quad as usize) {
+            mix(fill, CHALK, 0.15)
+        } else {
+            fill
+        })
+    })
+}
+
+/// Fills the samples under a quadrilateral whose `corners` are in samples of the picture.
+fn paint(
+    quad: &Quad,
+    number: u32,
+    corners: [[f64; 2]; 4],
+    width: usize,
+    spots: &mut [Option<Spot>],
+) {
+    let limits = [width, spots.len() / width];
+    for triangle in [[0, 1, 2], [0, 2, 3]] {
+        let [a, b, c] = triangle.map(|corner| corners[corner]);
+        let [columns, rows] = [0, 1].map(|axis| {
+            let (min, max) = (a[axis].min(b[axis]).min(c[axis]), a[axis].max(b[axis]).max(c[axis]));
+            min.ceil() as usize..((max.floor() + 1.0) as usize).min(limits[axis])
+        });
+        for (x, y) in rows.flat_map(|y| columns.clone().map(move |x| (x, y))) {
+            let [a, b, c] = [a, b, c].map(|corner| [corner[0] - x as f64, corner[1] - y as f64]);
+            let areas = [[b, c], [c, a], [a, b]].map(|[p, q]| p[0] * q[1] - p[1] * q[0]);
+            let weights = areas.map(|area| area / areas.iter().sum::<f64>());
+            if weights.iter().all(|weight| (0.0..=1.0).contains(weight)) {
+                // Offsets from one corner keep a plateau's value exact.
+                let [first, second, third] = triangle.map(|corner| f64::from(quad.values[corner]));
+                let value = first + weights[1] * (second - first) + weights[2] * (third - first);
+                let spot = Spot { value: value as f32, polygon: quad.polygon as u32, quad: number };
+                spots[y * width + x] = Some(spot);
+            }
+        }
+    }
+}
