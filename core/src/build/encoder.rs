@@ -6,7 +6,7 @@ use super::file::{Buffers, FileWriter, Needs, brick_shifts, bricks_len};
 use super::focus::{Focus, Tolerance};
 use super::lanes::Lanes;
 use super::measure::measure;
-use super::plan::{BYTES_FOR_SPEED, Layout, Planner};
+use super::plan::{Layout, Planner};
 use super::quantizer::{Mode, Quantizer, round_down, round_up};
 use super::survey::{Survey, ends_repeat};
 use super::{BuildError, search};
@@ -225,8 +225,8 @@ impl<'a, const D: usize> Encoder<'a, D> {
         let tolerance = self.tolerance(words, lanes)?;
         let tolerance = tolerance.as_ref();
         let (coder, prefer) = (self.coder(quantizer, tolerance), self.options.prefer);
-        let planned = Planner { coder, base_alone: alone, prefer, allowance: BYTES_FOR_SPEED }
-            .choose(lanes)?;
+        let planned =
+            Planner { coder, base_alone: alone, prefer, trades_bytes: true }.choose(lanes)?;
         let outside = self.options.focus.map_or(bound, |focus| focus.outside_error);
         let width = width_of((self.survey.range() / f64::from(alone.scale) + 1.0) as u32);
         let fallbacks = [

@@ -63,13 +63,13 @@ impl Needs {
     pub fn of<const D: usize>(grid: &Shape<D>, has_missing: bool, workers: &dyn Workers) -> Self {
         let windows = offset_windows(grid, 0);
         let mut lane = LaneSize { floats: 0, bytes: offsets::staging_len(&windows.get(0)) };
-        let mut fit =
-            |window: Block<D>| lane.floats = lane.floats.max(2 * block_scratch_len(&window));
-        fit(windows.get(0));
-        let brick_windows = |shift| Windows::touching(grid.nodes(0), shift).get(0);
-        brick_shifts::<D>().map(brick_windows).for_each(fit);
+        // The planner codes single bricks of the largest size as offsets too.
+        let planned = Windows::single(grid.nodes(0), *brick_shifts::<D>().end()).get(0);
+        lane.floats = 2 * block_scratch_len(&windows.get(0)).max(block_scratch_len(&planned));
         for shift in brick_shifts::<D>() {
-            lane.bytes = lane.bytes.max(bricks_len(&brick_windows(shift), shift, 32) as usize);
+            let window = Windows::touching(grid.nodes(0), shift).get(0);
+            lane.floats = lane.floats.max(window.len());
+            lane.bytes = lane.bytes.max(bricks_len(&window, shift, 32) as usize);
         }
         let header = Header { sections: 2 * grid.root_level() as u16 + 2, ..Header::plain(*grid) };
         let mask = if has_missing { bricks_len(&grid.nodes(0), mask_shift::<D>(), 1) } else { 0 };
@@ -104,12 +104,11 @@ impl Needs {
     }
 }
 
-/// Fills the start of the scratch with the codes of a window. The rest of it, three times as
-/// much, is free to use.
+/// Fills the start of the scratch with the codes of a window.
 pub(super) type Fill<'a, const D: usize> =
     dyn Fn(&Block<D>, &mut [f32]) -> Result<(), BuildError> + Sync + 'a;
 
-/// As [`Fill`], given the field that the sections so far hold.
+/// As [`Fill`], given the field that the sections so far hold and scratch for four windows.
 pub(super) type Correct<'a, const D: usize> =
     dyn Fn(&Field<D>, &Block<D>, &mut [f32]) -> Result<(), BuildError> + Sync + 'a;
 

@@ -15,8 +15,10 @@ use crate::work::vectorized;
 
 /// The blocks of each level that an estimate looks at.
 const SAMPLED_BLOCKS: u64 = 48;
-/// Each level of offsets slows a query down, so a finer base is worth this factor in bytes.
-pub(super) const BYTES_FOR_SPEED: f64 = 1.15;
+/// Each level of offsets slows a query down, so a finer base may cost this share of the bytes,
+const SHARE_FOR_SPEED: f64 = 0.25;
+/// and as many bytes again, up to this for each sample.
+const BYTES_FOR_SPEED: f64 = 0.1 / 8.0;
 /// What every file has beside its levels, roughly.
 const HEADER_BYTES: f64 = 300.0;
 /// Below this, a file is too small for its download or its queries to need help.
@@ -62,8 +64,8 @@ pub(super) struct Planner<'a, const D: usize> {
     /// The quantizer for a base at level 0.
     pub base_alone: Quantizer,
     pub prefer: Prefer,
-    /// The factor in bytes that a finer base may cost.
-    pub allowance: f64,
+    /// Whether a finer base may cost some bytes.
+    pub trades_bytes: bool,
 }
 
 impl<const D: usize> Planner<'_, D> {
@@ -84,8 +86,11 @@ impl<const D: usize> Planner<'_, D> {
             finer += estimate.offsets;
         }
         let least = choices.iter().fold(f64::INFINITY, |least, choice| least.min(choice.0));
-        let smallest =
-            choices.iter().position(|choice| choice.0 <= least * self.allowance).unwrap_or(0);
+        let samples = self.coder.grid.samples() as f64;
+        let allowance =
+            least * SHARE_FOR_SPEED + (least - HEADER_BYTES).min(samples * BYTES_FOR_SPEED);
+        let allowance = if self.trades_bytes { allowance } else { 0.0 };
+        let smallest = choices.iter().position(|choice| choice.0 <= least + allowance).unwrap_or(0);
         let base_level = match self.prefer {
             Prefer::Size => smallest,
             Prefer::Speed if least < SMALL_BYTES => smallest,

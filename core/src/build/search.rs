@@ -40,8 +40,8 @@ impl<const D: usize> Search<'_, '_, D> {
     ) -> Result<(Layout, Option<Written>), BuildError> {
         let (coder, prefer) = (self.encoder.coder(quantizer, None), self.encoder.options.prefer);
         // Trading bytes for speed would make the size jump as the bound changes.
-        let layout =
-            Planner { coder, base_alone: quantizer, prefer, allowance: 1.0 }.choose(self.lanes)?;
+        let layout = Planner { coder, base_alone: quantizer, prefer, trades_bytes: false }
+            .choose(self.lanes)?;
         match self.encoder.write_layout(&layout, None, check, self.file, self.lanes) {
             Ok(written) => Ok((layout, Some(written))),
             Err(BuildError::OutputFull | BuildError::TooLarge) => Ok((layout, None)),

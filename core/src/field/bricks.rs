@@ -17,12 +17,12 @@ const FLOAT_WIDTH: u32 = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bricks<'a, const D: usize> {
-    bytes: &'a [u8],
+    pub(super) bytes: &'a [u8],
     pub level: u32,
     pub shift: u32,
-    step: f32,
-    last_node: [u32; D],
-    counts: [u32; D],
+    pub(super) step: f32,
+    pub(super) last_node: [u32; D],
+    pub(super) counts: [u32; D],
 }
 
 /// One brick's entry and extent.

@@ -45,17 +45,6 @@ impl<'a, const D: usize> Cursor<'a, D> {
         self.field.differentiate(cell, &self.quanta[0], within)
     }
 
-    #[inline(always)]
-    pub(super) fn eval_inline(&mut self, point: [f32; D]) -> f32 {
-        let (cell, within) = self.field.locate(point);
-        let quanta = if self.field.base.level == 0 {
-            self.field.base.corners(cell)
-        } else {
-            self.descend(cell)
-        };
-        self.field.interpolate(cell, &quanta, within)
-    }
-
     fn move_to(&mut self, cell: [u32; D]) {
         crate::work::vectorized(
             #[inline(always)]
@@ -64,7 +53,7 @@ impl<'a, const D: usize> Cursor<'a, D> {
     }
 
     #[inline(always)]
-    fn descend(&mut self, cell: [u32; D]) -> Corners<D> {
+    fn descend(&mut self, cell: [u32; D]) {
         let field = self.field;
         let moved = (0..D).fold(0, |moved, axis| moved | cell[axis] ^ self.cell[axis]);
         self.cell = cell;
@@ -81,7 +70,7 @@ impl<'a, const D: usize> Cursor<'a, D> {
                 *kept = quanta;
             }
             if level == 0 {
-                return quanta;
+                return;
             }
             level -= 1;
             let parsed;

@@ -4,7 +4,7 @@ use core::{array, fmt, mem};
 
 use super::tile::round;
 use super::{Field, radial};
-use crate::grid::{Axis, Block, Shape, lerp};
+use crate::grid::{Axis, Block, Shape, subdivide};
 use crate::work::vectorized;
 
 /// Why [`Field::decode`] did nothing.
@@ -203,7 +203,10 @@ fn stretch_slabs(lattice: Axis, first: u32, slab: usize, from: &[f32], to: &mut 
             to.copy_from_slice(below);
         } else {
             let weight = lattice.weight(node);
-            to.iter_mut().zip(below).zip(above).for_each(|((to, &a), &b)| *to = lerp(a, b, weight));
+            to.iter_mut()
+                .zip(below)
+                .zip(above)
+                .for_each(|((to, &a), &b)| *to = subdivide(a, b, weight));
         }
     }
 }
@@ -220,7 +223,7 @@ fn stretch_row(lattice: Axis, first: u32, from: &[f32], to: &mut [f32]) {
     for ((pair, &a), &b) in
         body.as_chunks_mut().0.iter_mut().zip(from).zip(&from[1.min(from.len())..])
     {
-        *pair = [a, lerp(a, b, 0.5)];
+        *pair = [a, subdivide(a, b, 0.5)];
     }
     stretch_slabs(lattice, first + (lead + 2 * pairs) as u32, 1, &from[pairs..], tail);
 }

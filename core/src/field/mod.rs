@@ -4,6 +4,7 @@
 //! offsets of new nodes from their predictions. Both count in quanta. A query reads the corners of
 //! a base cell and halves the cell down to a unit one, adding offsets on the way.
 
+mod batch;
 pub(crate) mod bricks;
 pub(crate) mod bytes;
 mod cells;

@@ -17,16 +17,31 @@ pub(crate) const ENTRY_LEN: usize = 12;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Offsets<'a, const D: usize> {
-    bytes: &'a [u8],
-    step: f32,
+    pub(super) bytes: &'a [u8],
+    pub(super) step: f32,
     groups: [u32; D],
-    entries_at: usize,
+    entries_at: u32,
 }
 
 #[derive(Clone, Copy)]
-struct Group {
-    tiles: u64,
+pub(super) struct Group {
+    pub tiles: u64,
     start: usize,
+}
+
+/// See [`Offsets::tiles_around`].
+pub(crate) struct Tiles<const D: usize> {
+    cell: [u32; D],
+    crossed: usize,
+    by_corner: [Tile<D>; 8],
+    records: u64,
+}
+
+impl<const D: usize> Tiles<D> {
+    #[inline(always)]
+    pub fn are_empty(&self) -> bool {
+        self.records == 0
+    }
 }
 
 /// The groups of a level.
@@ -47,11 +62,13 @@ impl<'a, const D: usize> Offsets<'a, D> {
     #[inline(always)]
     pub fn new(grid: &Shape<D>, level: u32, step: f32, bytes: &'a [u8]) -> Self {
         let groups = groups_of(grid, level);
-        Self { bytes, step, groups: groups.size, entries_at: words_len(&groups) as usize }
+        Self { bytes, step, groups: groups.size, entries_at: words_len(&groups) as u32 }
     }
 
     pub fn validate(grid: &Shape<D>, level: u32, bytes: &[u8]) -> Result<(), Error> {
-        let fits = bytes.is_empty() || words_len(&groups_of(grid, level)) <= bytes.len() as u64;
+        let groups = groups_of(grid, level);
+        let fits = words_len(&groups) <= bytes.len() as u64 && groups.volume() <= u32::MAX.into();
+        let fits = fits || bytes.is_empty();
         if fits { Ok(()) } else { Err(Error::Invalid("table of supercubes")) }
     }
 
@@ -60,15 +77,21 @@ impl<'a, const D: usize> Offsets<'a, D> {
         self.bytes.is_empty()
     }
 
+    /// The number of the group that holds a node.
     #[inline(always)]
-    fn group(&self, group: [u32; D]) -> Group {
-        let index = (0..D).rev().fold(0usize, |index, axis| {
-            index.wrapping_mul(self.groups[axis] as usize).wrapping_add(group[axis] as usize)
-        });
+    pub(super) fn group_number(&self, node: [u32; D]) -> u32 {
+        (0..D).rev().fold(0, |number, axis| {
+            number.wrapping_mul(self.groups[axis]).wrapping_add(node[axis] >> Self::GROUP_SHIFT)
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn group(&self, number: u32) -> Group {
+        let index = number as usize;
         let word = u64_at(self.bytes, (index >> 5) * WORD_LEN);
         let before = (word as u32 & ((1 << (index & 31)) - 1)).count_ones();
         let rank = ((word >> 32) as u32).wrapping_add(before) as usize;
-        let at = self.entries_at.wrapping_add(rank.wrapping_mul(ENTRY_LEN));
+        let at = (self.entries_at as usize).wrapping_add(rank.wrapping_mul(ENTRY_LEN));
         let entry: [u8; ENTRY_LEN] = array_at(self.bytes, at);
         let tiles = select_unpredictable(word >> (index & 31) & 1 == 1, u64_at(&entry, 0), 0);
         Group { tiles, start: u32_at(&entry, 8) as usize }
@@ -82,61 +105,79 @@ impl<'a, const D: usize> Offsets<'a, D> {
     }
 
     #[inline(always)]
-    fn tile(&self, group: Group, number: u32) -> Tile<D> {
+    pub(super) fn tile(&self, group: Group, number: u32) -> Tile<D> {
         let rank = (group.tiles & ((1 << number) - 1)).count_ones() as usize;
         let entry: [u8; RECORD_LEN] =
             array_at(self.bytes, group.start.wrapping_add(rank * RECORD_LEN));
         let present = group.tiles >> number & 1 == 1;
         Tile {
             record: select_unpredictable(present, u64_at(&entry, 0), Tile::<D>::EMPTY.record),
-            start: group.start.wrapping_add(u16_at(&entry, 8).into()),
+            start: (group.start as u32).wrapping_add(u16_at(&entry, 8).into()),
         }
     }
 
-    /// The offset at a node of this level.
-    pub fn node(&self, node: [u32; D]) -> f32 {
-        self.node_inline(node)
+    #[inline(always)]
+    pub(super) fn tile_number(node: [u32; D]) -> u32 {
+        (0..D).map(|axis| Self::tile_part(axis, node[axis])).sum()
     }
 
+    /// A bit for each axis along which a cell's corners lie in two cubes of `2^shift` nodes.
     #[inline(always)]
-    fn node_inline(&self, node: [u32; D]) -> f32 {
+    pub(super) fn crossed(cell: [u32; D], shift: u32) -> u32 {
+        (0..D).map(|axis| u32::from(!cell[axis] & ((1 << shift) - 1) == 0) << axis).sum()
+    }
+
+    /// The tiles that hold the corners of a cell.
+    #[inline(always)]
+    pub fn tiles_around(&self, cell: [u32; D]) -> Tiles<D> {
+        let crossed = Self::crossed(cell, Tile::<D>::SHIFT) as usize;
+        let mut tiles = Tiles { cell, crossed, by_corner: [Tile::EMPTY; 8], records: 0 };
+        let mut corner = crossed;
+        loop {
+            let node = Corners::node(cell, corner);
+            let tile = self.tile(self.group(self.group_number(node)), Self::tile_number(node));
+            tiles.by_corner[corner & 7] = tile;
+            tiles.records |= tile.record;
+            if corner == 0 {
+                return tiles;
+            }
+            corner = (corner - 1) & crossed;
+        }
+    }
+
+    /// The offset at a node in one of the tiles around a cell.
+    pub fn node(&self, tiles: &Tiles<D>, node: [u32; D]) -> f32 {
         let slot = (0..D).map(|axis| Tile::<D>::slot_part(axis, node[axis])).sum();
-        let group = node.map(|at| at >> Self::GROUP_SHIFT);
-        if slot < Tile::<D>::CLASS_LEN || (0..D).any(|axis| group[axis] >= self.groups[axis]) {
+        let is_outside = |axis: usize| node[axis] >> Self::GROUP_SHIFT >= self.groups[axis];
+        if slot < Tile::<D>::CLASS_LEN || (0..D).any(is_outside) {
             return 0.0;
         }
-        let number = (0..D).map(|axis| Self::tile_part(axis, node[axis])).sum();
-        let tile = self.tile(self.group(group), number);
-        offset_of(tile.code(self.bytes, slot, self.step), self.step)
+        let corner: usize =
+            (0..D).map(|axis| usize::from(node[axis] > tiles.cell[axis]) << axis).sum();
+        offset_of(
+            tiles.by_corner[corner & tiles.crossed & 7].code(self.bytes, slot, self.step),
+            self.step,
+        )
     }
 
-    /// The offsets at the corners of a cell of this level, unless they are plainly all zero.
+    /// Adds the offsets at the corners of a cell of this level.
     #[inline(always)]
-    pub fn corners(&self, cell: [u32; D]) -> Option<Corners<D>> {
+    pub fn add_to(&self, quanta: &mut Corners<D>, cell: [u32; D]) {
+        let tiles = self.tiles_around(cell);
+        if tiles.are_empty() {
+            return;
+        }
         // Along each axis a cell has one even and one odd node, so it has one corner a class.
-        let ends = cell.map(|at| [(at + 1) & !1, at | 1]);
-        let lowest_class = (0..D).fold(0, |class, axis| class | (cell[axis] as usize & 1) << axis);
-        let mut offsets = Corners([0.0; 8]);
-        if ends.iter().any(|[even, odd]| (even ^ odd) >> Self::GROUP_SHIFT != 0) {
-            for class in 1..Corners::<D>::COUNT {
-                let node = array::from_fn(|axis| ends[axis][class >> axis & 1]);
-                offsets.0[(class ^ lowest_class) & 7] = self.node_inline(node);
-            }
-            return Some(offsets);
-        }
-        let group = self.group(cell.map(|at| at >> Self::GROUP_SHIFT));
-        let parts: [[u32; 2]; D] = array::from_fn(|a| ends[a].map(|at| Self::tile_part(a, at)));
-        let touched = parts.iter().fold(1u64, |tiles, [even, odd]| tiles << even | tiles << odd);
-        if group.tiles & touched == 0 {
-            return None;
-        }
+        let parts: [[u32; 2]; D] = array::from_fn(|axis| {
+            [(cell[axis] + 1) & !1, cell[axis] | 1].map(|at| Tile::<D>::slot_part(axis, at))
+        });
+        let lowest_class: usize = (0..D).map(|axis| (cell[axis] as usize & 1) << axis).sum();
         for class in 1..Corners::<D>::COUNT {
-            let number = (0..D).map(|a| parts[a][class >> a & 1]).sum();
-            let slot = (0..D).map(|a| Tile::<D>::slot_part(a, ends[a][class >> a & 1])).sum();
-            let code = self.tile(group, number).code(self.bytes, slot, self.step);
-            offsets.0[(class ^ lowest_class) & 7] = offset_of(code, self.step);
+            let slot = (0..D).map(|axis| parts[axis][class >> axis & 1]).sum();
+            let code =
+                tiles.by_corner[tiles.crossed & !class & 7].code(self.bytes, slot, self.step);
+            quanta.0[(class ^ lowest_class) & 7] += offset_of(code, self.step);
         }
-        Some(offsets)
     }
 
     /// Calls `visit` with the first node of each stored tile that meets a block of this level,
@@ -149,13 +190,13 @@ impl<'a, const D: usize> Offsets<'a, D> {
     ) -> bool {
         let shift = Tile::<D>::SHIFT;
         for at in nodes.cubes(Self::GROUP_SHIFT).iter() {
-            let group = self.group(at);
+            let group = self.group(self.group_number(at.map(|at| at << Self::GROUP_SHIFT)));
             if group.tiles == 0 {
                 continue;
             }
             for tile in Block::of_cube(at, shift).intersect(&nodes.cubes(shift)).iter() {
                 let first = tile.map(|at| at << shift);
-                let number: u32 = (0..D).map(|axis| Self::tile_part(axis, first[axis])).sum();
+                let number = Self::tile_number(first);
                 if group.tiles >> number & 1 == 1 && visit(first, self.tile(group, number)) {
                     return true;
                 }

@@ -68,15 +68,14 @@ impl<'a, const D: usize> Field<'a, D> {
     /// Evaluates many points, faster than one by one and with the same results. If the slices'
     /// lengths differ, the shorter one counts.
     pub fn eval_many(&self, points: &[[f32; D]], values: &mut [f32]) {
-        vectorized(
-            #[inline(always)]
-            || {
-                let mut cursor = self.cursor();
-                for (point, value) in points.iter().zip(values) {
-                    *value = cursor.eval_inline(*point);
-                }
-            },
-        );
+        // A batch takes more stack than a microcontroller has to spare.
+        let done = if cfg!(target_os = "none") { 0 } else { self.eval_batches(points, values) };
+        let mut cursor = self.cursor();
+        points
+            .iter()
+            .zip(values)
+            .skip(done)
+            .for_each(|(point, value)| *value = cursor.eval(*point));
     }
 
     /// A reader that remembers its last cell, for points that lie near each other.
@@ -90,7 +89,7 @@ impl<'a, const D: usize> Field<'a, D> {
         self.header.grid.locate(if self.header.periodic == 0 { point } else { self.wrap(point) })
     }
 
-    fn wrap(&self, mut point: [f32; D]) -> [f32; D] {
+    pub(super) fn wrap(&self, mut point: [f32; D]) -> [f32; D] {
         for (axis, x) in point.iter_mut().enumerate() {
             let period = self.header.grid.last[axis] as f32;
             if self.header.periodic >> axis & 1 == 1 && !(0.0..period).contains(x) {
@@ -140,22 +139,41 @@ impl<'a, const D: usize> Field<'a, D> {
         cell: [u32; D],
         offsets: &Offsets<D>,
     ) -> Corners<D> {
-        let grid = &self.header.grid;
-        let mut quanta = *parent;
-        for (axis, at) in cell.into_iter().enumerate() {
-            quanta = quanta.part(axis, grid.axis(axis, level).weight(at | 1), at & 1 == 1);
-        }
+        let last = &self.header.grid.last;
+        let mut quanta = if (0..D).all(|axis| cell[axis] < last[axis] >> (level + 1) << 1) {
+            parent.half((0..D).map(|axis| (cell[axis] as usize & 1) << axis).sum())
+        } else {
+            self.cut(parent, level, cell)
+        };
         if self.header.snapped {
             quanta = quanta.map(round);
         }
-        let offsets = match (offsets.is_empty(), self.header.radial) {
-            (true, _) => None,
-            (false, true) => Some(radial::corners(grid, level, cell, offsets)),
-            (false, false) => offsets.corners(cell),
-        };
-        match offsets {
-            Some(offsets) => Corners::from_fn(|corner| quanta.0[corner] + offsets.0[corner]),
-            None => quanta,
+        if !offsets.is_empty() {
+            self.add_offsets(&mut quanta, level, cell, offsets);
+        }
+        quanta
+    }
+
+    /// The prediction for a cell whose parent is the last along some axis, and may be narrower.
+    #[cold]
+    pub(super) fn cut(&self, parent: &Corners<D>, level: u32, cell: [u32; D]) -> Corners<D> {
+        cell.into_iter().enumerate().fold(*parent, |quanta, (axis, at)| {
+            quanta.part(axis, self.header.grid.axis(axis, level).weight(at | 1), at & 1 == 1)
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn add_offsets(
+        &self,
+        quanta: &mut Corners<D>,
+        level: u32,
+        cell: [u32; D],
+        offsets: &Offsets<D>,
+    ) {
+        if self.header.radial {
+            radial::add_to(quanta, &self.header.grid, level, cell, offsets);
+        } else {
+            offsets.add_to(quanta, cell);
         }
     }
 

@@ -6,7 +6,7 @@
 use core::array;
 
 use super::offsets::Offsets;
-use crate::grid::{Block, Corners, Shape, lerp};
+use crate::grid::{Block, Corners, Shape, subdivide};
 
 /// The smallest block around `nodes` that begins and ends at even nodes.
 pub(super) fn closure<const D: usize>(nodes: &Block<D>) -> Block<D> {
@@ -31,7 +31,7 @@ pub(super) fn lift<const D: usize>(
                     let [below, above] =
                         [at - stride, at + stride].map(|at| offsets.get(at).copied());
                     if let (Some(a), Some(b), Some(offset)) = (below, above, offsets.get_mut(at)) {
-                        *offset += lerp(a, b, weight);
+                        *offset += subdivide(a, b, weight);
                     }
                 }
             }
@@ -41,24 +41,29 @@ pub(super) fn lift<const D: usize>(
     }
 }
 
-/// The multilinear offsets at the corners of a cell.
+/// Adds the multilinear offsets at the corners of a cell.
 #[inline(never)]
-pub(super) fn corners<const D: usize>(
+pub(super) fn add_to<const D: usize>(
+    quanta: &mut Corners<D>,
     grid: &Shape<D>,
     level: u32,
     cell: [u32; D],
     offsets: &Offsets<D>,
-) -> Corners<D> {
+) {
     let parent = Block { first: cell.map(|at| at & !1), size: [3; D] };
+    let tiles = offsets.tiles_around(parent.first.map(|at| at + 1));
+    if tiles.are_empty() {
+        return;
+    }
     let mut around = [0.0; 27];
     let around = &mut around[..const { 3usize.pow(D as u32) }];
     for (offset, node) in around.iter_mut().zip(parent.iter()) {
-        *offset = offsets.node(node);
+        *offset = offsets.node(&tiles, node);
     }
     lift(grid, level, &parent, around);
     let within: [u32; D] = array::from_fn(|axis| cell[axis] & 1);
-    Corners::from_fn(|corner| {
+    *quanta = Corners::from_fn(|corner| {
         let index = Block { first: [0; D], size: [3; D] }.index(Corners::node(within, corner));
-        around.get(index as usize).copied().unwrap_or(0.0)
-    })
+        quanta.0[corner] + around.get(index as usize).copied().unwrap_or(0.0)
+    });
 }

@@ -15,7 +15,7 @@ const MAX_WIDTH_FIELD: u32 = 15;
 pub(crate) struct Tile<const D: usize> {
     pub record: u64,
     /// Where the codes start in the section.
-    pub start: usize,
+    pub start: u32,
 }
 
 impl<const D: usize> Tile<D> {
@@ -42,7 +42,7 @@ impl<const D: usize> Tile<D> {
 
     /// What one coordinate of a node adds to its slot.
     #[inline(always)]
-    pub fn slot_part(axis: usize, at: u32) -> u32 {
+    pub const fn slot_part(axis: usize, at: u32) -> u32 {
         let place = (at & ((1 << Self::SHIFT) - 1)) >> 1;
         (at & 1) * (Self::CLASS_LEN << axis) + (place << (axis as u32 * (Self::SHIFT - 1)))
     }
@@ -76,10 +76,11 @@ impl<const D: usize> Tile<D> {
     #[inline(always)]
     pub fn code(&self, section: &[u8], slot: u32, step: f32) -> u32 {
         let (narrow, extra) = (self.narrow(), self.extra(step));
-        let (mask, index) = (self.record >> Self::CLASS_LEN, slot - Self::CLASS_LEN);
+        let (mask, index) =
+            (self.record >> Self::CLASS_LEN, slot.wrapping_sub(Self::CLASS_LEN) & 63);
         let wide = (mask >> index) as u32 & 1;
         let wide_before = (mask & ((1 << index) - 1)).count_ones();
-        let bits = bits_at(section, self.start, index * narrow + wide_before * extra);
+        let bits = bits_at(section, self.start as usize, index * narrow + wide_before * extra);
         low_bits(bits, narrow + wide * extra).wrapping_add(wide << narrow)
     }
 

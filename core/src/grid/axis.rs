@@ -1,10 +1,16 @@
 //! One axis of the lattice at one level.
 
-/// The point at `t` from `a` to `b`. Exact at both ends and between equal values, and the only
-/// interpolation formula in the stored form, so that every path rounds alike.
+/// The point at `t` from `a` to `b`. Exact at both ends and between equal values.
 #[inline(always)]
 pub(crate) fn lerp(a: f32, b: f32, t: f32) -> f32 {
     if t >= 1.0 { b } else { a + t * (b - a) }
+}
+
+/// As [`lerp`], for a new node. In the middle it does not depend on which end is which, so all
+/// corners of a cell can take the same vector operations.
+#[inline(always)]
+pub(crate) fn subdivide(a: f32, b: f32, weight: f32) -> f32 {
+    if weight == 0.5 { a * 0.5 + b * 0.5 } else { lerp(a, b, weight) }
 }
 
 /// The nodes of one level along one axis, numbered from 0 to [`Axis::cells`].

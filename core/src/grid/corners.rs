@@ -1,8 +1,8 @@
 //! The multilinear function on one cell.
 
-use core::{array, hint::select_unpredictable};
+use core::array;
 
-use super::lerp;
+use super::{lerp, subdivide};
 
 /// The values at a cell's corners. Bit `a` of a corner's number is set at the upper end of axis
 /// `a`; with fewer than three axes the entries past `2^D` are unused.
@@ -36,10 +36,33 @@ impl<const D: usize> Corners<D> {
     #[inline(always)]
     pub fn part(&self, axis: usize, t: f32, upper: bool) -> Self {
         let bit = 1 << axis;
-        Self::from_fn(|corner| {
-            let cut = lerp(self.0[corner & !bit], self.0[corner | bit], t);
-            select_unpredictable((corner & bit != 0) == upper, self.0[corner], cut)
+        Self::from_fn(|corner| match (corner & bit != 0) == upper {
+            true => self.0[corner],
+            false => subdivide(self.0[corner & !bit], self.0[corner | bit], t),
         })
+    }
+
+    /// The child at one corner of a cell that is cut in the middle along every axis: what
+    /// [`Corners::part`] gives, without a branch.
+    #[inline(always)]
+    pub fn half(&self, child: usize) -> Self {
+        /// For each axis and side, the share that each corner takes from the one across.
+        const SHARES: [[[f32; 8]; 2]; 3] = {
+            let (mut shares, mut entry) = ([[[0.0; 8]; 2]; 3], 0);
+            while entry < 24 {
+                let (axis, corner) = (entry / 8, entry % 8);
+                shares[axis][!corner >> axis & 1][corner] = 0.5;
+                entry += 1;
+            }
+            shares
+        };
+        let mut half = *self;
+        for (axis, shares) in SHARES.iter().enumerate().take(D) {
+            let (whole, shares) = (half.0, &shares[child >> axis & 1]);
+            half =
+                Self::from_fn(|c| whole[c] * (1.0 - shares[c]) + whole[c ^ 1 << axis] * shares[c]);
+        }
+        half
     }
 
     /// The value at a place in the unit cell.

@@ -1,0 +1,234 @@
+//! Many queries at once.
+//!
+//! One query is a chain of loads that wait for each other, with branches that no processor can
+//! foresee. A batch takes all its points through one stage before the next instead: arithmetic
+//! then runs in vector lanes, loads overlap, and lists take the place of branches. Points in a row
+//! that share a cell of some level share that level's work.
+
+mod base;
+mod list;
+mod offsets;
+
+use core::array;
+use core::hint::select_unpredictable;
+
+use self::base::BaseReader;
+use self::list::{Column, LEN, List};
+use self::offsets::OffsetReader;
+use super::Field;
+use super::tile::round;
+use crate::grid::Corners;
+use crate::work::vectorized;
+
+/// Adding this to a smaller number leaves its nearest whole number in the low bits.
+const ROUNDER: f32 = (1 << 23) as f32;
+/// Coarser levels make do with the list of the last of these.
+const LISTED_LEVELS: usize = 4;
+
+struct Batch<const D: usize> {
+    cells: [Column<u32>; D],
+    within: [Column<f32>; D],
+    /// The bits in which a point's cell differs from the one before, along any axis.
+    moved: Column<u32>,
+    /// For each level, the points that enter a new cell of it.
+    fresh: [List; LISTED_LEVELS],
+    /// For even and odd levels, the corners of the fresh points' cells.
+    quanta: [Column<Corners<D>>; 2],
+    /// The corners of the first and the last cells, as the vector lanes want them.
+    columns: [Column<f32>; 8],
+    places: Column<u32>,
+    base: BaseReader<D>,
+    offsets: OffsetReader<D>,
+}
+
+impl<const D: usize> Field<'_, D> {
+    /// Evaluates as many points as are worth a batch, and returns how many that were.
+    pub(super) fn eval_batches(&self, points: &[[f32; D]], values: &mut [f32]) -> usize {
+        let is_too_long = self.header.grid.last.iter().any(|&last| last as f32 >= ROUNDER);
+        if points.len() < LEN || is_too_long {
+            return 0;
+        }
+        let mut batch = Batch {
+            cells: [[0; LEN]; D],
+            within: [[0.0; LEN]; D],
+            moved: [u32::MAX; LEN],
+            fresh: [List::ALL; _],
+            quanta: [[Corners([0.0; 8]); LEN]; 2],
+            columns: [[0.0; LEN]; 8],
+            places: [0; LEN],
+            base: BaseReader::NEW,
+            offsets: OffsetReader::NEW,
+        };
+        let batches = points.as_chunks().0.iter().zip(values.as_chunks_mut().0);
+        batches.map(|(points, values)| batch.eval(self, points, values)).count() * LEN
+    }
+}
+
+impl<const D: usize> Batch<D> {
+    fn eval(&mut self, field: &Field<D>, points: &Column<[f32; D]>, values: &mut Column<f32>) {
+        let wrapped;
+        let points = if field.header.periodic == 0 {
+            points
+        } else {
+            wrapped = points.map(|point| field.wrap(point));
+            &wrapped
+        };
+        let top = field.base.level;
+        vectorized(
+            #[inline(always)]
+            || {
+                self.locate(field, points);
+                // Reading the base again costs less than finding out that there is no need.
+                if top > 0 {
+                    self.list_fresh(top);
+                }
+                self.base.read(
+                    &field.base,
+                    &self.cells,
+                    Self::at(&self.fresh, top),
+                    &mut self.columns,
+                );
+            },
+        );
+        if top > 0 {
+            for point in Self::at(&self.fresh, top).iter() {
+                self.quanta[top as usize % 2][point] =
+                    Corners::from_fn(|corner| self.columns[corner][point]);
+            }
+        }
+        for level in (0..top).rev() {
+            vectorized(
+                #[inline(always)]
+                || self.predict(field, level),
+            );
+            self.correct(field, level);
+        }
+        vectorized(
+            #[inline(always)]
+            || self.interpolate(field, values),
+        );
+    }
+
+    #[inline(always)]
+    fn at(fresh: &[List; LISTED_LEVELS], level: u32) -> &List {
+        &fresh[(level as usize).min(LISTED_LEVELS - 1)]
+    }
+
+    /// As [`Shape::locate`](crate::Shape::locate), in operations that vectorize.
+    #[inline(always)]
+    fn locate(&mut self, field: &Field<D>, points: &Column<[f32; D]>) {
+        for axis in 0..D {
+            let last = field.header.grid.last[axis] as f32;
+            let last_cell = (last - 1.0).max(0.0);
+            let places = self.cells[axis].iter_mut().zip(&mut self.within[axis]);
+            for ((cell, within), point) in places.zip(points) {
+                let x = if point[axis] < 0.0 { 0.0 } else { point[axis] };
+                let x = if x > last { last } else { x };
+                let near = (x + ROUNDER) - ROUNDER;
+                let whole = if near > x { near - 1.0 } else { near };
+                let whole = if whole < last_cell { whole } else { last_cell };
+                (*cell, *within) = ((whole + ROUNDER).to_bits() - ROUNDER.to_bits(), x - whole);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn list_fresh(&mut self, top: u32) {
+        for point in 1..LEN {
+            self.moved[point] =
+                self.cells.iter().fold(0, |moved, cells| moved | cells[point] ^ cells[point - 1]);
+        }
+        let mut finer = &List::ALL;
+        for (list, level) in self.fresh.iter_mut().zip(0..=top) {
+            list.filter(finer, |point| self.moved[point] >= 1 << level);
+            finer = list;
+        }
+    }
+
+    #[inline(always)]
+    fn cell(cells: &[Column<u32>; D], point: usize, level: u32) -> [u32; D] {
+        array::from_fn(|axis| cells[axis][point] >> level)
+    }
+
+    #[inline(always)]
+    fn predict(&mut self, field: &Field<D>, level: u32) {
+        const UNEVEN: u32 = 8;
+        // Which half of its parent each cell is, and whether the parent is not cut in the middle.
+        let places = &mut self.places;
+        *places = [0; LEN];
+        for (axis, cells) in self.cells.iter().enumerate() {
+            let even_cells = field.header.grid.last[axis] >> (level + 1) << 1;
+            for (place, cell) in places.iter_mut().zip(cells) {
+                *place |= (cell >> level & 1) << axis
+                    | if cell >> level >= even_cells { UNEVEN } else { 0 };
+            }
+        }
+        let [even, odd] = &mut self.quanta;
+        let (children, parents) =
+            if level.is_multiple_of(2) { (even, &*odd) } else { (odd, &*even) };
+        let (fresh, mut parent) = (Self::at(&self.fresh, level), 0);
+        for point in fresh.iter() {
+            parent = select_unpredictable(self.moved[point] >= 2 << level, point, parent);
+            if places[point] < UNEVEN {
+                children[point] = parents[parent % LEN].half(places[point] as usize);
+            } else {
+                children[point] =
+                    field.cut(&parents[parent % LEN], level, Self::cell(&self.cells, point, level));
+            }
+        }
+        if field.header.snapped {
+            fresh.iter().for_each(|point| children[point] = children[point].map(round));
+        }
+    }
+
+    fn correct(&mut self, field: &Field<D>, level: u32) {
+        let (offsets, fresh) = (field.offsets(level), Self::at(&self.fresh, level));
+        let quanta = &mut self.quanta[level as usize % 2];
+        if offsets.is_empty() {
+            return;
+        }
+        vectorized(
+            #[inline(always)]
+            || {
+                if !field.header.radial && offsets.step != 0.0 {
+                    return self.offsets.add(offsets, level, &self.cells, fresh, quanta);
+                }
+                for point in fresh.iter() {
+                    field.add_offsets(
+                        &mut quanta[point],
+                        level,
+                        Self::cell(&self.cells, point, level),
+                        &offsets,
+                    );
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn interpolate(&mut self, field: &Field<D>, values: &mut Column<f32>) {
+        if field.base.level > 0 {
+            let mut fresh = 0;
+            for point in 0..LEN {
+                fresh = select_unpredictable(self.moved[point] != 0, point, fresh);
+                let corners = self.quanta[0][fresh % LEN].0.into_iter().take(Corners::<D>::COUNT);
+                self.columns
+                    .iter_mut()
+                    .zip(corners)
+                    .for_each(|(column, quanta)| column[point] = quanta);
+            }
+        }
+        let corners = |point: usize| Corners::<D>::from_fn(|corner| self.columns[corner][point]);
+        let within = |point: usize| array::from_fn(|axis| self.within[axis][point]);
+        let values = values.iter_mut().enumerate();
+        if field.has_missing() {
+            let cell = |point| Self::cell(&self.cells, point, 0);
+            values.for_each(|(point, value)| {
+                *value = field.interpolate(cell(point), &corners(point), within(point))
+            });
+        } else {
+            values
+                .for_each(|(point, value)| *value = field.value(corners(point).at(within(point))));
+        }
+    }
+}
