@@ -185,6 +185,10 @@ impl<'a, const D: usize> Encoder<'a, D> {
     fn bound(&self) -> Option<f64> {
         match self.options.goal {
             Goal::MaxError(bound) => Some(bound),
+            // A constant field has no range, but may have been rounded.
+            Goal::MaxErrorPercent(0.0..) if self.survey.range() == 0.0 => {
+                Some(self.source.rounding.into())
+            }
             Goal::MaxErrorPercent(percent) => Some(self.survey.range() * (percent / 100.0)),
             Goal::Size(_) | Goal::Psnr(_) => None,
         }

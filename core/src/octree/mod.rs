@@ -21,6 +21,7 @@ pub(crate) use vertex::{Owner, Vertex, key_of};
 use self::vertex::new_slots;
 use crate::grid::Shape;
 use crate::wavelet::{Selection, Wavelet, depth_of};
+use crate::work::{Serial, Workers, for_each_piece};
 
 /// Why a wavelet was not added or removed. The octree is as it was before that wavelet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,7 +99,12 @@ impl<const D: usize, S: Store> Octree<D, S> {
     ///
     /// With `saturate`, it also takes every other wavelet, down to the selection's depth, that the
     /// mesh then holds without another vertex.
-    pub fn fill(&mut self, selection: &Selection<D>, saturate: bool) -> Result<(), OctreeError> {
+    pub fn fill(
+        &mut self,
+        selection: &Selection<D>,
+        saturate: bool,
+        workers: &dyn Workers,
+    ) -> Result<(), OctreeError> {
         if (selection.shape, selection.wavelet) != (self.shape, self.wavelet) {
             return Err(OctreeError::Mismatch);
         }
@@ -111,7 +117,7 @@ impl<const D: usize, S: Store> Octree<D, S> {
         let corners = corners.map(|sample| (sample.map(|at| at as usize), coefficient(sample)));
         let inserted = self.insert_all(corners.chain(selection.iter()));
         if saturate {
-            self.insert_supported(selection.depth, coefficient);
+            self.insert_supported(selection.depth, coefficient, workers);
         }
         self.synthesize();
         inserted
@@ -120,7 +126,11 @@ impl<const D: usize, S: Store> Octree<D, S> {
     /// Adds every wavelet that needs no new vertex and whose coefficient is not zero: the paper's
     /// Type II.
     pub fn saturate(&mut self, coefficient: impl Fn([usize; D]) -> f32) {
-        self.insert_supported(u32::MAX, |sample| coefficient(sample.map(|at| at as usize)));
+        self.insert_supported(
+            u32::MAX,
+            |sample| coefficient(sample.map(|at| at as usize)),
+            &Serial,
+        );
         self.synthesize();
     }
 
@@ -228,22 +238,40 @@ impl<const D: usize, S: Store> Octree<D, S> {
         )
     }
 
-    fn insert_supported(&mut self, depth: u32, coefficient: impl Fn([u32; D]) -> f32) {
-        for cube in 0..self.supercubes() {
-            let marks = self.store.marks()[cube];
-            for vertex in Vertex::each(marks.key, marks.present & new_slots::<D>() & !marks.kept) {
-                if depth_of(&self.shape, vertex.level, vertex.odd_axes()) > depth
-                    || !self.holds_stencil(vertex)
-                {
-                    continue;
+    fn insert_supported(
+        &mut self,
+        depth: u32,
+        coefficient: impl Fn([u32; D]) -> f32,
+        workers: &dyn Workers,
+    ) {
+        /// The supercubes that are searched side by side, before any of their wavelets is taken.
+        const SEARCHED: usize = if cfg!(target_os = "none") { 4 } else { 1024 };
+        let supercubes = self.supercubes();
+        for first in (0..supercubes).step_by(SEARCHED) {
+            let found = &mut [0u64; SEARCHED][..SEARCHED.min(supercubes - first)];
+            for_each_piece(workers, found, 64, &|start, found| {
+                for (found, marks) in found.iter_mut().zip(&self.store.marks()[first + start..]) {
+                    let others =
+                        Vertex::each(marks.key, marks.present & new_slots::<D>() & !marks.kept);
+                    let wanted = others.filter(|vertex| {
+                        depth_of(&self.shape, vertex.level, vertex.odd_axes()) <= depth
+                    });
+                    *found = wanted
+                        .filter(|&vertex| self.holds_stencil(vertex))
+                        .map(|vertex| 1 << vertex.slot())
+                        .sum();
                 }
-                let coefficient = coefficient(vertex.sample(&self.shape));
-                // The stencil is there, but the cells of its context may not be marked as refined.
-                if coefficient != 0.0
-                    && coefficient.is_finite()
-                    && self.insert_context(vertex).is_ok()
-                {
-                    self.keep(cube, vertex.slot(), coefficient);
+            });
+            for (&found, cube) in found.iter().zip(first..) {
+                for vertex in Vertex::each(self.store.marks()[cube].key, found) {
+                    let coefficient = coefficient(vertex.sample(&self.shape));
+                    // The stencil is there, but the cells of its context may not be marked as refined.
+                    if coefficient != 0.0
+                        && coefficient.is_finite()
+                        && self.insert_context(vertex).is_ok()
+                    {
+                        self.keep(cube, vertex.slot(), coefficient);
+                    }
                 }
             }
         }

@@ -121,8 +121,9 @@ impl<const D: usize, S: Store> Octree<D, S> {
 
     /// Adds the interpolating wavelets on their cubes' faces to the vertices with so many odd axes.
     fn add_faces(&mut self, cube: usize, key: Key, odd_axes: u32) {
-        let around = Neighbourhood::new(self, key);
+        let mut around = None;
         for vertex in self.vertices_of(cube).filter(|vertex| vertex.odd_axes() == odd_axes) {
+            let around = &*around.get_or_insert_with(|| Neighbourhood::new(self, key));
             let mut sum = 0.0;
             let ends = |axis| vertex.interpolation(&self.shape, axis);
             vertex.for_each_face(ends, |face, weight| {

@@ -67,14 +67,21 @@ pub(super) fn slots_in<const D: usize>(
     let cubes = nodes.cubes(2).iter().map(move |cube| {
         let mut slots = 1;
         for axis in 0..D {
-            let first = 4 * cube[axis];
-            let below = |end: u32| (1u32 << end.saturating_sub(first).min(4)) - 1;
+            /// Four bits, one for each place along an axis, as that axis's slots.
+            const SPREAD: [[u64; 16]; 3] = {
+                let (mut spread, mut entry) = ([[0; 16]; 3], 0);
+                while entry < 3 * 16 * 4 {
+                    let (axis, bits, place) = (entry / 64, entry / 4 % 16, entry % 4);
+                    spread[axis][bits] |= (bits as u64 >> place & 1) << (place << (2 * axis));
+                    entry += 1;
+                }
+                spread
+            };
+            let below = |end: u32| (1usize << end.saturating_sub(4 * cube[axis]).min(4)) - 1;
             let end = last_node[axis];
             let existing = below(end) | below(((end + 1) & !1) + 1) & 0b0101;
-            let along = u64::from(below(last[axis] + 1) & !below(nodes.first[axis]) & existing);
-            // One bit for each place along the axis, that many slots apart.
-            let apart = 1 << (2 * axis);
-            slots *= (0..4).map(|place| (along >> place & 1) << (place * apart)).sum::<u64>();
+            slots *=
+                SPREAD[axis][below(last[axis] + 1) & !below(nodes.first[axis]) & existing & 15];
         }
         (key_of(level, cube), slots & new_slots::<D>())
     });
@@ -123,22 +130,31 @@ impl<const D: usize> Vertex<D> {
     /// Calls `visit` with the centre of each face of the vertex's cube, from its corners to the
     /// cube itself, and the product of `ends` over the axes along which the centre has moved.
     #[inline(always)]
-    pub fn for_each_face(
+    pub fn for_each_face(self, ends: impl Fn(usize) -> [f32; 2], visit: impl FnMut([u32; D], f32)) {
+        self.for_each_around(3, ends, visit);
+    }
+
+    /// Along each odd axis, `places` are the cube's two ends and then its middle.
+    #[inline(always)]
+    fn for_each_around(
         self,
+        places: usize,
         ends: impl Fn(usize) -> [f32; 2],
         mut visit: impl FnMut([u32; D], f32),
     ) {
-        let mut weights = [[0.0, 1.0, 0.0]; D];
-        for axis in (0..D).filter(|&axis| self.at[axis] & 1 == 1) {
-            [weights[axis][0], weights[axis][2]] = ends(axis);
-        }
-        for face in self.around(self.at.map(|at| at & 1)).iter() {
-            visit(
-                face,
-                (0..D)
-                    .map(|axis| weights[axis][(face[axis] + 1 - self.at[axis]) as usize])
-                    .product(),
-            );
+        let [xs, ys, zs] = array::from_fn(|axis| match self.at.get(axis).copied().unwrap_or(0) {
+            at if at & 1 == 0 => ([(at, 1.0); 3], 1),
+            at => {
+                let [below, above] = ends(axis);
+                ([(at - 1, below), (at + 1, above), (at, 1.0)], places)
+            }
+        });
+        for &(z, z_weight) in &zs.0[..zs.1] {
+            for &(y, y_weight) in &ys.0[..ys.1] {
+                for &(x, x_weight) in &xs.0[..xs.1] {
+                    visit(array::from_fn(|axis| [x, y, z][axis]), x_weight * (y_weight * z_weight));
+                }
+            }
         }
     }
 
@@ -153,17 +169,20 @@ impl<const D: usize> Vertex<D> {
     /// the centres of all its faces.
     #[inline(always)]
     pub fn predict(self, shape: &Shape<D>, radial: bool, value: impl Fn([u32; D]) -> f32) -> f32 {
-        let sign = if radial { -1.0 } else { 1.0 };
         let mut sum = 0.0;
-        self.for_each_face(
-            |axis| self.interpolation(shape, axis).map(|weight| sign * weight),
-            |face, weight| {
-                if if radial { face != self.at } else { is_old(face) } {
-                    sum += weight * value(face);
-                }
-            },
-        );
-        sign * sum
+        if radial {
+            let ends = |axis| self.interpolation(shape, axis).map(|weight| -weight);
+            self.for_each_face(ends, |face, weight| {
+                sum -= if face == self.at { 0.0 } else { weight * value(face) }
+            });
+        } else {
+            self.for_each_around(
+                2,
+                |axis| self.interpolation(shape, axis),
+                |corner, weight| sum += weight * value(corner),
+            );
+        }
+        sum
     }
 }
 

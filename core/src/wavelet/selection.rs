@@ -6,14 +6,14 @@ use bitvec::{order::Lsb0, slice::BitSlice, view::BitView};
 
 use super::lifting::check_length;
 use super::{Crossings, Interval, Wavelet};
-use crate::grid::{Block, Region, Shape};
+use crate::grid::{Axis, Block, Region, Shape};
 use crate::source::Source;
 use crate::work::{Workers, reduce, vectorized};
 
 /// The bits of a weight that one pass of the search settles.
 const DIGIT_BITS: u32 = if cfg!(target_os = "none") { 4 } else { 11 };
-/// So many coefficients are passed over at once when all are too small.
-const RUN: usize = 16;
+/// So many coefficients are compared with the threshold at once.
+const RUN: usize = 32;
 
 /// Which wavelets to keep. A wavelet must pass every criterion that is set, and one whose
 /// coefficient is zero is never kept.
@@ -183,7 +183,7 @@ impl<const D: usize> Scan<'_, D> {
         };
         // Of equal weights, the coarser and then the earlier ones win.
         for level in (0..self.shape.root_level()).rev() {
-            self.visit(level, 0..self.rows(level), threshold, |index, weight| {
+            self.visit(level, 0..self.rows(level), threshold, &mut |index, weight| {
                 if weight > threshold || ties > 0 {
                     ties -= u64::from(weight == threshold);
                     chosen.set(index, true);
@@ -204,7 +204,7 @@ impl<const D: usize> Scan<'_, D> {
                 let floor = least.max(prefix | cut.map_or(0, |(digit, _)| digit << shift));
                 let job = |rows| {
                     let mut histogram: Histogram = [0; _];
-                    self.visit(level, rows, floor, |_, weight| {
+                    self.visit(level, rows, floor, &mut |_, weight| {
                         if let Some(count) =
                             histogram.get_mut(((weight - prefix) >> shift) as usize)
                         {
@@ -235,7 +235,7 @@ impl<const D: usize> Scan<'_, D> {
         level: u32,
         rows: core::ops::Range<u64>,
         floor: u32,
-        mut found: impl FnMut(usize, u32),
+        found: &mut dyn FnMut(usize, u32),
     ) {
         let (nodes, along_x) = (self.shape.nodes(level), self.shape.axis(0, level));
         // An axis of one sample has no extent to integrate over.
@@ -256,20 +256,14 @@ impl<const D: usize> Scan<'_, D> {
             let start = self.shape.index(self.shape.position(level, node)) as usize;
             let row = &self.coefficients[start..=start + along_x.last as usize];
             for first in (0..nodes.size[0]).step_by(RUN) {
-                if level == 0
-                    && let Some(run) = row[first as usize..].first_chunk::<RUN>()
-                    && !run
-                        .iter()
-                        .fold(false, |any, c| any | (c.abs() * largest_norm >= least) & (*c != 0.0))
-                {
-                    continue;
-                }
-                for x in first..nodes.size[0].min(first + RUN as u32) {
-                    let at = along_x.position(x) as usize;
-                    let Some(norm) = norms[usize::from(along_x.is_new(x))] else { continue };
+                let mut large = large_ones(row, first, level, least, largest_norm);
+                while large != 0 {
+                    node[0] = first + large.trailing_zeros();
+                    large &= large - 1;
+                    let at = along_x.position(node[0]) as usize;
+                    let Some(norm) = norms[usize::from(along_x.is_new(node[0]))] else { continue };
                     let weight = (row[at].abs() * norm).to_bits();
-                    node[0] = x;
-                    if weight >= floor && row[at] != 0.0 && self.is_in_focus(level, node) {
+                    if weight >= floor && self.is_in_focus(level, node) {
                         found(start + at, weight);
                     }
                 }
@@ -287,6 +281,32 @@ impl<const D: usize> Scan<'_, D> {
             .map(|node| self.shape.position(level + 1, node));
         self.criteria.region.is_none_or(|region| region.meets(first, last))
             && self.crossings.as_ref().is_none_or(|crossings| crossings.any(level + 1, &support))
+    }
+}
+
+/// A bit for each of [`RUN`] nodes of a row that is not zero and may weigh at least `least`.
+fn large_ones(row: &[f32], first: u32, level: u32, least: f32, norm: f32) -> u32 {
+    let along_x = Axis { last: row.len() as u32 - 1, level };
+    let is_large =
+        |coefficient: f32| u32::from((coefficient.abs() * norm >= least) & (coefficient != 0.0));
+    let bit = |(node, &coefficient)| is_large(coefficient) << node;
+    let row_on = &row[along_x.position(first) as usize..];
+    match (level, row_on.first_chunk::<RUN>(), row_on.as_chunks::<2>().0.first_chunk::<RUN>()) {
+        // The two finest levels are nearly all, and vectorize with their strides known.
+        (0, Some(run), _) => vectorized(
+            #[inline(always)]
+            || run.iter().enumerate().map(bit).fold(0, |all, bit| all | bit),
+        ),
+        (1, _, Some(run)) => vectorized(
+            #[inline(always)]
+            || run.iter().map(|[even, _]| even).enumerate().map(bit).fold(0, |all, bit| all | bit),
+        ),
+        _ => (first..=along_x.cells())
+            .take(RUN)
+            .map(|node| &row[along_x.position(node) as usize])
+            .enumerate()
+            .map(bit)
+            .sum(),
     }
 }
 

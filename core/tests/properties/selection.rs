@@ -101,7 +101,7 @@ fn function<const D: usize>(
     let selection =
         Selection::new(&grid.source(), wavelet, criteria, coefficients, words, &Serial).unwrap();
     let mut octree = Octree::new(grid.shape(), wavelet, Stencil::Radial, GrowingStore::new());
-    octree.fill(&selection, false).unwrap();
+    octree.fill(&selection, false, &Serial).unwrap();
     octree
 }
 

@@ -48,10 +48,11 @@ pub(super) fn coordinates_text(coordinates: &[u64]) -> String {
 
 /// A buffer of zeros, or an error where the plain allocation would abort.
 pub(crate) fn zeroed<T: Clone + Default>(count: u64) -> Result<Vec<T>> {
-    let mut buffer = Vec::new();
+    // The optimizer would drop an allocation that nothing uses.
+    let fits = |count| std::hint::black_box(&mut Vec::<T>::new()).try_reserve_exact(count).is_ok();
     match usize::try_from(count) {
-        Ok(count) if buffer.try_reserve_exact(count).is_ok() => buffer.resize(count, T::default()),
+        // Unlike `resize`, this takes pages that the system zeroes only when they are first used.
+        Ok(count) if fits(count) => Ok(vec![T::default(); count]),
         _ => bail!("there is not enough memory for {count} values"),
     }
-    Ok(buffer)
 }

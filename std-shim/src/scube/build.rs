@@ -94,7 +94,9 @@ impl Scube {
                     words,
                     workers,
                 );
-                octree.fill(&selection.map_err(Error::new)?, keep.saturate).map_err(Error::new)?;
+                octree
+                    .fill(&selection.map_err(Error::new)?, keep.saturate, workers)
+                    .map_err(Error::new)?;
             }
             let scratch = &mut zeroed(octree.scratch_len(workers) as u64)?;
             Self::written(octree.output_len(workers), |output| {
