@@ -105,9 +105,7 @@ impl<'a, const D: usize> Field<'a, D> {
             let corners = &self.flattened(cell.quanta).0[..Corners::<D>::COUNT];
             !self.header.snapped || corners.iter().all(|&corner| corner == corners[0])
         };
-        let has_offset = |level| {
-            self.offsets(level).any_node(&self.nodes_in(cell, level), |_, offset| offset != 0.0)
-        };
+        let has_offset = |level| self.offsets(level).any_offset(&self.nodes_in(cell, level));
         smooth && !(0..cell.level.min(self.base.level)).rev().any(has_offset)
     }
 

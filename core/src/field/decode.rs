@@ -115,27 +115,16 @@ impl<const D: usize> Field<'_, D> {
         }
         let offsets = self.offsets(level);
         if !self.header.radial {
-            offsets.any_node(
-                nodes,
-                #[inline(always)]
-                |node, offset| {
-                    quanta[nodes.index(node) as usize] += offset;
-                    false
-                },
-            );
-            return;
+            return offsets.add_all(nodes, nodes, quanta);
         }
         let closure = radial::closure(nodes);
         let stored = closure.intersect(&self.header.grid.nodes(level));
-        if !offsets.any_node(&stored, |_, _| true) {
+        if !offsets.any_offset(&stored) {
             return;
         }
         let lifted = &mut spare[..closure.len()];
         lifted.fill(0.0);
-        offsets.any_node(&stored, |node, offset| {
-            lifted[closure.index(node) as usize] = offset;
-            false
-        });
+        offsets.add_all(&stored, &closure, lifted);
         radial::lift(&self.header.grid, level, &closure, lifted);
         for (row, quanta) in nodes.rows().zip(quanta.chunks_exact_mut(nodes.size[0] as usize)) {
             let offsets = &lifted[closure.index(row) as usize..];

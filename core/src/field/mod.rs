@@ -16,6 +16,7 @@ pub(crate) mod offsets;
 mod open;
 mod query;
 mod radial;
+mod scan;
 pub(crate) mod tile;
 mod tree;
 mod walk;

@@ -58,12 +58,14 @@ impl<const D: usize> Tile<D> {
         if step == 0.0 { 32 } else { self.record as u32 >> 4 & MAX_WIDTH_FIELD }
     }
 
-    /// No offset that its widths allow has more quanta than this.
-    pub fn largest(&self, step: f32) -> f32 {
+    /// No offset in some slots has more quanta than this, to judge by their widths.
+    #[inline(always)]
+    pub fn largest(&self, slots: u64, step: f32) -> f32 {
         if step == 0.0 {
             return f32::INFINITY;
         }
-        (((1u32 << self.extra(step)) + 1) << self.narrow() >> 1) as f32 * step
+        let wide_codes = if self.record & slots == 0 { 0 } else { 1u32 << self.extra(step) };
+        ((wide_codes + 1) << self.narrow() >> 1) as f32 * step
     }
 
     /// The slots that may have an offset.

@@ -41,6 +41,13 @@ pub trait Tree<const D: usize>: Sync {
     /// tighter it is, the more a search skips.
     fn bounds(&self, node: &Self::Node) -> Interval;
 
+    /// Whether all of [`Tree::bounds`] is above a value or none of it, unless it is neither. A
+    /// tree may know the last sooner than it knows the bounds.
+    #[inline(always)]
+    fn side(&self, node: &Self::Node, value: f32) -> Option<bool> {
+        self.bounds(node).side(value)
+    }
+
     /// The value at a point in grid coordinates, clamped to the lattice.
     fn eval(&self, point: [f32; D]) -> f32;
 

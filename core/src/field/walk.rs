@@ -6,49 +6,76 @@ use super::offsets::Offsets;
 use super::{Cell, Field, Tree};
 use crate::grid::{Block, Corners, Placement, Shape};
 use crate::wavelet::Interval;
+use crate::work::vectorized;
 
 /// Up to this many levels above the base, a cell's bounds come from the base's own values.
 const READ_LEVELS: u32 = 2;
 /// Covers the rounding of a sum of quanta.
 const ROUNDING: f32 = 1.0 / (1 << 18) as f32;
+/// A cell is dense if one in so many of its samples may have an offset.
+const DENSE: usize = 32;
 
 /// A cell of a [`Field`] on the way down its [`Tree`].
 #[derive(Clone, Copy, Debug)]
 pub struct FieldNode<const D: usize> {
     /// Above the base's level, its quanta are left out until they are asked for.
     branch: Branch<D>,
-    /// See [`Field::reach`]. Infinite above the quick level.
-    reach: f32,
+    /// A bit for each finer level that has offsets in the cell or on its faces. Above the quick
+    /// level, a bit for each that may have.
+    levels: u32,
 }
 
 impl<const D: usize> Field<'_, D> {
-    fn node(&self, branch: Branch<D>, parent_reach: f32) -> FieldNode<D> {
-        let reach = if parent_reach == 0.0 || branch.level == 0 || self.base.level == 0 {
-            0.0
-        } else if branch.level > self.quick_level() {
-            f32::INFINITY
-        } else {
-            self.reach(&branch)
-        };
-        FieldNode { branch, reach }
-    }
-
-    /// The most quanta by which all finer offsets together move a value in a cell.
-    fn reach(&self, cell: &Branch<D>) -> f32 {
-        let levels = 0..cell.level.min(self.base.level);
-        let largest = |level| self.offsets(level).largest(&self.nodes_in(cell, level));
-        let sum: f32 = levels.map(largest).sum();
-        // A radial prediction passes on the offsets of the edges and faces around it.
-        if self.header.radial { sum * (Corners::<D>::COUNT - 1) as f32 } else { sum }
-    }
-
-    fn complete(&self, node: &FieldNode<D>) -> Branch<D> {
-        let Branch { level, index, .. } = node.branch;
-        if level > self.base.level {
-            Branch { level, index, quanta: self.quanta(level, index) }
-        } else {
-            node.branch
+    #[inline(always)]
+    fn node(&self, branch: Branch<D>, candidates: u32) -> FieldNode<D> {
+        let mut levels = candidates & ((1 << branch.level) - 1);
+        if branch.level <= self.quick_level() {
+            for level in coarse_to_fine(levels) {
+                let has_offset = self.offsets(level).any_offset(&self.nodes_in(&branch, level));
+                levels ^= u32::from(!has_offset) << level;
+            }
         }
+        FieldNode { branch, levels }
+    }
+
+    /// Bounds on a cell's values. They widen tile by tile, and come back unfinished as soon as
+    /// they are `too_wide`.
+    #[inline(always)]
+    fn widen(&self, node: &FieldNode<D>, too_wide: impl Fn(Interval) -> bool) -> Interval {
+        let cell = &node.branch;
+        let Interval { low, high } = if cell.level > self.base.level {
+            self.base_bounds(cell)
+        } else {
+            Interval::around(cell.quanta.0.into_iter().take(Corners::<D>::COUNT))
+        };
+        // A radial prediction passes on the offsets of the edges and faces around it. A rounded
+        // one stays between whole numbers, so it adds nothing.
+        let factor = if self.header.radial { (Corners::<D>::COUNT - 1) as f32 } else { 1.0 };
+        let mut bounds = Interval { low: self.value(low), high: self.value(high) };
+        let mut coarser = 0.0;
+        for level in coarse_to_fine(node.levels) {
+            if too_wide(bounds) {
+                break;
+            }
+            let (offsets, mut largest) = (self.offsets(level), 0.0);
+            offsets.any_tile(
+                &self.nodes_in(cell, level),
+                #[inline(always)]
+                |_, tile, slots| {
+                    let own = tile.largest(slots, offsets.step);
+                    if own <= largest {
+                        return false;
+                    }
+                    largest = own;
+                    let reach = (coarser + largest) * factor;
+                    let reach = reach + (reach + low.abs() + high.abs()) * ROUNDING;
+                    bounds = Interval { low: self.value(low - reach), high: self.value(high + reach) };
+                    too_wide(bounds)
+                },
+            );
+            coarser += largest;
+        }
+        bounds
     }
 
     /// Bounds on the base's quanta in a cell above its level.
@@ -64,6 +91,15 @@ impl<const D: usize> Field<'_, D> {
     }
 }
 
+#[inline(always)]
+fn coarse_to_fine(mut levels: u32) -> impl Iterator<Item = u32> {
+    core::iter::from_fn(move || {
+        let level = levels.checked_ilog2()?;
+        levels ^= 1 << level;
+        Some(level)
+    })
+}
+
 impl<const D: usize> Tree<D> for Field<'_, D> {
     type Node = FieldNode<D>;
 
@@ -76,43 +112,62 @@ impl<const D: usize> Tree<D> for Field<'_, D> {
     }
 
     fn root(&self) -> FieldNode<D> {
-        self.node(Field::root(self), f32::INFINITY)
+        self.node(Field::root(self), (1 << self.base.level) - 1)
     }
 
     fn child(&self, parent: &FieldNode<D>, corner: usize) -> Option<FieldNode<D>> {
-        let level = parent.branch.level.checked_sub(1)?;
-        let branch = if level > self.base.level {
-            let index = Corners::node(parent.branch.index.map(|at| 2 * at), corner);
-            let branch = Branch { level, index, quanta: Corners([0.0; 8]) };
-            self.header.grid.cells(level).contains(index).then_some(branch)
-        } else {
-            Field::child(self, &parent.branch, corner)
-        };
-        Some(self.node(branch?, parent.reach))
+        let (grid, level) = (&self.header.grid, parent.branch.level.checked_sub(1)?);
+        let index = Corners::node(parent.branch.index.map(|at| 2 * at), corner);
+        if !grid.cells(level).contains(index) {
+            return None;
+        }
+        Some(vectorized(
+            #[inline(always)]
+            || {
+                let quanta = if level > self.base.level {
+                    Corners([0.0; 8])
+                } else if level == self.base.level {
+                    self.base.corners(index)
+                } else {
+                    let offsets = match parent.levels >> level & 1 {
+                        0 => Offsets::new(grid, level, 0.0, &[]),
+                        _ => self.offsets(level),
+                    };
+                    self.refine(&parent.branch.quanta, level, index, &offsets)
+                };
+                self.node(Branch { level, index, quanta }, parent.levels)
+            },
+        ))
     }
 
-    fn is_leaf(&self, node: &FieldNode<D>) -> bool {
-        let is_plain = node.reach == 0.0 && !self.header.snapped && self.missing.is_none();
-        (is_plain && node.branch.level <= self.base.level) || Field::is_leaf(self, &node.branch)
+    #[inline]
+    fn is_leaf(&self, &FieldNode { branch, levels }: &FieldNode<D>) -> bool {
+        let is_plain = !self.header.snapped && branch.level <= self.base.level;
+        match (self.missing, levels) {
+            (None, 0) if is_plain => true,
+            (None, 1..) if branch.level <= self.quick_level() => false,
+            _ => Field::is_leaf(self, &branch),
+        }
     }
 
+    #[inline]
     fn cell(&self, node: &FieldNode<D>) -> Cell<D> {
-        Field::cell(self, &self.complete(node))
+        let mut branch = node.branch;
+        if branch.level > self.base.level {
+            branch.quanta = self.quanta(branch.level, branch.index);
+        }
+        Field::cell(self, &branch)
     }
 
     fn bounds(&self, node: &FieldNode<D>) -> Interval {
-        let cell = &node.branch;
-        let Interval { low, high } = if cell.level > self.base.level {
-            self.base_bounds(cell)
-        } else {
-            Interval::around(cell.quanta.0.into_iter().take(Corners::<D>::COUNT))
-        };
-        // A rounded prediction stays between whole numbers, so it adds nothing.
-        let mut reach = if node.reach == f32::INFINITY { self.reach(cell) } else { node.reach };
-        if reach > 0.0 {
-            reach += (reach + low.abs().max(high.abs())) * ROUNDING;
-        }
-        Interval { low: self.value(low - reach), high: self.value(high + reach) }
+        self.widen(node, |_| false)
+    }
+
+    fn side(&self, node: &FieldNode<D>, value: f32) -> Option<bool> {
+        vectorized(
+            #[inline(always)]
+            || self.widen(node, |bounds| bounds.side(value).is_none()).side(value),
+        )
     }
 
     fn eval(&self, point: [f32; D]) -> f32 {
@@ -127,6 +182,7 @@ impl<const D: usize> Tree<D> for Field<'_, D> {
         self.max_error()
     }
 
+    #[inline(always)]
     fn quick_level(&self) -> u32 {
         let brick = self.base.level + self.base.shift;
         if self.base.level == 0 { brick } else { brick.min(Offsets::<D>::GROUP_SHIFT) }
@@ -136,13 +192,15 @@ impl<const D: usize> Tree<D> for Field<'_, D> {
         if self.base.level == 0 || self.header.snapped {
             return true;
         }
-        if node.reach == 0.0 {
-            return false;
-        }
         // The upper faces belong to the neighbours' tiles.
         let nodes = self.nodes_in(&node.branch, 0);
         let own = Block { size: nodes.size.map(|size| (size - 1).max(1)), ..nodes };
-        8 * self.offsets(0).occupied(&own) >= own.len()
+        let mut count = 0;
+        node.levels & 1 == 1
+            && self.offsets(0).any_tile(&own, |_, _, slots| {
+                count += slots.count_ones() as usize;
+                DENSE * count >= own.len()
+            })
     }
 
     fn samples(&self, node: &FieldNode<D>, out: &mut [f32], scratch: &mut [f32]) {

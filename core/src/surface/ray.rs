@@ -94,11 +94,10 @@ impl<const D: usize> Ray<D> {
             let level = root_level - path.len() as u32;
             let mut is_passed = false;
             if level <= quick_level {
-                let bounds = tree.bounds(&step.node);
-                let side = bounds.low > value;
+                let side = tree.side(&step.node, value);
                 // A change of sides at the cell's face is a crossing, which takes a leaf to tell.
-                if (side || bounds.high <= value) && is_above != Some(!side) {
-                    (is_above, is_passed) = (Some(side), true);
+                if side.is_some() && (is_above.is_none() || is_above == side) {
+                    (is_above, is_passed) = (side, true);
                 } else if tree.is_leaf(&step.node) {
                     let cell = tree.cell(&step.node);
                     let hit = ray.cross(tree, &cell, [t, step.exit], value, &mut is_above);

@@ -43,8 +43,8 @@ impl<'a, T: Tree<3>> Shell<'a, T> {
 
     fn gather(&mut self, node: &T::Node, level: u32, buffer: &mut [f32]) -> Link {
         let tree = self.tree;
-        if let Some(side) = self.side(tree.bounds(node)) {
-            side
+        if let Some(side) = tree.side(node, self.value) {
+            Link::from(side)
         } else if tree.is_leaf(node) {
             self.leaf(tree.cell(node).values)
         } else if level <= DENSE_LEVEL && tree.is_dense(node) {
@@ -73,7 +73,7 @@ impl<'a, T: Tree<3>> Shell<'a, T> {
         }
         let rows =
             own.rows().map(|row| &samples[nodes.index(row) as usize..][..own.size[0] as usize]);
-        self.side(Interval::around(rows.flatten().copied())).unwrap_or_else(|| {
+        self.link(Interval::around(rows.flatten().copied())).unwrap_or_else(|| {
             self.split(|shell, corner| {
                 let child = Corners::node(index.map(|at| 2 * at), corner);
                 let is_inside = shell.grid.cells(level - 1).contains(child);
@@ -82,12 +82,12 @@ impl<'a, T: Tree<3>> Shell<'a, T> {
         })
     }
 
-    fn side(&self, Interval { low, high }: Interval) -> Option<Link> {
-        if high <= self.value { Some(BELOW) } else { (low > self.value).then_some(ABOVE) }
+    fn link(&self, values: Interval) -> Option<Link> {
+        values.side(self.value).map(Link::from)
     }
 
     fn leaf(&mut self, values: Corners<3>) -> Link {
-        self.side(Interval::around(values.0)).unwrap_or_else(|| {
+        self.link(Interval::around(values.0)).unwrap_or_else(|| {
             self.leaves.push(values);
             LEAF + self.leaves.len() as Link - 1
         })
@@ -155,6 +155,11 @@ impl<T: Tree<3>> Tree<3> for Shell<'_, T> {
             low: if node.link == ABOVE { self.value.next_up() } else { f32::NEG_INFINITY },
             high: if node.link == BELOW { self.value } else { f32::INFINITY },
         }
+    }
+
+    #[inline(always)]
+    fn side(&self, node: &ShellNode, value: f32) -> Option<bool> {
+        (node.link < LEAF && value == self.value).then_some(node.link == ABOVE)
     }
 
     fn eval(&self, point: [f32; 3]) -> f32 {

@@ -19,6 +19,12 @@ pub struct Interval {
 }
 
 impl Interval {
+    /// Whether all of it is above a value or none of it, unless it is neither.
+    #[inline(always)]
+    pub(crate) fn side(self, value: f32) -> Option<bool> {
+        if self.high <= value { Some(false) } else { (self.low > value).then_some(true) }
+    }
+
     /// The smallest interval that holds some values, NaN aside. For none, `low` is above `high`.
     #[inline(always)]
     pub(crate) fn around(values: impl IntoIterator<Item = f32>) -> Self {

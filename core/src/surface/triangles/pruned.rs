@@ -4,7 +4,7 @@
 use alloc::{vec, vec::Vec};
 use core::array;
 
-use super::{Isosurface, PART_LEVEL};
+use super::{Inside, Isosurface, PART_LEVEL};
 use crate::field::{Cell, Tree};
 use crate::grid::{Corners, Shape};
 
@@ -152,13 +152,12 @@ impl<'a, T: Tree<3>> Pruned<'a, T> {
     }
 
     fn classify(&self, node: T::Node, level: u32, min: [u32; 3], dense: bool) -> Entry<T::Node> {
-        let (bounds, sign) = (self.tree.bounds(&node), self.surface.sign());
-        let [low, high] =
-            if sign > 0.0 { [bounds.low, bounds.high] } else { [-bounds.high, -bounds.low] };
-        let is_solid = low > self.threshold();
-        let kind = if high <= self.threshold()
-            || is_solid && !self.is_capped(&self.part(level, min))
-        {
+        let solid = match self.surface.inside {
+            Inside::Above => self.tree.side(&node, self.surface.value),
+            Inside::Below => self.tree.side(&node, self.surface.value.next_down()).map(|side| !side),
+        };
+        let is_solid = solid == Some(true);
+        let kind = if solid == Some(false) || is_solid && !self.is_capped(&self.part(level, min)) {
             Kind::Skipped
         } else if level == 0 {
             Kind::Leaf

@@ -1,0 +1,126 @@
+//! The offsets in a box of nodes. Masks pick out the box's tiles in a group and its slots in a
+//! tile, so the time goes with what is stored there and not with the size of the box.
+
+use core::array;
+
+use super::offsets::Offsets;
+use super::tile::{SLOTS, Tile, offset_of};
+use crate::grid::Block;
+
+impl<const D: usize> Tile<D> {
+    /// For each axis, the slots whose node lies at least so far along it.
+    const SLOTS_FROM: [[u64; SLOTS + 1]; D] = {
+        let mut masks = [[0; SLOTS + 1]; D];
+        let mut entry = 0;
+        while entry < D * SLOTS * SLOTS {
+            let (axis, from, slot) = (entry / SLOTS / SLOTS, entry / SLOTS % SLOTS, entry % SLOTS);
+            masks[axis][from] |= ((Self::NODES[slot][axis] as usize >= from) as u64) << slot;
+            entry += 1;
+        }
+        masks
+    };
+
+    /// The slots of the tile at `first` whose nodes lie from `low` to `high`.
+    #[inline(always)]
+    fn slots_between(first: [u32; D], low: [u32; D], high: [u32; D]) -> u64 {
+        (0..D).fold(!0, |slots, axis| {
+            let from = |at: u32| {
+                Self::SLOTS_FROM[axis][(at.saturating_sub(first[axis]) as usize).min(SLOTS)]
+            };
+            slots & from(low[axis]) & !from(high[axis] + 1)
+        })
+    }
+}
+
+impl<const D: usize> Offsets<'_, D> {
+    /// Calls `visit` with each tile that may have offsets in a block, after its first node and
+    /// before the slots in question, until it returns true.
+    #[inline(always)]
+    pub fn any_tile(
+        &self,
+        nodes: &Block<D>,
+        mut visit: impl FnMut([u32; D], Tile<D>, u64) -> bool,
+    ) -> bool {
+        if self.is_empty() {
+            return false;
+        }
+        let (shift, low, high) = (Tile::<D>::SHIFT, nodes.first, nodes.last());
+        let edge = (1 << shift) - 1;
+        for group in nodes.cubes(Self::GROUP_SHIFT).iter() {
+            let origin = group.map(|at| at << Self::GROUP_SHIFT);
+            let group = self.group(self.group_number(origin));
+            // The product of each axis's run of tiles is their box.
+            let mut tiles = (0..D).fold(1u64, |tiles, axis| {
+                let stride = 1 << (axis as u32 * shift);
+                let [from, to] = [low, high]
+                    .map(|end| (end[axis].saturating_sub(origin[axis]) >> shift).min(edge));
+                let run = u64::MAX >> (64 - (to - from + 1) * stride) << (from * stride);
+                tiles.wrapping_mul(run & (u64::MAX / ((1 << stride) - 1)))
+            }) & group.tiles;
+            while tiles != 0 {
+                let number = tiles.trailing_zeros();
+                tiles &= tiles - 1;
+                let along = |axis: usize| number >> (axis as u32 * shift) & edge;
+                let first = array::from_fn(|axis| origin[axis] + (along(axis) << shift));
+                let tile = self.tile(group, number);
+                let slots = tile.occupied() & Tile::<D>::slots_between(first, low, high);
+                if slots != 0 && visit(first, tile, slots) {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// Whether a block has an offset that is not zero.
+    #[inline(always)]
+    pub fn any_offset(&self, nodes: &Block<D>) -> bool {
+        self.any_tile(
+            nodes,
+            #[inline(always)]
+            |_, tile, slots| {
+                // A wide code is never that of zero.
+                tile.record & slots != 0
+                    || each(slots).any(|slot| tile.code(self.bytes, slot, self.step) != 0)
+            },
+        )
+    }
+
+    /// Adds the offsets in `nodes` to an array over a block that holds them.
+    #[inline(always)]
+    pub fn add_all(&self, nodes: &Block<D>, block: &Block<D>, quanta: &mut [f32]) {
+        let index = |node: [u32; D]| {
+            (0..D).rev().fold(0usize, |index, axis| {
+                index.wrapping_mul(block.size[axis] as usize).wrapping_add(node[axis] as usize)
+            })
+        };
+        let (origin, mut places) = (index(block.first), [0; SLOTS]);
+        for (place, node) in places.iter_mut().zip(&Tile::<D>::NODES) {
+            *place = index(node.map(u32::from));
+        }
+        self.any_tile(
+            nodes,
+            #[inline(always)]
+            |first, tile, slots| {
+                let start = index(first).wrapping_sub(origin);
+                for slot in each(slots) {
+                    let at = start.wrapping_add(places[slot as usize % SLOTS]);
+                    quanta[at] += offset_of(tile.code(self.bytes, slot, self.step), self.step);
+                }
+                false
+            },
+        );
+    }
+}
+
+#[inline(always)]
+fn each(mut slots: u64) -> impl Iterator<Item = u32> {
+    core::iter::from_fn(
+        #[inline(always)]
+        move || {
+            let slot = (slots != 0).then(|| slots.trailing_zeros())?;
+            slots &= slots - 1;
+            Some(slot)
+        },
+    )
+}
