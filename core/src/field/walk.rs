@@ -13,7 +13,7 @@ const READ_LEVELS: u32 = 2;
 /// Covers the rounding of a sum of quanta.
 const ROUNDING: f32 = 1.0 / (1 << 18) as f32;
 /// A cell is dense if one in so many of its samples may have an offset.
-const DENSE: usize = 32;
+const DENSE: usize = 12;
 
 /// A cell of a [`Field`] on the way down its [`Tree`].
 #[derive(Clone, Copy, Debug)]

@@ -12,6 +12,14 @@ pub trait Sink {
 
     /// Takes three vertices, anticlockwise as seen from outside the solid.
     fn triangle(&mut self, vertices: [u32; 3]);
+
+    /// Takes many triangles, which a sink may do faster than one by one.
+    fn triangles(&mut self, triangles: impl Iterator<Item = [u32; 3]>)
+    where
+        Self: Sized,
+    {
+        triangles.for_each(|triangle| self.triangle(triangle));
+    }
 }
 
 /// A [`Sink`] that keeps everything.
@@ -34,6 +42,10 @@ impl Sink for Mesh {
     #[inline]
     fn triangle(&mut self, vertices: [u32; 3]) {
         self.triangles.push(vertices);
+    }
+
+    fn triangles(&mut self, triangles: impl Iterator<Item = [u32; 3]>) {
+        self.triangles.extend(triangles);
     }
 }
 

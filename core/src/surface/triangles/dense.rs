@@ -7,7 +7,7 @@ use core::{array, mem};
 use super::PART_LEVEL;
 use super::cases::MIDDLE;
 use super::leaves::{Mesher, bits};
-use super::pruned::{Entry, Id, Part};
+use super::pruned::{Entry, Id, Kind, Part};
 use crate::field::{Cell, Tree, block_scratch_len};
 use crate::grid::{Block, Corners};
 use crate::surface::crossing;
@@ -16,6 +16,8 @@ use crate::work::vectorized;
 /// The most samples along a block's edge. A row's fit the bits of a word.
 const EDGE: usize = (1 << PART_LEVEL) + 1;
 const SAMPLES: usize = EDGE * EDGE * EDGE;
+/// So many small blocks take less time than their parent.
+const FEW_CHILDREN: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Buffers {
@@ -28,6 +30,17 @@ pub(super) struct Buffers {
 }
 
 impl<T: Tree<3>> Mesher<'_, T> {
+    /// Whether a large dense cell is better decoded child by child.
+    pub fn is_mostly_skipped(&mut self, id: Id) -> bool {
+        let cells = &mut self.cells;
+        cells.entry(id).level == PART_LEVEL && {
+            let mut is_needed = |corner| {
+                cells.child(id, corner).is_some_and(|child| cells.entry(child).kind != Kind::Skipped)
+            };
+            (0..8).filter(|&corner| is_needed(corner)).nth(FEW_CHILDREN).is_none()
+        }
+    }
+
     /// Makes the triangles of a dense cell, unless it has missing samples.
     pub fn dense(&mut self, id: Id) -> bool {
         let Entry { node, level, min, .. } = *self.cells.entry(id);
@@ -146,8 +159,9 @@ impl<T: Tree<3>> Mesher<'_, T> {
                     let case = self.cases.get(solid as u8, values, threshold);
                     let vertex = |edge: u8| vertices[3 * at + edges[usize::from(edge & 31)]];
                     if case.around_middle == 0 {
-                        let triangles = case.triangles().iter().map(|edges| edges.map(vertex));
-                        self.piece.triangles.extend(triangles);
+                        for &[a, b, c] in case.triangles() {
+                            self.piece.triangles.push([vertex(a), vertex(b), vertex(c)]);
+                        }
                         continue;
                     }
                     let (case, index) =

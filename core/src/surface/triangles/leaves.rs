@@ -5,10 +5,11 @@ use core::{array, iter, mem};
 
 use hashbrown::HashMap;
 
+use super::PART_LEVEL;
 use super::cases::{Cases, FACES, MIDDLE, edge_of};
 use super::dense::Buffers;
 use super::outline::{Point, Polygon};
-use super::piece::{Key, Piece};
+use super::piece::{Key, PAIRED, Piece};
 use super::pruned::{Id, Kind, Part, Pruned};
 use crate::field::{Cell, Tree};
 use crate::grid::{Placement, dot};
@@ -91,7 +92,7 @@ impl<'a, T: Tree<3>> Mesher<'a, T> {
         match kind {
             Kind::Skipped => {}
             Kind::Leaf => self.leaf(id),
-            Kind::Dense if self.dense(id) => {}
+            Kind::Dense if !self.is_mostly_skipped(id) && self.dense(id) => {}
             Kind::Dense | Kind::Split => {
                 for corner in 0..8 {
                     if let Some(child) = self.cells.child(id, corner) {
@@ -258,7 +259,9 @@ impl<'a, T: Tree<3>> Mesher<'a, T> {
     pub fn add(&mut self, position: [f64; 3], start: [u32; 3], axis: usize) -> u32 {
         let (vertex, Part { min, max, .. }) = (self.piece.push(position), self.part);
         if (0..3).any(|a| a != axis && (start[a] == min[a] || start[a] == max[a])) {
-            self.piece.seam.push((vertex, self.key(start, axis)));
+            let is_seam = |&a: &usize| a != axis && start[a].trailing_zeros() >= PART_LEVEL;
+            let paired = if (0..3).filter(is_seam).count() == 1 { PAIRED } else { 0 };
+            self.piece.seam.push((vertex, self.key(start, axis) | paired));
         }
         vertex
     }

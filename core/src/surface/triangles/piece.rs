@@ -3,12 +3,15 @@
 use alloc::vec::Vec;
 
 use hashbrown::HashMap;
+use hashbrown::hash_map::Entry;
 
 use crate::grid::Placement;
 use crate::surface::Sink;
 
 /// Names a vertex alike in all parts: by the sample at which it lies, or at which its edge begins.
 pub(super) type Key = u64;
+/// Marks the key of a vertex that no more than two parts have.
+pub(super) const PAIRED: Key = 1 << 63;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Piece {
@@ -33,7 +36,9 @@ impl Piece {
 
     /// Moves the piece from the grid into the world.
     pub fn place(&mut self, placement: &Placement) {
-        self.vertices.iter_mut().for_each(|vertex| *vertex = placement.to_world(*vertex));
+        if (placement.origin, placement.axes) != ([0.0; 3], Placement::IDENTITY.axes) {
+            self.vertices.iter_mut().for_each(|vertex| *vertex = placement.to_world(*vertex));
+        }
         if placement.is_mirrored() {
             self.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
         }
@@ -53,14 +58,15 @@ impl Welder {
         for &(vertex, key) in &piece.seam {
             let own = &piece.vertices[self.numbers.len()..vertex as usize];
             self.numbers.extend(own.iter().map(|&position| sink.vertex(position)));
-            let shared = self.seams.entry(key);
-            self.numbers
-                .push(*shared.or_insert_with(|| sink.vertex(piece.vertices[vertex as usize])));
+            self.numbers.push(match self.seams.entry(key) {
+                // Forgetting what no other part will ask for keeps the map in the cache.
+                Entry::Occupied(known) if key & PAIRED != 0 => known.remove(),
+                entry => *entry.or_insert_with(|| sink.vertex(piece.vertices[vertex as usize])),
+            });
         }
         let own = &piece.vertices[self.numbers.len()..];
         self.numbers.extend(own.iter().map(|&position| sink.vertex(position)));
-        for triangle in &piece.triangles {
-            sink.triangle(triangle.map(|vertex| self.numbers[vertex as usize]));
-        }
+        let number = |vertex: u32| self.numbers[vertex as usize];
+        sink.triangles(piece.triangles.iter().map(|&[a, b, c]| [number(a), number(b), number(c)]));
     }
 }
