@@ -69,7 +69,8 @@ impl<const D: usize> Field<'_, D> {
                     largest = own;
                     let reach = (coarser + largest) * factor;
                     let reach = reach + (reach + low.abs() + high.abs()) * ROUNDING;
-                    bounds = Interval { low: self.value(low - reach), high: self.value(high + reach) };
+                    bounds =
+                        Interval { low: self.value(low - reach), high: self.value(high + reach) };
                     too_wide(bounds)
                 },
             );

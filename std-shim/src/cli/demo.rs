@@ -5,16 +5,18 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use supercube_core::{Field, Goal, Options};
+use supercube_core::{Field, Goal, Options, Tree};
 
 use super::report::{Report, print};
+use crate::mesh::Inside;
 use crate::output::write_atomically;
+use crate::picture::{ColourMap, Cut, Picture, Scene, Sheet, Style};
 use crate::{Error, Result, Scube, Volume};
 
 const BRAIN: &[u8] = include_bytes!("../../samples/brain.nrrd");
 const GEOID: &[u8] = include_bytes!("../../samples/geoid.nrrd");
 
-/// Build and query two real samples that come with the program
+/// Build, query and draw two real samples that come with the program
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  supercube demo -o samples")]
 pub(super) struct Args {
@@ -37,7 +39,8 @@ impl Args {
         print(format_args!(
             "  at (30.5, 54.25, 45) it is {value:.2}, with the gradient ({dx:.2}, {dy:.2}, {dz:.2})"
         ))?;
-        print(format_args!("  a query at a random point takes {:.0} ns\n", time_queries(&field)))?;
+        print(format_args!("  a query at a random point takes {:.0} ns", time_queries(&field)))?;
+        self.draw("brain", cut_open(&field))?;
 
         print(
             "The EGM96 geoid (NASA and NIMA), to within 1 m, around the world without a seam:\n",
@@ -45,14 +48,22 @@ impl Args {
         let mut options = Options::new(Goal::MaxError(1.0));
         options.wrap = [true, false];
         let geoid = self.build::<2>("geoid", GEOID, options)?;
-        let height = geoid.field::<2>()?.eval_world([0.0, 51.48]);
-        print(format_args!("  at Greenwich, sea level is {height:.1} m above the ellipsoid\n"))?;
+        let field = geoid.field::<2>()?;
+        let height = field.eval_world([0.0, 51.48]);
+        print(format_args!("  at Greenwich, sea level is {height:.1} m above the ellipsoid"))?;
+        self.draw("geoid", Some(shaded(&field)))?;
 
         let geoid = self.output.join("geoid.scube");
         print(format_args!(
             "Try: echo 0,51.48 | supercube eval {} - --world --gradient",
             geoid.display()
         ))
+    }
+
+    fn draw(&self, name: &str, picture: Option<Picture>) -> Result<()> {
+        let path = self.output.join(name).with_extension("png");
+        picture.ok_or_else(|| Error::at(&path, "there is nothing to draw"))?.save(&path)?;
+        print(format_args!("  its picture is {}\n", path.display()))
     }
 
     fn build<const D: usize>(
@@ -69,6 +80,17 @@ impl Args {
         Report::of_field(&path, &scube.field::<D>()?, scube.bytes().len()).print(false)?;
         Ok(scube)
     }
+}
+
+fn cut_open(brain: &Field<3>) -> Option<Picture> {
+    let mut scene = Scene::isosurface(68.0, Inside::Above);
+    scene.cut = Cut::At([56.25, 58.25, 44.25]);
+    scene.draw(&Style { size: 560, ..Style::titled("brain.scube, above 68") }, brain)
+}
+
+fn shaded(geoid: &Field<2>) -> Picture {
+    let style = Style { colours: Some(ColourMap::Viridis), ..Style::titled("geoid.scube") };
+    Sheet::whole(geoid.lattice(), &geoid.placement()).relief(&style, |point| geoid.eval(point))
 }
 
 /// The nanoseconds that one thread takes for each of many scattered points.

@@ -68,7 +68,8 @@ pub(crate) fn rows_rise(placement: &Placement) -> bool {
         _ if z.abs() > x.abs().max(y.abs()) => z > 0.0,
         Frame::Geographic(_) | Frame::Projected(_) | Frame::Ras => y > 0.0,
         Frame::Lps => y < 0.0,
-        _ => false,
+        // Images begin at the origin. A grid that begins elsewhere has coordinates of its own.
+        _ => y > 0.0 && placement.origin[1] != 0.0,
     }
 }
 

@@ -29,6 +29,8 @@ pub(super) struct Spot {
     /// The unit normal in the world.
     pub normal: Vector,
     pub colour: Rgb,
+    /// Whether the colour stands for something, so that shade must not hide it.
+    pub is_keyed: bool,
     /// The width of a pixel there, in the world.
     pub pixel: f64,
 }
@@ -48,7 +50,7 @@ impl Lights {
         let toward = |right, up, back| {
             unit(sum([(right, camera.right), (up, camera.up), (back, camera.back)]))
         };
-        let lamp = toward(-0.45, 0.6, 0.75);
+        let lamp = toward(-0.5, 0.62, 0.62);
         let glint = unit(sum([(1.0, lamp), (1.0, camera.back)]));
         Self { lamp, fill: toward(0.8, -0.1, 0.55), up: camera.up, glint, reach }
     }
@@ -79,11 +81,15 @@ impl Lights {
         let facing = |direction| dot(spot.normal, direction).max(0.0) as f32;
         let lamp = facing(self.lamp) * (0.12 + 0.88 * lit) * (0.6 + 0.4 * open);
         let sky = (0.1 + 0.9 * open)
-            * (0.36 + 0.1 * dot(spot.normal, self.up) as f32 + 0.2 * facing(self.fill));
-        let glint = 0.14 * lit * open * facing(self.glint).powi(48);
+            * (0.24 + 0.1 * dot(spot.normal, self.up) as f32 + 0.22 * facing(self.fill));
+        let glint = 0.18 * lit * open * facing(self.glint).powi(48);
         // A warm lamp and a cool sky tell shapes apart where their brightness is alike.
-        let (warm, cool) = ([0.72, 0.68, 0.61], [0.93, 0.98, 1.1]);
-        [0, 1, 2].map(|c| (spot.colour[c] * (warm[c] * lamp + cool[c] * sky) + glint).min(1.0))
+        let (warm, cool) = ([0.86, 0.8, 0.71], [0.93, 0.98, 1.1]);
+        let even = if spot.is_keyed { 0.4 } else { 0.0 };
+        [0, 1, 2].map(|c| {
+            let light = even + (1.0 - even) * (warm[c] * lamp + cool[c] * sky);
+            (spot.colour[c] * light + glint).min(1.0)
+        })
     }
 }
 

@@ -14,7 +14,7 @@ use super::{Picture, Style, Survey, range_of, raster, sheet};
 use crate::mesh::bounds;
 
 /// The colours of the level sets at a solid's two ends.
-const SURFACES: [[u8; 3]; 2] = [[236, 216, 184], [214, 120, 96]];
+const SURFACES: [[u8; 3]; 2] = [[232, 210, 176], [238, 142, 112]];
 /// The pixels along each side of the small picture that finds where the solid is.
 const FINDER: usize = 192;
 /// Where a pixel on an edge is sampled again.
@@ -211,7 +211,8 @@ impl<'a, T: Tree<3>> Tracer<'a, T> {
             (None, Material::Surface(index)) => colour::from_srgb(SURFACES[index]),
             (None, Material::Face(_, value)) => self.face_colour(point, value, steps),
         };
-        Some(Spot { point, normal, colour, pixel })
+        let is_keyed = self.shown.is_some() || matches!(material, Material::Face(..));
+        Some(Spot { point, normal, colour, is_keyed, pixel })
     }
 
     /// A cell's own normal jumps at its faces, so shading takes differences over a wider span.
@@ -234,7 +235,10 @@ impl<'a, T: Tree<3>> Tracer<'a, T> {
         let (change, along) =
             (f64::from(across.hypot(down)) / interval, f64::from(value) / interval);
         let line = (1.0 - (along - along.round()).abs() / change).max(0.0);
-        let strength = (0.2 / change - 0.6).clamp(0.0, 1.0);
+        // Where the field is nearly level, a contour would follow its noise.
+        let steepness =
+            (change * self.size[0].max(self.size[1]) as f64 / 16.0 - 0.5).clamp(0.0, 1.0);
+        let strength = (0.2 / change - 0.6).clamp(0.0, 1.0) * steepness;
         mix(self.scale.colour(value), [0.0; 3], (0.7 * line * strength).max(0.0) as f32)
     }
 }

@@ -35,7 +35,9 @@ impl<T: Tree<3>> Mesher<'_, T> {
         let cells = &mut self.cells;
         cells.entry(id).level == PART_LEVEL && {
             let mut is_needed = |corner| {
-                cells.child(id, corner).is_some_and(|child| cells.entry(child).kind != Kind::Skipped)
+                cells
+                    .child(id, corner)
+                    .is_some_and(|child| cells.entry(child).kind != Kind::Skipped)
             };
             (0..8).filter(|&corner| is_needed(corner)).nth(FEW_CHILDREN).is_none()
         }

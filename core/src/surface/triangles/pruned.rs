@@ -154,7 +154,9 @@ impl<'a, T: Tree<3>> Pruned<'a, T> {
     fn classify(&self, node: T::Node, level: u32, min: [u32; 3], dense: bool) -> Entry<T::Node> {
         let solid = match self.surface.inside {
             Inside::Above => self.tree.side(&node, self.surface.value),
-            Inside::Below => self.tree.side(&node, self.surface.value.next_down()).map(|side| !side),
+            Inside::Below => {
+                self.tree.side(&node, self.surface.value.next_down()).map(|side| !side)
+            }
         };
         let is_solid = solid == Some(true);
         let kind = if solid == Some(false) || is_solid && !self.is_capped(&self.part(level, min)) {
