@@ -1,0 +1,7 @@
+//! The main job through the command line, the golden files, and real data.
+
+mod failures;
+mod golden;
+mod main_job;
+mod real_data;
+mod support;
