@@ -89,7 +89,9 @@ impl<const D: usize> Planner<'_, D> {
         let samples = self.coder.grid.samples() as f64;
         let allowance =
             least * SHARE_FOR_SPEED + (least - HEADER_BYTES).min(samples * BYTES_FOR_SPEED);
-        let allowance = if self.trades_bytes { allowance } else { 0.0 };
+        // A level's time follows the new corners of a cell, of which 3D has seven.
+        let new_corners = f64::from((1 << D) - 1);
+        let allowance = if self.trades_bytes { allowance * new_corners / 7.0 } else { 0.0 };
         let smallest = choices.iter().position(|choice| choice.0 <= least + allowance).unwrap_or(0);
         let base_level = match self.prefer {
             Prefer::Size => smallest,
