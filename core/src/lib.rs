@@ -23,6 +23,7 @@ extern crate alloc;
 mod build;
 #[cfg(feature = "contours")]
 pub mod contours;
+pub mod detail;
 mod field;
 mod grid;
 mod octree;
