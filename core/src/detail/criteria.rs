@@ -64,24 +64,15 @@ impl<G: NestedGrid, F: Fn(G::Node) -> f32> Criterion<G> for Tolerance<F> {
 #[derive(Clone, Copy, Debug)]
 pub struct Lens<F> {
     distance: F,
-    fine: u32,
-    coarse: u32,
+    bands: Bands,
     blend: f32,
-    /// How far from the region the nodes of each level are kept.
-    reach: [f32; LEVELS],
 }
 
 impl<F: Fn([f32; 3]) -> f32> Lens<F> {
     /// `distance` tells how far a position is from the region, and is 0 or less inside. It must
     /// not change faster than the position does.
     pub fn new(grid: &impl NestedGrid, distance: F, fine: u32, coarse: u32) -> Self {
-        // A level reaches one element further than the next finer, which saturates the criterion.
-        let (mut reach, mut sum) = ([0.0; LEVELS], 0.0);
-        for (reach, level) in reach.iter_mut().zip(0..grid.top_level()).skip(fine as usize) {
-            sum += ROOM * grid.diameter(level);
-            *reach = sum;
-        }
-        Self { distance, fine, coarse, blend: 1.0, reach }
+        Self { distance, bands: Bands::new(grid, fine, coarse), blend: 1.0 }
     }
 
     /// Fades each level out over `blend` times its reach, so that the result changes continuously
@@ -94,13 +85,39 @@ impl<F: Fn([f32; 3]) -> f32> Lens<F> {
 impl<G: NestedGrid, F: Fn([f32; 3]) -> f32> Criterion<G> for Lens<F> {
     #[inline]
     fn share(&self, grid: &G, node: G::Node, level: u32) -> f32 {
+        self.bands.share(level, self.blend, || (self.distance)(grid.position(node)))
+    }
+}
+
+/// The levels around a lens of any shape.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bands {
+    fine: u32,
+    coarse: u32,
+    /// How far from the region the nodes of each level are kept.
+    reach: [f32; LEVELS],
+}
+
+impl Bands {
+    pub fn new(grid: &impl NestedGrid, fine: u32, coarse: u32) -> Self {
+        // A level reaches one element further than the next finer, which saturates the criterion.
+        let (mut reach, mut sum) = ([0.0; LEVELS], 0.0);
+        for (reach, level) in reach.iter_mut().zip(0..grid.top_level()).skip(fine as usize) {
+            sum += ROOM * grid.diameter(level);
+            *reach = sum;
+        }
+        Self { fine, coarse, reach }
+    }
+
+    #[inline]
+    pub fn share(&self, level: u32, blend: f32, distance: impl FnOnce() -> f32) -> f32 {
         if level >= self.coarse {
             1.0
         } else if level < self.fine {
             0.0
         } else {
             let start = self.reach[level as usize];
-            1.0 - Ramp { start, end: start * self.blend }.at((self.distance)(grid.position(node)))
+            1.0 - Ramp { start, end: start * blend }.at(distance())
         }
     }
 }

@@ -1,19 +1,49 @@
-//! Detail on demand: Ohlberger and Rumpf's adaptive projection.
+//! Detail on demand: one field at any tolerance, under a lens, or between two times.
 //!
-//! A [`Projection`] walks any [`NestedGrid`] depth first. At each new node a [`Criterion`] chooses
-//! between the true value and the interpolated one. The choice belongs to the node, so the result
-//! is continuous, and no element ever looks at a neighbour.
+//! A [`Projection`] is Ohlberger and Rumpf's adaptive projection. It walks any [`NestedGrid`] depth
+//! first, and at each new node a [`Criterion`] chooses between the true value and the interpolated
+//! one. The choice belongs to the node, so the result is continuous, and no element ever looks at a
+//! neighbour.
+//!
+//! | to show | start from |
+//! |---|---|
+//! | a stored field | [`Hierarchy`] |
+//! | a grid of vectors | [`Lattice`] |
+//! | a mesh that is refined regularly | `RefinedMesh`, with `alloc` |
+//! | higher-order elements | `VirtualMesh`, with `alloc` |
+//! | a moving box in a dense volume | `RegionOfInterest`, with `alloc` |
 
 mod criteria;
+mod hierarchy;
+#[cfg(feature = "alloc")]
+mod higher_order;
+mod indicator;
+mod lattice;
+#[cfg(feature = "alloc")]
+mod meshes;
 mod nested;
+mod projected;
 mod projection;
+#[cfg(feature = "alloc")]
+mod region;
 mod rule;
 mod saturation;
 mod value;
 
 pub use criteria::{Criterion, Lens, Tolerance};
+pub use hierarchy::{DetailError, Hierarchy, buffer_len};
+pub use indicator::Indicator;
+pub use lattice::{Lattice, LatticeCell};
 pub use nested::{NestedGrid, NumberedGrid};
+pub use projected::Projected;
 pub use projection::{Patch, Projection};
 pub use rule::Rule;
 pub use saturation::{hierarchical_indicator, largest_within, saturate};
 pub use value::Value;
+
+#[cfg(feature = "alloc")]
+pub use self::{
+    higher_order::{VirtualElement, VirtualMesh, VirtualNode},
+    meshes::{CoarseMesh, ElementType, MeshElement, RefinedMesh},
+    region::{Changes, RegionOfInterest},
+};

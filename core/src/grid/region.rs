@@ -22,6 +22,16 @@ pub enum Region<const D: usize> {
 }
 
 impl<const D: usize> Region<D> {
+    /// How far a point is from the region: 0 inside it.
+    pub fn distance(&self, point: [f32; D]) -> f32 {
+        let (min, max, radius) = match *self {
+            Self::Box { min, max } => (min, max, 0.0),
+            Self::Ball { centre, radius } => (centre, centre, radius),
+        };
+        let gaps = (0..D).map(|a| (min[a] - point[a]).max(point[a] - max[a]).max(0.0));
+        (libm::sqrtf(gaps.map(|gap| gap * gap).sum()) - radius).max(0.0)
+    }
+
     /// Whether the region has a point in the box of samples from `first` to `last`.
     pub fn meets(&self, first: [u32; D], last: [u32; D]) -> bool {
         let (low, high) = (first.map(|at| at as f32), last.map(|at| at as f32));

@@ -7,6 +7,8 @@
 //! take the `alloc` feature.
 
 #[cfg(feature = "alloc")]
+mod heights;
+#[cfg(feature = "alloc")]
 mod join;
 #[cfg(feature = "alloc")]
 mod lines;
@@ -21,6 +23,7 @@ mod triangles;
 
 #[cfg(feature = "alloc")]
 pub use self::{
+    heights::heights,
     join::{Chain, Isoline, join_segments},
     lines::{AxisSlice, isolines, slice_isolines},
     mesh::{Mesh, Sink},

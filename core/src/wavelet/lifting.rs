@@ -1,5 +1,8 @@
 //! The lifting steps, in place. A coefficient takes the place of its own sample.
 
+#[cfg(feature = "alloc")]
+mod block;
+
 use core::fmt;
 
 use super::Wavelet;

@@ -1,0 +1,236 @@
+//! A field made ready for projection.
+
+use core::{array, fmt};
+
+use super::indicator::measure;
+use super::rule::MAX_POINTS;
+use super::saturation::{accumulate, offsets};
+use super::{
+    Indicator, Lattice, NumberedGrid, Projected, hierarchical_indicator, largest_within, saturate,
+};
+use crate::field::{Field, Tree, block_scratch_len};
+use crate::grid::{MAX_LEVEL, Placement, Shape, Windows};
+
+/// Why some detail cannot be had.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum DetailError {
+    /// An array has the wrong length.
+    Buffer,
+    /// Two key frames differ in shape, periodic axes or indicator.
+    Unlike,
+    /// The time is not from 0 to 1.
+    Time,
+    /// The fine level is coarser than the coarse one.
+    Levels,
+    /// A sample is NaN or infinite, which the wavelet transform could not undo.
+    NotFinite,
+    /// A mesh names a vertex that it lacks, or ends in the middle of an element.
+    Mesh,
+    /// A refined mesh would have more than 2^28 elements.
+    TooFine,
+}
+
+impl fmt::Display for DetailError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Buffer => "an array has the wrong length",
+            Self::Unlike => "the key frames differ in shape, periodic axes or indicator",
+            Self::Time => "the time is not from 0 to 1",
+            Self::Levels => "the fine level is coarser than the coarse one",
+            Self::NotFinite => "a sample is missing or infinite",
+            Self::Mesh => "the mesh names a vertex that it lacks, or ends within an element",
+            Self::TooFine => "the refined mesh would have more than 2^28 elements",
+        })
+    }
+}
+
+impl core::error::Error for DetailError {}
+
+/// A field's samples with a saturated indicator. It is made once, and then serves any tolerance,
+/// lens and time.
+///
+/// `B` is the caller's buffer of [`buffer_len`] numbers, such as a `Vec<f32>` or a `&mut [f32]`.
+#[derive(Clone)]
+pub struct Hierarchy<B, const D: usize> {
+    buffer: B,
+    layout: Layout<D>,
+}
+
+/// All that a [`Hierarchy`] knows besides its arrays.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Layout<const D: usize> {
+    pub lattice: Lattice<D>,
+    /// The source's shape, which may lack a periodic axis's last sample.
+    pub shape: Shape<D>,
+    pub placement: Placement,
+    /// `None` for the caller's own.
+    pub indicator: Option<Indicator>,
+    pub max_error: f32,
+    pub has_missing: bool,
+    /// Where the cells of each level above 0 begin in [`KeyFrame::reaches`].
+    pub starts: [usize; MAX_LEVEL as usize + 1],
+}
+
+/// The arrays of a [`Hierarchy`].
+#[derive(Clone, Copy)]
+pub(super) struct KeyFrame<'a> {
+    pub values: &'a [f32],
+    pub errors: &'a [f32],
+    /// For each cell above level 0, how far values in it may be from what its corners give.
+    pub reaches: &'a [f32],
+}
+
+/// The length of the buffer for a field's [`Hierarchy`]: 2.15 numbers a sample in 3D.
+pub fn buffer_len<const D: usize>(field: &Field<D>) -> u64 {
+    let grid = field.lattice();
+    let cells: u64 = (1..=grid.root_level()).map(|level| grid.cells(level).volume()).sum();
+    grid.samples()
+        + (grid.samples() + cells).max(block_scratch_len(&windows(&grid).get(0)) as u64 * 3 / 2)
+}
+
+fn windows<const D: usize>(grid: &Shape<D>) -> Windows<D> {
+    Windows::apart(grid.nodes(0), [0, 6, 4][D - 1])
+}
+
+impl<B: AsRef<[f32]> + AsMut<[f32]>, const D: usize> Hierarchy<B, D> {
+    /// Decodes a field and works out an indicator.
+    pub fn new(field: &Field<D>, indicator: Indicator, buffer: B) -> Result<Self, DetailError> {
+        let mut hierarchy = Self::hierarchical(field, buffer)?;
+        if indicator != Indicator::Hierarchical {
+            hierarchy.replace(Some(indicator), &|values, errors| {
+                measure(indicator, field.lattice(), values, errors);
+            });
+        }
+        Ok(hierarchy)
+    }
+
+    /// As [`Hierarchy::new`], with the caller's own error at each sample, such as a solver's
+    /// estimate. It need not be saturated.
+    pub fn with_errors(
+        field: &Field<D>,
+        error: impl Fn([u32; D]) -> f32,
+        buffer: B,
+    ) -> Result<Self, DetailError> {
+        let mut hierarchy = Self::hierarchical(field, buffer)?;
+        let last = field.shape().last;
+        hierarchy.replace(None, &|_, errors| {
+            for (sample, slot) in field.lattice().nodes(0).iter().zip(errors) {
+                *slot = error(array::from_fn(|axis| sample[axis] % (last[axis] + 1))).max(0.0);
+            }
+        });
+        Ok(hierarchy)
+    }
+
+    fn hierarchical(field: &Field<D>, mut buffer: B) -> Result<Self, DetailError> {
+        if (buffer.as_ref().len() as u64) < buffer_len(field) {
+            return Err(DetailError::Buffer);
+        }
+        let (grid, mut lattice) = (field.lattice(), Lattice::new(field.lattice()));
+        let periodic = (0..D).filter(|&axis| field.period(axis).is_some_and(|period| period > 0));
+        periodic.for_each(|axis| lattice.join_ends(axis));
+        let (values, rest) = buffer.as_mut().split_at_mut(grid.samples() as usize);
+        decode(field, values, rest);
+        let (errors, reaches) = rest.split_at_mut(values.len());
+        hierarchical_indicator(&lattice, |node| values[lattice.index(node)], errors);
+        let (mut starts, mut next) = ([0; MAX_LEVEL as usize + 1], 0);
+        for level in 1..=grid.root_level() {
+            starts[level as usize] = next;
+            lattice.elements(level, &mut |cell| {
+                reaches[next] =
+                    largest_within(&lattice, &cell, &|node| errors[lattice.index(node)]);
+                next += 1;
+            });
+        }
+        let layout = Layout {
+            lattice,
+            shape: field.shape(),
+            placement: field.placement(),
+            indicator: Some(Indicator::Hierarchical),
+            max_error: field.max_error(),
+            has_missing: field.has_missing(),
+            starts,
+        };
+        Ok(Self { buffer, layout })
+    }
+
+    /// Puts another indicator in the hierarchical one's place. The cells' reaches stay.
+    fn replace(&mut self, indicator: Option<Indicator>, fill: &dyn Fn(&[f32], &mut [f32])) {
+        let lattice = self.layout.lattice;
+        let (values, rest) = self.buffer.as_mut().split_at_mut(lattice.shape.samples() as usize);
+        let errors = &mut rest[..values.len()];
+        fill(values, errors);
+        self.layout.indicator = indicator;
+        if !self.layout.has_missing {
+            return saturate(&lattice, errors);
+        }
+        // An infinite error keeps the outline of the missing samples at every tolerance.
+        accumulate(&lattice, errors, |cell| -> [f32; MAX_POINTS] {
+            let offsets = offsets(&lattice, cell, &|node| values[lattice.index(node)]);
+            offsets.map(|offset| if offset.is_finite() { 0.0 } else { offset })
+        });
+    }
+}
+
+impl<B: AsRef<[f32]>, const D: usize> Hierarchy<B, D> {
+    /// The field with all its detail, of which the result's methods then take less.
+    pub fn project(&self) -> Projected<'_, D> {
+        Projected::new(self.layout, self.key_frame(), None)
+    }
+
+    /// As [`Hierarchy::project`], at a time between this field, at 0, and a later one, at 1.
+    pub fn project_between<'a>(
+        &'a self,
+        later: &'a Self,
+        time: f32,
+    ) -> Result<Projected<'a, D>, DetailError> {
+        let (own, other) = (&self.layout, &later.layout);
+        if (own.lattice, own.shape, own.indicator) != (other.lattice, other.shape, other.indicator)
+        {
+            return Err(DetailError::Unlike);
+        }
+        let layout = Layout {
+            max_error: own.max_error.max(other.max_error),
+            has_missing: own.has_missing || other.has_missing,
+            ..*own
+        };
+        Ok(match time {
+            0.0 => self.project(),
+            1.0 => Projected::new(
+                Layout { placement: own.placement, ..*other },
+                later.key_frame(),
+                None,
+            ),
+            0.0..1.0 => Projected::new(layout, self.key_frame(), Some((later.key_frame(), time))),
+            _ => return Err(DetailError::Time),
+        })
+    }
+
+    fn key_frame(&self) -> KeyFrame<'_> {
+        let samples = self.layout.lattice.shape.samples() as usize;
+        let (values, rest) = self.buffer.as_ref().split_at(samples);
+        let (errors, reaches) = rest.split_at(samples);
+        KeyFrame { values, errors, reaches }
+    }
+}
+
+impl<B, const D: usize> fmt::Debug for Hierarchy<B, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Hierarchy")
+            .field("shape", &self.layout.shape.sizes())
+            .field("indicator", &self.layout.indicator)
+            .finish_non_exhaustive()
+    }
+}
+
+fn decode<const D: usize>(field: &Field<D>, values: &mut [f32], spare: &mut [f32]) {
+    let (grid, windows) = (field.lattice(), windows(&field.lattice()));
+    let (decoded, scratch) = spare.split_at_mut(windows.get(0).len());
+    for window in (0..windows.count()).map(|window| windows.get(window)) {
+        field.decode_values(&window, &mut decoded[..window.len()], scratch);
+        for (row, decoded) in window.rows().zip(decoded.chunks_exact(window.size[0] as usize)) {
+            values[grid.index(row) as usize..][..decoded.len()].copy_from_slice(decoded);
+        }
+    }
+}

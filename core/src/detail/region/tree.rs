@@ -1,0 +1,128 @@
+//! The region of interest as a [`Tree`].
+
+use core::array;
+
+use super::RegionOfInterest;
+use crate::detail::projected::locate;
+use crate::field::{Cell, Tree};
+use crate::grid::{Block, Corners, Placement, Shape};
+use crate::wavelet::Interval;
+
+/// A cell is bounded from its leaves' values if it is at most this many levels above them.
+const SCANNED_FINE: u32 = 4;
+const SCANNED_COARSE: u32 = 2;
+
+/// A cell of a [`RegionOfInterest`] on the way down its [`Tree`].
+#[derive(Clone, Copy, Debug)]
+pub struct RegionNode<const D: usize> {
+    cell: Cell<D>,
+    /// The level of all its leaves, unless it lies partly in the window.
+    leaves: Option<u32>,
+}
+
+impl<const D: usize> RegionOfInterest<'_, D> {
+    fn node(&self, level: u32, index: [u32; D], leaves: Option<u32>) -> RegionNode<D> {
+        let shape = &self.levels.shape;
+        let mut cell = Cell::new(shape, level, index, Corners([0.0; 8]));
+        let ends = [cell.min(), cell.max()];
+        cell.values = Corners::from_fn(|corner| {
+            self.data[shape.index(array::from_fn(|a| ends[corner >> a & 1][a])) as usize]
+        });
+        RegionNode { cell, leaves: leaves.or_else(|| self.leaves_of(&cell)) }
+    }
+
+    fn leaves_of(&self, cell: &Cell<D>) -> Option<u32> {
+        let common = self.levels.samples(&self.window).intersect(&cell.nodes());
+        if common == cell.nodes() {
+            return Some(self.levels.fine);
+        }
+        let is_outside = (0..D).any(|axis| common.size[axis] < cell.nodes().size[axis].min(2));
+        is_outside.then_some(self.levels.coarse)
+    }
+
+    /// The range of one level's values in a cell.
+    fn scan(&self, cell: &Cell<D>, level: u32) -> Interval {
+        let (shape, width) = (&self.levels.shape, cell.nodes().size[0] as usize);
+        let mut range = Interval::around([]);
+        for row in cell.nodes().enclosing(level).rows() {
+            let row = &self.data[shape.index(shape.position(level, row)) as usize..][..width];
+            let Interval { low, high } = match level {
+                0 => Interval::around(row.iter().copied()),
+                _ => Interval::around(row.iter().step_by(1 << level).chain(row.last()).copied()),
+            };
+            range = Interval { low: range.low.min(low), high: range.high.max(high) };
+        }
+        range
+    }
+}
+
+impl<const D: usize> Tree<D> for RegionOfInterest<'_, D> {
+    type Node = RegionNode<D>;
+
+    fn lattice(&self) -> Shape<D> {
+        self.levels.shape
+    }
+
+    fn placement(&self) -> Placement {
+        self.placement
+    }
+
+    fn root(&self) -> RegionNode<D> {
+        self.node(self.levels.shape.root_level(), [0; D], None)
+    }
+
+    fn child(&self, parent: &RegionNode<D>, corner: usize) -> Option<RegionNode<D>> {
+        let level = parent.cell.level().checked_sub(1)?;
+        let index = Corners::node(parent.cell.min().map(|at| at >> level), corner);
+        self.levels
+            .shape
+            .cells(level)
+            .contains(index)
+            .then(|| self.node(level, index, parent.leaves))
+    }
+
+    fn is_leaf(&self, node: &RegionNode<D>) -> bool {
+        node.leaves == Some(node.cell.level())
+    }
+
+    fn cell(&self, node: &RegionNode<D>) -> Cell<D> {
+        node.cell
+    }
+
+    fn bounds(&self, node: &RegionNode<D>) -> Interval {
+        let level = node.cell.level();
+        let scanned =
+            |leaves| if leaves == self.levels.fine { SCANNED_FINE } else { SCANNED_COARSE };
+        match node.leaves {
+            Some(leaves) if leaves == level => {
+                Interval::around(node.cell.corners().iter().copied())
+            }
+            Some(leaves) if level <= leaves + scanned(leaves) => self.scan(&node.cell, leaves),
+            _ => Interval { low: f32::NEG_INFINITY, high: f32::INFINITY },
+        }
+    }
+
+    fn eval(&self, point: [f32; D]) -> f32 {
+        let (leaf, within) = locate(self, point);
+        leaf.values.at(within)
+    }
+
+    fn has_missing(&self) -> bool {
+        false
+    }
+
+    fn quick_level(&self) -> u32 {
+        self.levels.coarse.max(self.levels.fine + SCANNED_COARSE)
+    }
+
+    fn is_dense(&self, node: &RegionNode<D>) -> bool {
+        node.leaves == Some(0)
+    }
+
+    fn samples(&self, node: &RegionNode<D>, out: &mut [f32], _: &mut [f32]) {
+        let nodes: Block<D> = node.cell.nodes();
+        for (row, out) in nodes.rows().zip(out.chunks_exact_mut(nodes.size[0] as usize)) {
+            out.copy_from_slice(&self.data[self.levels.shape.index(row) as usize..][..out.len()]);
+        }
+    }
+}

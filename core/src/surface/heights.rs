@@ -1,0 +1,109 @@
+//! The graph of a 2D field as triangles, with no crack where levels meet.
+
+use alloc::{vec, vec::Vec};
+use core::array;
+
+use hashbrown::HashMap;
+
+use super::Sink;
+use crate::detail::Projected;
+use crate::field::{Cell, Tree};
+use crate::grid::{Placement, cross, dot};
+
+/// Hands a sink the surface that lies `scale` times the field's value above the field's plane.
+///
+/// Triangles face up, and cells with a missing sample are left out. At every sample, the triangles
+/// are within [`Projected::max_error`] of the full field.
+pub fn heights(field: &Projected<2>, scale: f64, sink: &mut impl Sink) {
+    if field.lattice().last.contains(&0) {
+        return;
+    }
+    let placement = field.placement();
+    let normal = cross(placement.axes[0], placement.axes[1]);
+    let is_mirrored = normal[2] < 0.0;
+    let factor = if is_mirrored { -scale } else { scale } / libm::sqrt(dot(normal, normal));
+    let up = normal.map(|part| part * factor);
+    let leaves = leaves(field);
+    let mut graph = Graph { placement, up, corners: HashMap::new() };
+    for leaf in &leaves {
+        for (corner, value) in ring(leaf) {
+            if !graph.corners.contains_key(&corner) {
+                let vertex = sink.vertex(graph.place(corner.map(f64::from), value));
+                graph.corners.insert(corner, vertex);
+            }
+        }
+    }
+    let mut outline = Vec::new();
+    for leaf in &leaves {
+        let ring = ring(leaf);
+        outline.clear();
+        for side in 0..4 {
+            outline.push(graph.corners[&ring[side].0]);
+            graph.hanging(ring[side].0, ring[(side + 1) % 4].0, leaf.level(), &mut outline);
+        }
+        let [a, b, c, d] = ring.map(|(_, value)| value);
+        let (apex, sides) = if outline.len() > 4 {
+            let middle = array::from_fn(|x| f64::from(leaf.min()[x] + leaf.max()[x]) / 2.0);
+            (sink.vertex(graph.place(middle, leaf.values.at([0.5; 2]))), 0..outline.len())
+        } else if (a - c).abs() <= (b - d).abs() {
+            (outline[0], 1..3)
+        } else {
+            (outline[1], 2..4)
+        };
+        for side in sides {
+            let [from, to] = [outline[side], outline[(side + 1) % outline.len()]];
+            sink.triangle(if is_mirrored { [apex, to, from] } else { [apex, from, to] });
+        }
+    }
+}
+
+/// The cells to draw: the leaves, split further where flat triangles would miss the tolerance.
+fn leaves(field: &Projected<2>) -> Vec<Cell<2>> {
+    let (mut leaves, mut pending) = (Vec::new(), vec![field.root()]);
+    while let Some(node) = pending.pop() {
+        let cell = field.cell(&node);
+        let [a, b, c, d] = ring(&cell).map(|(_, value)| value);
+        // Halfway along a diagonal, a bilinear function is a quarter of its twist off the chord.
+        let sag = ((a - b) + (c - d)).abs() / 4.0;
+        if cell.level() > 0 && (!field.is_leaf(&node) || sag > field.room(&node)) {
+            pending.extend((0..4).rev().filter_map(|corner| field.child(&node, corner)));
+        } else if !sag.is_nan() {
+            leaves.push(cell);
+        }
+    }
+    leaves
+}
+
+/// A cell's corners with their values, anticlockwise.
+fn ring(cell: &Cell<2>) -> [([u32; 2], f32); 4] {
+    let ends = [cell.min(), cell.max()];
+    [0, 1, 3, 2].map(|corner| ([ends[corner & 1][0], ends[corner >> 1][1]], cell.corners()[corner]))
+}
+
+struct Graph {
+    placement: Placement,
+    up: [f64; 3],
+    /// What the sink calls the corners of all leaves.
+    corners: HashMap<[u32; 2], u32>,
+}
+
+impl Graph {
+    fn place(&self, point: [f64; 2], value: f32) -> [f64; 3] {
+        let ground = self.placement.to_world(point);
+        array::from_fn(|axis| ground[axis] + f64::from(value) * self.up[axis])
+    }
+
+    /// Lists the corners of smaller leaves that lie within an edge of some level, in order.
+    fn hanging(&self, from: [u32; 2], to: [u32; 2], level: u32, out: &mut Vec<u32>) {
+        let Some(level) = level.checked_sub(1) else { return };
+        let (axis, mut middle) = (usize::from(from[0] == to[0]), from.min(to));
+        middle[axis] += 1 << level;
+        if middle >= from.max(to) {
+            self.hanging(from, to, level, out);
+        } else if let Some(&vertex) = self.corners.get(&middle) {
+            self.hanging(from, middle, level, out);
+            out.push(vertex);
+            self.hanging(middle, to, level, out);
+        }
+    }
+}
