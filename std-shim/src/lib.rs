@@ -22,6 +22,7 @@
 pub mod cli;
 #[cfg(feature = "contours")]
 pub mod contours;
+pub mod detail;
 mod error;
 mod formats;
 pub mod lines;

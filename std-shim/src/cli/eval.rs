@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use rayon::prelude::*;
-use supercube_core::Field;
+use supercube_core::{Field, Tree};
 
+use super::detail::{DetailFlags, Prepared};
 use super::flags::{FieldFlags, refuse_overwrite};
 use crate::parallel::BATCH;
 use crate::text::{read_points, write_rows};
@@ -29,11 +30,13 @@ pub(super) struct Args {
     #[arg(long)]
     world: bool,
     /// Stop at this level, whose cells are 2^N steps wide
-    #[arg(long, value_name = "N", conflicts_with = "gradient")]
+    #[arg(long, value_name = "N", conflicts_with_all = ["gradient", "tolerance", "lens", "to"])]
     level: Option<u32>,
     /// A .csv or .npy file to write [default: CSV on standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    detail: DetailFlags,
 }
 
 impl Args {
@@ -41,6 +44,7 @@ impl Args {
         if let Some(output) = &self.output {
             refuse_overwrite(&self.points, output)?;
             refuse_overwrite(&self.field.path, output)?;
+            self.detail.refuse_overwrite(output)?;
         }
         let scube = self.field.open()?;
         with_dimensions!(scube.dimensions()?, D => self.eval::<D>(&self.field.field(&scube)?))
@@ -56,6 +60,8 @@ impl Args {
         let points: Vec<[f32; D]> = (read_points(&self.points, D)?.as_chunks().0.iter())
             .map(|&point| to_grid.map_or(point.map(|part| part as f32), |map| map.point(point)))
             .collect();
+        let prepared = self.detail.prepare(&self.field, field)?;
+        let view = prepared.as_ref().map(Prepared::view).transpose()?;
         let columns = if self.gradient { 1 + D } else { 1 };
         let mut rows = vec![0.0; points.len() * columns];
         points.par_chunks(BATCH).zip(rows.par_chunks_mut(BATCH * columns)).for_each(
@@ -63,12 +69,17 @@ impl Args {
                 if self.gradient {
                     let mut cursor = field.cursor();
                     for (&point, row) in points.iter().zip(rows.chunks_exact_mut(columns)) {
-                        let (value, gradient) = cursor.eval_with_gradient(point);
+                        let (value, gradient) = match &view {
+                            Some(view) => view.eval_with_gradient(point),
+                            None => cursor.eval_with_gradient(point),
+                        };
                         row[0] = value;
                         row[1..].copy_from_slice(
                             &to_grid.map_or(gradient, |map| map.gradient(gradient)),
                         );
                     }
+                } else if let Some(view) = &view {
+                    points.iter().zip(rows).for_each(|(&point, row)| *row = view.eval(point));
                 } else if let Some(level) = self.level {
                     points
                         .iter()

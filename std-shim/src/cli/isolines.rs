@@ -9,6 +9,7 @@ use supercube_core::surface::{AxisSlice, Isoline, isolines, slice_isolines};
 use supercube_core::{Placement, Summary, Tree};
 
 use super::contours::LevelFlag;
+use super::detail::{DetailFlags, with_detail};
 use super::flags::{FieldFlags, refuse_overwrite};
 use super::level_sets::{file_name, nothing_at, parse_slice, parse_values, slice_in, slice_text};
 use super::report::{Report, note};
@@ -39,13 +40,17 @@ pub(super) struct Args {
     /// Report as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    detail: DetailFlags,
 }
 
 impl Args {
     pub fn run(&self) -> Result<()> {
         refuse_overwrite(&self.field.path, &self.output)?;
+        self.detail.refuse_overwrite(&self.output)?;
         self.format()?;
         if let Some((set, level)) = self.level.open(&self.field)? {
+            self.detail.refuse_for_contours(&self.field)?;
             return self.of_contour_set(&set, level);
         }
         let scube = self.field.open()?;
@@ -53,8 +58,8 @@ impl Args {
         match scube.dimensions()? {
             1 => refuse("isolines take a 2D field or a volume, and this field is 1D"),
             2 if self.slice.is_some() => refuse("a 2D field has no slices; leave --slice out"),
-            2 => self.field.field(&scube).and_then(|field| self.of_plane(&field, &field.summary())),
-            _ => self.field.field(&scube).and_then(|field| self.of_slice(&field, &field.summary())),
+            2 => with_detail!(self, &scube, |tree, summary| self.of_plane(tree, summary)),
+            _ => with_detail!(self, &scube, |tree, summary| self.of_slice(tree, summary)),
         }
     }
 

@@ -24,6 +24,7 @@ mod build;
 mod contours;
 mod decode;
 mod demo;
+mod detail;
 mod eval;
 mod flags;
 mod info;

@@ -6,6 +6,7 @@ use supercube_core::surface::{AxisSlice, Inside};
 use supercube_core::{Frame, Interval, Placement, Shape, Summary, Tree};
 
 use super::contours::LevelFlag;
+use super::detail::{DetailFlags, with_detail};
 use super::flags::{FieldFlags, InputFlags, parse_interval, refuse_overwrite};
 use super::level_sets::{
     file_name, nothing_at, parse_axis, parse_inside, parse_slice, slice_in, slice_text,
@@ -94,6 +95,8 @@ pub(super) struct Args {
     up: Option<[f64; 3]>,
 
     #[command(flatten)]
+    detail: DetailFlags,
+    #[command(flatten)]
     source: InputFlags,
 }
 
@@ -102,18 +105,20 @@ impl Args {
         for input in [Some(&self.field.path), self.error.as_ref()].into_iter().flatten() {
             refuse_overwrite(input, &self.output)?;
         }
+        self.detail.refuse_overwrite(&self.output)?;
         if !self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
             return Err(Error::at(&self.output, "a picture is a PNG file; end the name with .png"));
         }
         if let Some((set, level)) = self.level.open(&self.field)? {
+            self.detail.refuse_for_contours(&self.field)?;
             return self.of_contour_set(&set, level)?.save(&self.output);
         }
         let scube = self.field.open()?;
         let picture = match scube.dimensions()? {
-            1 => self.field.field(&scube).and_then(|field| self.of_line(&field)),
-            2 => self.field.field(&scube).and_then(|field| self.of_plane(&field)),
+            1 => with_detail!(self, &scube, |tree, _| self.of_line(tree)),
+            2 => with_detail!(self, &scube, |tree, _| self.of_plane(tree)),
             _ => {
-                self.field.field(&scube).and_then(|field| self.of_volume(&field, &field.summary()))
+                with_detail!(self, &scube, |tree, summary| self.of_volume(tree, summary))
             }
         };
         picture.map_err(|error| error.in_file(&self.field.path))?.save(&self.output)

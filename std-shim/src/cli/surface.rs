@@ -6,25 +6,36 @@ use std::time::Instant;
 use serde_json::{Value, json};
 use supercube_core::{Summary, Tree};
 
+use super::detail::{DetailFlags, with_detail};
 use super::flags::{FieldFlags, refuse_overwrite};
 use super::level_sets::{nothing_at, parse_inside, parse_values};
 use super::report::{Report, note};
-use crate::mesh::{Inside, Isosurface, Layer, Mesh, MeshFormat, far_centre, write_meshes};
-use crate::text::Exact;
-use crate::{Error, Result, Threads};
+use crate::mesh::{Inside, Isosurface, Layer, Mesh, MeshFormat, far_centre, heights, write_meshes};
+use crate::text::{Exact, parse_number};
+use crate::{Error, Result, Scube, Threads};
 
-/// Extract isosurfaces as triangles
+/// Extract isosurfaces, or a terrain, as triangles
 ///
 /// The mesh has no cracks, faces out of the solid and is in world coordinates. Large cells give
 /// large triangles.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  supercube surface head.scube --iso 60 --close -o head.stl")]
+#[command(
+    after_help = "Examples:\n  supercube surface head.scube --iso 60 --close -o head.stl\n  \
+    supercube surface terrain.scube --height --tolerance 5 -o terrain.glb"
+)]
 pub(super) struct Args {
     #[command(flatten)]
     field: FieldFlags,
     /// The values whose surfaces are wanted
     #[arg(long, value_name = "V[,V...]", value_parser = parse_values, allow_hyphen_values = true)]
-    iso: std::vec::Vec<f32>,
+    #[arg(required_unless_present = "height")]
+    iso: Option<std::vec::Vec<f32>>,
+    /// Instead: a 2D field as a terrain, with its values as heights
+    #[arg(long, conflicts_with_all = ["iso", "inside", "close"])]
+    height: bool,
+    /// The world's units in one unit of height [default: 1]
+    #[arg(long, value_name = "S", conflicts_with = "iso", value_parser = parse_number, allow_hyphen_values = true)]
+    height_scale: Option<f64>,
     /// The side of the value that is solid: below for a signed distance
     #[arg(long, value_name = "above|below", value_parser = parse_inside, default_value = "above")]
     inside: Inside,
@@ -37,20 +48,42 @@ pub(super) struct Args {
     /// Report as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    detail: DetailFlags,
 }
 
 impl Args {
     pub fn run(&self) -> Result<()> {
         refuse_overwrite(&self.field.path, &self.output)?;
+        self.detail.refuse_overwrite(&self.output)?;
         MeshFormat::of(&self.output)?;
         let scube = self.field.open()?;
+        if self.height {
+            return self.terrain(&scube);
+        }
         if let axes @ ..3 = scube.dimensions()? {
-            let advice = if axes == 2 { "; try `supercube isolines`" } else { "" };
+            let advice = if axes == 2 { "; try --height or `supercube isolines`" } else { "" };
             let cause = format_args!("a surface takes a volume, and this field is {axes}D{advice}");
             return Err(Error::at(&self.field.path, cause));
         }
-        let field = self.field.field::<3>(&scube)?;
-        self.extract(&field, &field.summary())
+        with_detail!(self, &scube, |tree, summary| self.extract(tree, summary))
+    }
+
+    fn terrain(&self, scube: &Scube) -> Result<()> {
+        if let axes @ (1 | 3) = scube.dimensions()? {
+            let cause = format_args!("--height takes a 2D field, and this one is {axes}D");
+            return Err(Error::at(&self.field.path, cause));
+        }
+        let prepared = self.detail.prepare_always(&self.field, &self.field.field(scube)?)?;
+        let (started, mut mesh) = (Instant::now(), Mesh::default());
+        heights(&prepared.view()?, self.height_scale.unwrap_or(1.0), &mut mesh);
+        let seconds = started.elapsed().as_secs_f64();
+        if mesh.triangles.is_empty() {
+            let cause = "no cell has four samples, so there is no terrain to draw";
+            return Err(Error::at(&self.field.path, cause));
+        }
+        self.save(&[Layer { name: "terrain", mesh: &mesh }])?;
+        self.report([(None, &mesh)].into_iter(), seconds)
     }
 
     fn extract(&self, tree: &impl Tree<3>, summary: &Summary) -> Result<()> {
@@ -66,7 +99,7 @@ impl Args {
     fn write(&self, summary: &Summary, extract: impl Fn(Isosurface, &mut Mesh)) -> Result<()> {
         let started = Instant::now();
         let (mut found, mut absent) = (Vec::new(), Vec::new());
-        for &value in &self.iso {
+        for &value in self.iso.iter().flatten() {
             let make = |close| {
                 let (mut surface, mut mesh) = (Isosurface::new(value), Mesh::default());
                 (surface.inside, surface.close) = (self.inside, close);
@@ -88,17 +121,22 @@ impl Args {
             note(nothing);
         }
         let layers: Vec<_> = found.iter().map(|(_, name, mesh)| Layer { name, mesh }).collect();
-        write_meshes(&self.output, &layers)?;
-        if MeshFormat::of(&self.output)? == MeshFormat::Stl && far_centre(&layers).is_some() {
+        self.save(&layers)?;
+        self.report(found.iter().map(|(value, _, mesh)| (Some(*value), mesh)), seconds)
+    }
+
+    fn save(&self, layers: &[Layer]) -> Result<()> {
+        write_meshes(&self.output, layers)?;
+        if MeshFormat::of(&self.output)? == MeshFormat::Stl && far_centre(layers).is_some() {
             let warning = "STL rounds coordinates this far from the origin; .ply and .obj do not";
             note(Error::at(&self.output, warning));
         }
-        self.report(found.iter().map(|(value, _, mesh)| (*value, mesh)), seconds)
+        Ok(())
     }
 
     fn report<'a>(
         &self,
-        meshes: impl Iterator<Item = (f32, &'a Mesh)>,
+        meshes: impl Iterator<Item = (Option<f32>, &'a Mesh)>,
         seconds: f64,
     ) -> Result<()> {
         let (mut report, mut surfaces) = (Report::about(&self.output), Vec::new());
@@ -113,7 +151,8 @@ impl Args {
                 "{triangles} triangles on {vertices} vertices, area {}, {state}",
                 Exact(area as f32)
             );
-            report.add(&format!("at {}", Exact(value)), line, Value::Null);
+            let label = value.map_or("terrain".into(), |value| format!("at {}", Exact(value)));
+            report.add(&label, line, Value::Null);
             surfaces.push(json!({
                 "iso": value, "triangles": triangles, "vertices": vertices, "area": area,
                 "closed": volume.is_some(), "volume": volume,

@@ -7,7 +7,7 @@ mod vtu;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-pub use supercube_core::surface::{Inside, Isosurface, Mesh, Patchwork, Sink};
+pub use supercube_core::surface::{Inside, Isosurface, Mesh, Patchwork, Sink, heights};
 
 pub use self::vtu::write_cells;
 use crate::output::write_atomically;

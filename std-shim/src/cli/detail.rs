@@ -1,0 +1,228 @@
+//! The flags that choose a field's detail, for `eval`, `decode`, `surface`, `isolines` and `render`.
+
+use std::path::PathBuf;
+
+use clap::ArgGroup;
+use supercube_core::{Field, Summary, Tree};
+
+use super::flags::{FieldFlags, RegionFlag, refuse_overwrite};
+use super::report::note;
+use crate::detail::{Hierarchy, Indicator, Projected, prepare};
+use crate::error::{bail, quoted};
+use crate::formats::shape_text;
+use crate::text::{Amount, parse_number};
+use crate::{Error, Result};
+
+/// Evaluates `$body` with the tree that a command's `field` and `detail` flags choose.
+macro_rules! with_detail {
+    ($args:expr, $scube:expr, |$tree:ident, $summary:pat_param| $body:expr) => {{
+        let field = $args.field.field($scube)?;
+        match $args.detail.prepare(&$args.field, &field)? {
+            Some(prepared) => {
+                let ($tree, $summary) = (&prepared.view()?, &prepared.summary);
+                $body
+            }
+            None => {
+                let ($tree, $summary) = (&field, &field.summary());
+                $body
+            }
+        }
+    }};
+}
+pub(super) use with_detail;
+
+const DEFAULT_LEVELS: [u32; 2] = [0, 2];
+/// The visual indicator is the distance between two unit vectors.
+const VISUAL_RANGE: f64 = 2.0;
+
+#[derive(clap::Args)]
+#[command(
+    next_help_heading = "Detail",
+    group(ArgGroup::new("criterion").args(["tolerance", "lens"]).multiple(true)),
+)]
+pub(super) struct DetailFlags {
+    /// Leave out detail up to this error, in the data's units or in percent of their range
+    #[arg(long, value_name = "E|P%", allow_hyphen_values = true)]
+    pub tolerance: Option<Amount>,
+    /// How the error is measured [default: hierarchical]
+    #[arg(long, value_enum, requires = "tolerance")]
+    pub indicator: Option<IndicatorFlag>,
+    /// Fade detail in over a factor C, such as 2, so that nothing pops in an animation
+    #[arg(long, value_name = "C", requires = "criterion", value_parser = parse_blend)]
+    #[arg(allow_hyphen_values = true)]
+    pub blend: Option<f32>,
+    /// Show a region in more detail than the rest, in grid coordinates
+    #[arg(long, value_name = "ball:X,Y,Z,R|box:X0,Y0,Z0,X1,Y1,Z1")]
+    pub lens: Option<RegionFlag>,
+    /// The levels in and outside the lens; 0 is full resolution [default: 0:2, or with --tolerance
+    /// as coarse as that allows]
+    #[arg(long, value_name = "FINE:COARSE", requires = "lens", value_parser = parse_levels)]
+    pub levels: Option<[u32; 2]>,
+    /// A later field on the same grid
+    #[arg(long, value_name = "OTHER.scube", requires = "time")]
+    pub to: Option<PathBuf>,
+    /// The time between the field, at 0, and the later one, at 1
+    #[arg(long, value_name = "T", requires = "to", value_parser = parse_time)]
+    #[arg(allow_hyphen_values = true)]
+    pub time: Option<f32>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub(super) enum IndicatorFlag {
+    /// The result is within the tolerance of the full field
+    Hierarchical,
+    /// How sharply isosurfaces fold, from 0 to 2: about the angle in radians
+    Visual,
+    /// The jump of the derivative, times the cell's width
+    Numerical,
+    /// The size of the wavelet coefficients
+    Wavelet,
+}
+
+/// The key frames, and all else that the flags' view borrows.
+pub(super) struct Prepared<const D: usize> {
+    first: Hierarchy<Vec<f32>, D>,
+    later: Option<(Hierarchy<Vec<f32>, D>, f32)>,
+    tolerance: Option<f32>,
+    lens: Option<Box<dyn Fn([f32; D]) -> f32 + Sync>>,
+    levels: [u32; 2],
+    blend: f32,
+    /// The first field's, with the range of both.
+    pub summary: Summary,
+}
+
+impl DetailFlags {
+    /// Whether the flags ask for anything but the stored field itself.
+    pub fn is_given(&self) -> bool {
+        self.tolerance.is_some() || self.lens.is_some() || self.to.is_some()
+    }
+
+    /// Refuses to write over the later field.
+    pub fn refuse_overwrite(&self, output: &std::path::Path) -> Result<()> {
+        self.to.iter().try_for_each(|later| refuse_overwrite(later, output))
+    }
+
+    /// Refuses the flags for a contour set.
+    pub fn refuse_for_contours(&self, file: &FieldFlags) -> Result<()> {
+        let cause = "a contour set takes --level, and none of --tolerance, --lens and --to";
+        if self.is_given() { Err(Error::at(&file.path, cause)) } else { Ok(()) }
+    }
+
+    /// What the view takes, if the flags ask for one.
+    pub fn prepare<const D: usize>(
+        &self,
+        file: &FieldFlags,
+        field: &Field<D>,
+    ) -> Result<Option<Prepared<D>>> {
+        self.is_given().then(|| self.prepare_always(file, field)).transpose()
+    }
+
+    /// As [`DetailFlags::prepare`]. With no flags, the view is the full field.
+    pub fn prepare_always<const D: usize>(
+        &self,
+        file: &FieldFlags,
+        field: &Field<D>,
+    ) -> Result<Prepared<D>> {
+        let named = |error: Error| error.in_file(&file.path);
+        let region = self.lens.as_ref().map(RegionFlag::region::<D>).transpose().map_err(named)?;
+        let sizes = field.lattice().sizes();
+        if region.is_some_and(|region| !region.meets([0; D], sizes.map(|size| size as u32 - 1))) {
+            let shape = shape_text(&field.shape().sizes());
+            note(Error::at(
+                &file.path,
+                format_args!("the lens misses the grid of {shape} samples"),
+            ));
+        }
+        let indicator = match self.indicator {
+            Some(IndicatorFlag::Hierarchical) | None => Indicator::Hierarchical,
+            Some(IndicatorFlag::Visual) => Indicator::Visual,
+            Some(IndicatorFlag::Numerical) => Indicator::Numerical,
+            Some(IndicatorFlag::Wavelet) => Indicator::Wavelet,
+        };
+        let mut summary = field.summary();
+        let (first, later) = if let Some((path, time)) = self.to.clone().zip(self.time) {
+            let other = FieldFlags { path, partial: file.partial };
+            let (scube, named_other) = (other.open()?, |error: Error| error.in_file(&other.path));
+            let later = other.field::<D>(&scube)?;
+            check_alike(field, &later).map_err(named_other)?;
+            summary.min = summary.min.min(later.summary().min);
+            summary.max = summary.max.max(later.summary().max);
+            let (first, later) =
+                rayon::join(|| prepare(field, indicator), || prepare(&later, indicator));
+            (first, Some((later.map_err(named_other)?, time)))
+        } else {
+            (prepare(field, indicator), None)
+        };
+        let range = match indicator {
+            Indicator::Visual => VISUAL_RANGE,
+            _ => f64::from(summary.max) - f64::from(summary.min),
+        };
+        Ok(Prepared {
+            first: first.map_err(named)?,
+            later,
+            tolerance: self.tolerance.map(|amount| amount.of(range) as f32),
+            lens: region.map(|region| Box::new(move |point| region.distance(point)) as _),
+            levels: self.lens_levels(),
+            blend: self.blend.unwrap_or(1.0),
+            summary,
+        })
+    }
+
+    /// The levels in and outside the lens.
+    pub fn lens_levels(&self) -> [u32; 2] {
+        self.levels.unwrap_or(if self.tolerance.is_some() { [0, u32::MAX] } else { DEFAULT_LEVELS })
+    }
+}
+
+impl<const D: usize> Prepared<D> {
+    pub fn view(&self) -> Result<Projected<'_, D>> {
+        let mut view = match &self.later {
+            Some((later, time)) => self.first.project_between(later, *time).map_err(Error::new)?,
+            None => self.first.project(),
+        };
+        if let Some(tolerance) = self.tolerance {
+            view = view.tolerance(tolerance);
+        }
+        if let Some(distance) = &self.lens {
+            view = view.lens(distance, self.levels[0], self.levels[1]);
+        }
+        Ok(view.blend(self.blend))
+    }
+}
+
+fn check_alike<const D: usize>(first: &Field<D>, later: &Field<D>) -> Result<()> {
+    if first.shape() != later.shape() {
+        let [ours, theirs] = [first, later].map(|field| shape_text(&field.shape().sizes()));
+        bail!("its shape is {theirs} and the first field's {ours}; --to takes the same grid");
+    } else if (0..D).any(|axis| first.period(axis) != later.period(axis)) {
+        bail!("its periodic axes are not the first field's; build both with the same --wrap");
+    } else if first.placement() != later.placement() {
+        bail!("it lies elsewhere than the first field; build both with one --origin and --spacing");
+    }
+    Ok(())
+}
+
+fn parse_blend(text: &str) -> Result<f32> {
+    match parse_number(text)? as f32 {
+        blend @ 1.0..=f32::MAX => Ok(blend),
+        _ => bail!("write a factor of 1 or more, such as 2"),
+    }
+}
+
+fn parse_time(text: &str) -> Result<f32> {
+    match parse_number(text)? as f32 {
+        time @ 0.0..=1.0 => Ok(time),
+        _ => bail!("write a time from 0 to 1"),
+    }
+}
+
+fn parse_levels(text: &str) -> Result<[u32; 2]> {
+    let (fine, coarse) = text.split_once(':').unwrap_or_default();
+    match [fine, coarse].map(|level| level.trim().parse()) {
+        [Ok(fine), Ok(coarse)] if fine <= coarse => Ok([fine, coarse]),
+        [Ok(_), Ok(_)] => {
+            bail!("{} runs backwards; write the finer, lower level first", quoted(text))
+        }
+        _ => bail!("write two whole numbers, as in 0:2"),
+    }
+}
