@@ -78,7 +78,8 @@ pub(crate) fn reduce<T: Send>(
 }
 
 /// Runs a kernel compiled for the best vector instructions that this processor has. The kernel
-/// and all that it calls must be `#[inline(always)]` to gain from them.
+/// and all that it calls must be `#[inline(always)]` to gain from them. Large functions
+/// with several callers are so only with the `simd` feature, which keeps firmware small.
 #[inline(always)]
 pub(crate) fn vectorized<T>(kernel: impl FnOnce() -> T) -> T {
     #[cfg(all(feature = "simd", any(target_arch = "x86", target_arch = "x86_64")))]

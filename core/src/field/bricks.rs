@@ -94,7 +94,7 @@ impl<'a, const D: usize> Bricks<'a, D> {
     }
 
     /// The quanta at the corners of a cell of this level.
-    #[inline(always)]
+    #[cfg_attr(feature = "simd", inline(always))]
     pub fn corners(&self, cell: [u32; D]) -> Corners<D> {
         let brick = self.brick(cell.map(|at| at >> self.shift));
         let (mut bit, mut stride, mut strides) = (0, brick.width, [0; D]);

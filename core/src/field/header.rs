@@ -228,7 +228,7 @@ impl Section {
         TABLE_AT + ENTRY_LEN * index
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "simd", inline(always))]
     pub fn read(file: &[u8], index: usize) -> Self {
         let entry: [u8; ENTRY_LEN] = array_at(file, Self::entry_at(index));
         Self {

@@ -8,7 +8,7 @@ use core::{array, hint::select_unpredictable};
 use super::Error;
 use super::bytes::{Writer, array_at, u16_at, u32_at, u64_at};
 use super::tile::{RECORD_LEN, SLOTS, Tile, offset_of};
-use crate::grid::{Block, Corners, Shape};
+use crate::grid::{Block, Corners, Shape, sum_axes};
 
 /// A bit for each of 32 groups, and the number of groups present before them.
 const WORD_LEN: usize = 8;
@@ -118,17 +118,17 @@ impl<'a, const D: usize> Offsets<'a, D> {
 
     #[inline(always)]
     pub(super) fn tile_number(node: [u32; D]) -> u32 {
-        (0..D).map(|axis| Self::tile_part(axis, node[axis])).sum()
+        sum_axes::<D, _>(|axis| Self::tile_part(axis, node[axis]))
     }
 
     /// A bit for each axis along which a cell's corners lie in two cubes of `2^shift` nodes.
     #[inline(always)]
     pub(super) fn crossed(cell: [u32; D], shift: u32) -> u32 {
-        (0..D).map(|axis| u32::from(!cell[axis] & ((1 << shift) - 1) == 0) << axis).sum()
+        sum_axes::<D, _>(|axis| u32::from(!cell[axis] & ((1 << shift) - 1) == 0) << axis)
     }
 
     /// The tiles that hold the corners of a cell.
-    #[inline(always)]
+    #[cfg_attr(feature = "simd", inline(always))]
     pub fn tiles_around(&self, cell: [u32; D]) -> Tiles<D> {
         let crossed = Self::crossed(cell, Tile::<D>::SHIFT) as usize;
         let mut tiles = Tiles { cell, crossed, by_corner: [Tile::EMPTY; 8], records: 0 };
@@ -147,13 +147,13 @@ impl<'a, const D: usize> Offsets<'a, D> {
 
     /// The offset at a node in one of the tiles around a cell.
     pub fn node(&self, tiles: &Tiles<D>, node: [u32; D]) -> f32 {
-        let slot = (0..D).map(|axis| Tile::<D>::slot_part(axis, node[axis])).sum();
+        let slot = sum_axes::<D, _>(|axis| Tile::<D>::slot_part(axis, node[axis]));
         let is_outside = |axis: usize| node[axis] >> Self::GROUP_SHIFT >= self.groups[axis];
         if slot < Tile::<D>::CLASS_LEN || (0..D).any(is_outside) {
             return 0.0;
         }
         let corner: usize =
-            (0..D).map(|axis| usize::from(node[axis] > tiles.cell[axis]) << axis).sum();
+            sum_axes::<D, _>(|axis| usize::from(node[axis] > tiles.cell[axis]) << axis);
         offset_of(
             tiles.by_corner[corner & tiles.crossed & 7].code(self.bytes, slot, self.step),
             self.step,
@@ -171,9 +171,9 @@ impl<'a, const D: usize> Offsets<'a, D> {
         let parts: [[u32; 2]; D] = array::from_fn(|axis| {
             [(cell[axis] + 1) & !1, cell[axis] | 1].map(|at| Tile::<D>::slot_part(axis, at))
         });
-        let lowest_class: usize = (0..D).map(|axis| (cell[axis] as usize & 1) << axis).sum();
+        let lowest_class: usize = sum_axes::<D, _>(|axis| (cell[axis] as usize & 1) << axis);
         for class in 1..Corners::<D>::COUNT {
-            let slot = (0..D).map(|axis| parts[axis][class >> axis & 1]).sum();
+            let slot = sum_axes::<D, _>(|axis| parts[axis][class >> axis & 1]);
             let code =
                 tiles.by_corner[tiles.crossed & !class & 7].code(self.bytes, slot, self.step);
             quanta.0[(class ^ lowest_class) & 7] += offset_of(code, self.step);

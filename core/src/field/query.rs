@@ -5,7 +5,7 @@ use core::array;
 use super::tile::round;
 use super::{Cursor, Field, radial};
 use crate::field::offsets::Offsets;
-use crate::grid::Corners;
+use crate::grid::{Axis, Corners, remainder, sum_axes};
 use crate::work::vectorized;
 
 impl<'a, const D: usize> Field<'a, D> {
@@ -84,7 +84,7 @@ impl<'a, const D: usize> Field<'a, D> {
     }
 
     /// The unit cell that holds a point, and the point's place in it.
-    #[inline(always)]
+    #[cfg_attr(feature = "simd", inline(always))]
     pub(crate) fn locate(&self, point: [f32; D]) -> ([u32; D], [f32; D]) {
         self.header.grid.locate(if self.header.periodic == 0 { point } else { self.wrap(point) })
     }
@@ -93,7 +93,7 @@ impl<'a, const D: usize> Field<'a, D> {
         for (axis, x) in point.iter_mut().enumerate() {
             let period = self.header.grid.last[axis] as f32;
             if self.header.periodic >> axis & 1 == 1 && !(0.0..period).contains(x) {
-                *x %= period;
+                *x = remainder(*x, period);
                 *x += if *x < 0.0 { period } else { 0.0 };
             }
         }
@@ -141,7 +141,7 @@ impl<'a, const D: usize> Field<'a, D> {
     ) -> Corners<D> {
         let last = &self.header.grid.last;
         let mut quanta = if (0..D).all(|axis| cell[axis] < last[axis] >> (level + 1) << 1) {
-            parent.half((0..D).map(|axis| (cell[axis] as usize & 1) << axis).sum())
+            parent.half(sum_axes::<D, _>(|axis| (cell[axis] as usize & 1) << axis))
         } else {
             self.cut(parent, level, cell)
         };
@@ -157,9 +157,11 @@ impl<'a, const D: usize> Field<'a, D> {
     /// The prediction for a cell whose parent is the last along some axis, and may be narrower.
     #[cold]
     pub(super) fn cut(&self, parent: &Corners<D>, level: u32, cell: [u32; D]) -> Corners<D> {
-        cell.into_iter().enumerate().fold(*parent, |quanta, (axis, at)| {
-            quanta.part(axis, self.header.grid.axis(axis, level).weight(at | 1), at & 1 == 1)
-        })
+        let mut quanta = *parent;
+        for (axis, (at, last)) in cell.into_iter().zip(self.header.grid.last).enumerate() {
+            quanta = quanta.part(axis, Axis { last, level }.weight(at | 1), at & 1 == 1);
+        }
+        quanta
     }
 
     #[inline(always)]

@@ -1,5 +1,7 @@
 //! One axis of the lattice at one level.
 
+use core::ops::Add;
+
 /// The point at `t` from `a` to `b`. Exact at both ends and between equal values.
 #[inline(always)]
 pub(crate) fn lerp(a: f32, b: f32, t: f32) -> f32 {
@@ -11,6 +13,34 @@ pub(crate) fn lerp(a: f32, b: f32, t: f32) -> f32 {
 #[inline(always)]
 pub(crate) fn subdivide(a: f32, b: f32, weight: f32) -> f32 {
     if weight == 0.5 { a * 0.5 + b * 0.5 } else { lerp(a, b, weight) }
+}
+
+/// `x % period` for a period of 1 or more, by long division, in which no step rounds. The library's
+/// routine would take a tenth of the reader's code on a microcontroller.
+pub(crate) fn remainder(x: f32, period: f32) -> f32 {
+    if !x.is_finite() {
+        return f32::NAN;
+    }
+    let (mut rest, mut multiple) = (x.abs(), period);
+    while multiple + multiple <= rest {
+        multiple += multiple;
+    }
+    while multiple >= period {
+        rest -= if rest >= multiple { multiple } else { 0.0 };
+        multiple *= 0.5;
+    }
+    rest.copysign(x)
+}
+
+/// The sum of a term for each axis. A build for size leaves `Iterator::sum` as a call, and with it
+/// the bounds checks of the term's arrays, which are paths to a panic.
+#[inline(always)]
+pub(crate) fn sum_axes<const D: usize, T: Add<Output = T>>(term: impl Fn(usize) -> T) -> T {
+    let mut sum = term(0);
+    for axis in 1..D {
+        sum = sum + term(axis);
+    }
+    sum
 }
 
 /// The nodes of one level along one axis, numbered from 0 to [`Axis::cells`].
@@ -54,5 +84,21 @@ impl Axis {
     #[inline(always)]
     pub fn update_share(self, old: u32) -> f32 {
         if old == 0 || old >= self.cells() { 0.5 } else { 0.25 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::remainder;
+
+    #[test]
+    fn the_remainder_has_the_bits_of_the_operator() {
+        for period in [1.0, 3.0, 1440.0, 16_777_215.0] {
+            let any = (0..u32::MAX).step_by(99_991).map(f32::from_bits);
+            for x in any.chain([period, -period, 2.0 * period, f32::MAX, f32::INFINITY]) {
+                let (own, operator) = (remainder(x, period), x % period);
+                assert!(own.to_bits() == operator.to_bits() || own.is_nan() && operator.is_nan());
+            }
+        }
     }
 }

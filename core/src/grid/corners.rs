@@ -6,6 +6,8 @@ use super::{lerp, subdivide};
 
 /// The values at a cell's corners. Bit `a` of a corner's number is set at the upper end of axis
 /// `a`; with fewer than three axes the entries past `2^D` are unused.
+///
+/// Indices are masked with 7 so that a build for size, which unrolls no loop, checks no bounds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Corners<const D: usize>(pub [f32; 8]);
 
@@ -15,8 +17,8 @@ impl<const D: usize> Corners<D> {
     #[inline(always)]
     pub fn from_fn(mut value: impl FnMut(usize) -> f32) -> Self {
         let mut values = [0.0; 8];
-        for (corner, slot) in values.iter_mut().enumerate().take(Self::COUNT) {
-            *slot = value(corner);
+        for corner in 0..Self::COUNT {
+            values[corner & 7] = value(corner);
         }
         Self(values)
     }
@@ -38,7 +40,7 @@ impl<const D: usize> Corners<D> {
         let bit = 1 << axis;
         Self::from_fn(|corner| match (corner & bit != 0) == upper {
             true => self.0[corner],
-            false => subdivide(self.0[corner & !bit], self.0[corner | bit], t),
+            false => subdivide(self.0[corner & !bit], self.0[(corner | bit) & 7], t),
         })
     }
 
@@ -57,10 +59,10 @@ impl<const D: usize> Corners<D> {
             shares
         };
         let mut half = *self;
-        for (axis, shares) in SHARES.iter().enumerate().take(D) {
-            let (whole, shares) = (half.0, &shares[child >> axis & 1]);
+        for axis in 0..D {
+            let (whole, shares) = (half.0, &SHARES[axis][child >> axis & 1]);
             half =
-                Self::from_fn(|c| whole[c] * (1.0 - shares[c]) + whole[c ^ 1 << axis] * shares[c]);
+                Self::from_fn(|c| whole[c] * (1.0 - shares[c]) + whole[(c ^ 1 << axis) & 7] * shares[c]);
         }
         half
     }
@@ -96,7 +98,8 @@ impl<const D: usize> Corners<D> {
         let mut values = self.0;
         for axis in (0..D).rev() {
             for corner in 0..1 << axis {
-                values[corner] = join(axis, values[corner], values[corner + (1 << axis)]);
+                let (lower, upper) = (corner & 7, (corner + (1 << axis)) & 7);
+                values[lower] = join(axis, values[lower], values[upper]);
             }
         }
         values[0]

@@ -10,7 +10,7 @@ mod placement;
 mod region;
 mod shape;
 
-pub(crate) use axis::{Axis, lerp, subdivide};
+pub(crate) use axis::{Axis, lerp, remainder, subdivide, sum_axes};
 pub(crate) use block::{Block, Windows};
 pub(crate) use corners::Corners;
 pub use placement::{Frame, Placement, WorldToGrid};
