@@ -1,6 +1,7 @@
 //! Seeded property tests of the core, through its public interface.
 
 mod bound;
+mod checksums;
 mod dense;
 mod edits;
 mod goals;

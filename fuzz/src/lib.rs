@@ -1,0 +1,86 @@
+//! What the fuzz targets share. Their references are those of the core's property tests.
+
+#[path = "../../core/tests/properties/checksums.rs"]
+pub mod checksums;
+#[path = "../../core/tests/properties/dense.rs"]
+pub mod dense;
+#[path = "../../core/tests/properties/support.rs"]
+pub mod support;
+
+use supercube_core::{Stencil, Wavelet};
+
+/// The fuzzer's bytes as a series of choices. Past their end every choice is the first.
+pub struct Choices<'a>(pub &'a [u8]);
+
+impl Choices<'_> {
+    /// Whether every byte is used.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Any byte.
+    pub fn byte(&mut self) -> u8 {
+        self.0.split_off_first().copied().unwrap_or(0)
+    }
+
+    /// Either answer.
+    pub fn flag(&mut self) -> bool {
+        self.byte() & 1 == 1
+    }
+
+    /// A number below `end`, which is at most 2^16.
+    pub fn below(&mut self, end: usize) -> usize {
+        let low = self.byte();
+        let high = if end > 256 { self.byte() } else { 0 };
+        usize::from(u16::from_le_bytes([low, high])) % end
+    }
+
+    /// One of the items.
+    pub fn pick<T: Copy>(&mut self, items: &[T]) -> T {
+        items[self.below(items.len())]
+    }
+
+    /// Any float, NaN and the infinities too.
+    pub fn float(&mut self) -> f32 {
+        f32::from_le_bytes([(); 4].map(|()| self.byte()))
+    }
+
+    /// A shape of at most `samples`, however they are spread over the axes.
+    pub fn sizes<const D: usize>(&mut self, mut samples: usize) -> [usize; D] {
+        let mut sizes = [(); D].map(|()| {
+            let most = self.pick(&[samples.min(10), samples.min(36), samples]);
+            let size = 1 + self.below(most);
+            samples /= size;
+            size
+        });
+        sizes.rotate_left(self.below(D));
+        sizes
+    }
+
+    /// A sample of a shape. Those of coarse levels and of the boundary come often.
+    pub fn position<const D: usize>(&mut self, sizes: [usize; D]) -> [usize; D] {
+        let level = self.pick(&[0, 0, 1, 1, 2, 3, 4, 6]);
+        sizes.map(|size| (self.below(size + (1 << level)) >> level << level).min(size - 1))
+    }
+
+    /// A coefficient from −2 to 1.
+    pub fn coefficient(&mut self) -> f32 {
+        1.0 - f32::from(self.byte() % 193) / 64.0
+    }
+
+    /// A wavelet and a stencil.
+    pub fn kind(&mut self) -> (Wavelet, Stencil) {
+        (self.pick(&support::WAVELETS), self.pick(&support::STENCILS))
+    }
+}
+
+/// Whether two results are the same number, or both NaN.
+pub fn same(a: f32, b: f32) -> bool {
+    a == b || a.is_nan() && b.is_nan()
+}
+
+/// Checks that a refusal is one line that a terminal can show.
+pub fn check_message(error: impl ToString) {
+    let message = error.to_string();
+    assert!(!message.is_empty() && !message.contains(char::is_control), "{message:?}");
+}

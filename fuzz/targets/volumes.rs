@@ -1,0 +1,52 @@
+//! Any bytes, given to the reader of every file format, are refused or give samples.
+//!
+//! A plain file is an input, so any folder of files serves as seeds. Bytes after a last `@@`
+//! near the end choose the file's name and the reader's options.
+
+#![no_main]
+
+use libfuzzer_sys::fuzz_target;
+use supercube::fuzzing::{formats, read, read_as};
+use supercube::{ReadOptions, Result, Volume};
+use supercube_fuzz::{Choices, check_message};
+
+const NAMES: [&str; 6] = ["a", "a.csv", "a.gtx", "n00e000.hgt", "a_4x3x2_uint8.raw", "a.mrc.gz"];
+
+fuzz_target!(|bytes: &[u8]| {
+    let mark = bytes.windows(2).enumerate().rev().take(16).find(|(_, pair)| pair == b"@@");
+    let (file, choices) = mark.map_or((bytes, &[][..]), |(at, _)| (&bytes[..at], &bytes[at + 2..]));
+    let choices = &mut Choices(choices);
+    let (name, options) = (choices.pick(&NAMES), options(choices));
+    let detected = read(name, file, &options);
+    let done = detected.as_ref().ok().map(Volume::format);
+    check(detected);
+    for format in formats().filter(|&format| Some(format) != done) {
+        check(read_as(format, file, &options));
+    }
+});
+
+fn options(choices: &mut Choices) -> ReadOptions {
+    let mut options = ReadOptions::default();
+    options.channel = choices.below(5).checked_sub(1);
+    options.frame = choices.below(5).checked_sub(1);
+    options.array = choices.pick(&[None, Some("a"), Some("1")]).map(String::from);
+    options.nodata = choices.flag().then_some(0.0);
+    if choices.flag() {
+        options.shape = Some((0..=choices.below(3)).map(|_| choices.below(9)).collect());
+        options.dtype = choices.pick(&["u8", "i16", "f32", "f64be"]).parse().ok();
+    }
+    options
+}
+
+fn check(volume: Result<Volume>) {
+    let volume = match volume {
+        Ok(volume) => volume,
+        Err(error) => return check_message(error),
+    };
+    let count = volume.sample_count();
+    assert_eq!(count, volume.shape().iter().map(|&size| size as u64).product());
+    let samples = &mut vec![0.0; count.min(256) as usize];
+    for start in [0, count - samples.len() as u64] {
+        volume.read(start, 1, samples).unwrap();
+    }
+}
