@@ -4,7 +4,7 @@ use core::array;
 
 use super::Error;
 use super::bytes::{Writer, array_at, checksum, f32_at, u16_at, u32_at, u64_at};
-use crate::grid::{Frame, Placement, Shape};
+use crate::grid::{Frame, Placement, Shape, sum_axes};
 
 const MAGIC: [u8; 8] = *b"\x89SCUBE\r\n";
 pub(crate) const VERSION: u16 = 1;
@@ -85,8 +85,8 @@ impl<const D: usize> Header<D> {
         if layout != 0 {
             return Err(Error::Invalid("layout"));
         }
-        let too_short = (0..D).any(|axis| periodic >> axis & 1 == 1 && sizes[axis] < 2);
-        if periodic >> D != 0 || closed & !periodic != 0 || too_short {
+        let may_repeat = sum_axes::<D, _>(|axis| u8::from(sizes[axis] > 1) << axis);
+        if periodic & !may_repeat != 0 || closed & !periodic != 0 {
             return Err(Error::Invalid("periodic axis"));
         }
         if !(zero.is_finite() && scale.is_finite() && scale > 0.0) {

@@ -10,13 +10,15 @@ pub(crate) fn lerp(a: f32, b: f32, t: f32) -> f32 {
 
 /// As [`lerp`], for a new node. In the middle it does not depend on which end is which, so all
 /// corners of a cell can take the same vector operations.
-#[inline(always)]
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 pub(crate) fn subdivide(a: f32, b: f32, weight: f32) -> f32 {
     if weight == 0.5 { a * 0.5 + b * 0.5 } else { lerp(a, b, weight) }
 }
 
 /// `x % period` for a period of 1 or more, by long division, in which no step rounds. The library's
 /// routine would take a tenth of the reader's code on a microcontroller.
+#[inline(never)]
 pub(crate) fn remainder(x: f32, period: f32) -> f32 {
     if !x.is_finite() {
         return f32::NAN;

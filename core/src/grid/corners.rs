@@ -59,10 +59,11 @@ impl<const D: usize> Corners<D> {
             shares
         };
         let mut half = *self;
-        for axis in 0..D {
-            let (whole, shares) = (half.0, &SHARES[axis][child >> axis & 1]);
-            half =
-                Self::from_fn(|c| whole[c] * (1.0 - shares[c]) + whole[(c ^ 1 << axis) & 7] * shares[c]);
+        for (axis, shares) in SHARES.iter().enumerate().take(D) {
+            let (whole, shares) = (half.0, &shares[child >> axis & 1]);
+            half = Self::from_fn(|c| {
+                whole[c] * (1.0 - shares[c]) + whole[(c ^ 1 << axis) & 7] * shares[c]
+            });
         }
         half
     }
