@@ -25,6 +25,7 @@ mod contours;
 mod decode;
 mod demo;
 mod detail;
+mod embed;
 mod eval;
 mod flags;
 mod info;
@@ -66,6 +67,7 @@ enum Command {
     Isolines(isolines::Args),
     Contours(Box<contours::Args>),
     Render(Box<render::Args>),
+    Embed(embed::Args),
 }
 
 impl Command {
@@ -80,6 +82,7 @@ impl Command {
             Self::Isolines(args) => args.run(),
             Self::Contours(args) => args.run(),
             Self::Render(args) => args.run(),
+            Self::Embed(args) => args.run(),
         }
     }
 }
