@@ -1,0 +1,152 @@
+//! The functions of `supercube.h`, which the WASM module exports too.
+//!
+//! Each asks the same of its caller, and every `unsafe` block here rests on it: a pointer is null
+//! or points to as many items as the header says, and no output overlaps another argument.
+
+mod handle;
+mod status;
+
+use core::{array, slice};
+
+use supercube_core::Field;
+
+pub(crate) use self::handle::{AnyField, Handle, with_field};
+pub(crate) use self::status::{Status, report};
+
+fn checked<T>(items: *const T, count: usize) -> Result<(), Status> {
+    let is_possible = count <= isize::MAX as usize / size_of::<T>();
+    if !items.is_null() && items.is_aligned() && is_possible {
+        Ok(())
+    } else {
+        Err(Status::Pointer)
+    }
+}
+
+pub(crate) unsafe fn input<'a, T>(items: *const T, count: usize) -> Result<&'a [T], Status> {
+    checked(items, count).map(|()| unsafe { slice::from_raw_parts(items, count) })
+}
+
+pub(crate) unsafe fn output<'a, T>(items: *mut T, count: usize) -> Result<&'a mut [T], Status> {
+    checked(items, count).map(|()| unsafe { slice::from_raw_parts_mut(items, count) })
+}
+
+pub(crate) unsafe fn read<T>(item: *const T) -> Result<T, Status> {
+    checked(item, 1).map(|()| unsafe { item.read() })
+}
+
+pub(crate) unsafe fn write<T>(item: *mut T, value: T) -> Result<(), Status> {
+    checked(item, 1).map(|()| unsafe { item.write(value) })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn supercube_open(field: *mut Handle, bytes: *const u8, len: usize) -> Status {
+    report(|| unsafe { Handle::open(field, bytes, len, true) })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn supercube_open_prefix(
+    field: *mut Handle,
+    bytes: *const u8,
+    len: usize,
+) -> Status {
+    report(|| unsafe { Handle::open(field, bytes, len, false) })
+}
+
+/// `supercube_info`
+#[repr(C)]
+struct Info {
+    dimensions: u32,
+    shape: [u32; 3],
+    period: [u32; 3],
+    level: u32,
+    complete: u32,
+    max_error: f32,
+    min: f32,
+    max: f32,
+    origin: [f64; 3],
+    axes: [[f64; 3]; 3],
+}
+
+impl Info {
+    fn of<const D: usize>(field: &Field<D>) -> Self {
+        let (sizes, summary, placement) =
+            (field.shape().sizes(), field.summary(), field.placement());
+        Self {
+            dimensions: D as u32,
+            shape: array::from_fn(|axis| sizes.get(axis).map_or(1, |&size| size as u32)),
+            period: array::from_fn(|axis| field.period(axis).unwrap_or(0) as u32),
+            level: field.level(),
+            complete: field.is_complete().into(),
+            max_error: field.max_error(),
+            min: summary.min,
+            max: summary.max,
+            origin: placement.origin,
+            axes: placement.axes,
+        }
+    }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn supercube_describe(field: *const Handle, info: *mut Info) -> Status {
+    report(|| unsafe { write(info, with_field!(Handle::field(field)?, field => Info::of(field))) })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn supercube_eval(
+    field: *const Handle,
+    point: *const f32,
+    value: *mut f32,
+) -> Status {
+    report(|| unsafe {
+        write(value, with_field!(Handle::field(field)?, field => field.eval(read(point.cast())?)))
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn supercube_gradient(
+    field: *const Handle,
+    point: *const f32,
+    value: *mut f32,
+    gradient: *mut f32,
+) -> Status {
+    report(|| unsafe {
+        checked(value, 1)?;
+        with_field!(Handle::field(field)?, field => {
+            let answer = field.eval_with_gradient(read(point.cast())?);
+            write(gradient.cast(), answer.1)?;
+            write(value, answer.0)
+        })
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn supercube_eval_many(
+    field: *const Handle,
+    points: *const f32,
+    count: usize,
+    values: *mut f32,
+) -> Status {
+    report(|| unsafe {
+        with_field!(Handle::field(field)?, field => {
+            field.eval_many(input(points.cast(), count)?, output(values, count)?);
+        });
+        Ok(())
+    })
+}
+
+fn to_grid<const D: usize>(field: &Field<D>, world: [f64; D]) -> Result<[f32; D], Status> {
+    Ok(field.placement().inverse().ok_or(Status::Placement)?.point(world))
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn supercube_to_grid(
+    field: *const Handle,
+    world: *const f64,
+    point: *mut f32,
+) -> Status {
+    report(|| unsafe {
+        with_field!(Handle::field(field)?, field => {
+            write(point.cast(), to_grid(field, read(world.cast())?)?)
+        })
+    })
+}

@@ -1,0 +1,58 @@
+//! What a call reports.
+
+use core::ffi::{CStr, c_char};
+
+use supercube_core::Error;
+
+/// `supercube_status`
+#[derive(Clone, Copy)]
+#[repr(i32)]
+pub enum Status {
+    Ok,
+    Pointer,
+    NotOpen,
+    NotScube,
+    NewerVersion,
+    Dimensions,
+    Truncated,
+    Damaged,
+    Invalid,
+    Placement,
+}
+
+/// In the order of [`Status`].
+const MESSAGES: [&CStr; 10] = [
+    c"no error",
+    c"a pointer is null or misaligned, or a count is impossible",
+    c"the field is not open",
+    c"not a .scube file; make one with `supercube build`",
+    c"the file's format version is newer than this reader; update Supercube",
+    c"this build of the library leaves out fields with that many axes",
+    c"the file is cut short; fetch the rest, or open it as a prefix",
+    c"the file is damaged: a checksum does not match; copy it again",
+    c"the file has an invalid or unknown part; build it again",
+    c"the field's placement in the world cannot be inverted",
+];
+
+impl From<Error> for Status {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::NotScube => Self::NotScube,
+            Error::NewerVersion(_) => Self::NewerVersion,
+            Error::Dimensions(_) => Self::Dimensions,
+            Error::Truncated => Self::Truncated,
+            Error::Damaged => Self::Damaged,
+            _ => Self::Invalid,
+        }
+    }
+}
+
+/// The status of a job that may stop early.
+pub fn report(job: impl FnOnce() -> Result<(), Status>) -> Status {
+    job().err().unwrap_or(Status::Ok)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn supercube_message(status: i32) -> *const c_char {
+    MESSAGES.get(status as usize).unwrap_or(&c"unknown status").as_ptr()
+}

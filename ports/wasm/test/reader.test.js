@@ -1,0 +1,142 @@
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { test } from "node:test";
+import { gzipSync } from "node:zlib";
+
+import { open, openPrefix } from "../pkg/index.js";
+import { load } from "../pkg/wasm.js";
+import { answers, fixture, fixturePath, path } from "./support.js";
+
+for (const name of ["curve", "geoid", "brain", "torus", "radial"]) {
+  test(`${name} answers bit for bit as the host does`, async () => {
+    const field = await open(fixture(name));
+    const rows = answers(name, field.shape.length);
+    assert.ok(rows.length >= 100);
+    for (const { point, value, gradient } of rows) {
+      assert.equal(field.eval(...point), value);
+      assert.deepEqual(field.gradient(...point), gradient);
+    }
+    const many = Array.from({ length: 40_000 }, (_, index) => rows[index % rows.length]);
+    const values = field.evalMany(new Float32Array(many.flatMap((row) => row.point)));
+    assert.ok(many.every((row, index) => Object.is(row.value, values[index])));
+  });
+}
+
+test("a field tells its shape, error and place", async () => {
+  const geoid = await open(new Uint8Array(fixture("geoid")).buffer);
+  assert.deepEqual(
+    [geoid.shape, geoid.period],
+    [
+      [1441, 721],
+      [1440, 0],
+    ],
+  );
+  assert.deepEqual([geoid.min, geoid.max, geoid.level, geoid.complete], [-107, 85.5, 0, true]);
+  assert.ok(geoid.maxError > 0.9 && geoid.maxError <= 1);
+  assert.deepEqual(geoid.toGrid(0, 45), [720, 540]);
+  assert.deepEqual(geoid.toWorld(720, 540), [0, 45]);
+});
+
+test("slices hold the values of their planes", async () => {
+  const brain = await open(fixture("brain"));
+  for (const [axis, size, point] of [
+    [0, [109, 91], [40.5, 50, 30]],
+    [1, [91, 91], [50, 40.5, 30]],
+    [2, [91, 109], [50, 30, 40.5]],
+  ]) {
+    const { width, height, values } = brain.slice({ axis, at: 40.5 });
+    assert.deepEqual([width, height], size);
+    assert.equal(values[30 * width + 50], brain.eval(...point));
+  }
+  const zoomed = brain.slice({ from: [40, 60], to: [41, 58], size: [5, 3] });
+  assert.equal(zoomed.values[5 + 1], brain.eval(40.25, 59, 45));
+  const [geoid, curve] = [await open(fixture("geoid")), await open(fixture("curve"))];
+  assert.equal(geoid.slice().values[1441 * 9 + 7], geoid.eval(7, 9));
+  assert.equal(curve.slice().values[77], curve.eval(77));
+  assert.throws(() => geoid.slice({ axis: 0 }), RangeError);
+  assert.throws(() => brain.slice({ size: [0, 4] }), RangeError);
+});
+
+test("a prefix is a coarser field within its own error", async () => {
+  const bytes = fixture("geoid");
+  const [whole, prefix] = [await open(bytes), await openPrefix(bytes.subarray(0, 20_000))];
+  assert.ok(!prefix.complete && prefix.level > 0 && prefix.maxError > whole.maxError);
+  const [fine, coarse] = [whole.slice().values, prefix.slice().values];
+  const apart = fine.reduce((most, value, i) => Math.max(most, Math.abs(value - coarse[i])), 0);
+  assert.ok(apart > 0 && apart <= prefix.maxError + whole.maxError);
+});
+
+test("bad bytes and bad calls throw errors that name the cause", async () => {
+  const bytes = fixture("torus");
+  const changed = (at, byte) => Uint8Array.from(bytes).with(at, byte);
+  for (const [bad, code, message] of [
+    [Buffer.from("<!doctype html>"), "not-scube", /not a \.scube/],
+    [new Uint8Array(), "truncated", /cut short/],
+    [bytes.subarray(0, -1), "truncated", /cut short/],
+    [changed(500, bytes[500] ^ 1), "damaged", /checksum/],
+    [changed(8, 99), "newer-version", /newer/],
+    [changed(10, 4), "invalid", /invalid/],
+    [new ArrayBuffer(2 ** 31), "memory", /2 GiB/],
+  ]) {
+    await assert.rejects(open(bad), { name: "SupercubeError", code, message });
+  }
+  await assert.rejects(open("torus.scube"), TypeError);
+  const field = await open(bytes);
+  assert.throws(() => field.eval(1, 2), TypeError);
+  assert.throws(() => field.evalMany(new Float32Array(4)), TypeError);
+  assert.throws(() => field.evalMany(new Float32Array(6), new Float32Array(1)), RangeError);
+  field.close();
+  field.close();
+  assert.throws(() => field.eval(1, 2, 3), { code: "closed" });
+});
+
+test("fields outlive the memory's growth, and closed ones give theirs back", async () => {
+  const [first, wasm] = [
+    await open(fixture("torus")),
+    await load(new URL("../pkg/supercube-3d.wasm", import.meta.url)),
+  ];
+  const value = first.eval(1, 2, 3);
+  const padded = Buffer.concat([fixture("torus")], 30e6);
+  (await open(padded)).close();
+  const grown = wasm.buffer.byteLength;
+  assert.ok(grown > padded.length);
+  for (let round = 0; round < 4; round++) {
+    (await open(padded)).close();
+    await assert.rejects(open(padded.with(500, ~padded[500])));
+  }
+  assert.equal(wasm.buffer.byteLength, grown);
+  assert.equal(first.eval(1, 2, 3), value);
+});
+
+test("the scripts and any one module are at most 30 KB gzipped", (t) => {
+  const gzipped = (name) => gzipSync(readFileSync(path(`pkg/${name}`))).length;
+  const scripts = readdirSync(path("pkg")).filter((name) => name.endsWith(".js"));
+  const shared = scripts.map(gzipped).reduce((a, b) => a + b);
+  for (const axes of [1, 2, 3]) {
+    const total = shared + gzipped(`supercube-${axes}d.wasm`);
+    t.diagnostic(`${axes}D: ${total} bytes, of which the scripts are ${shared}`);
+    assert.ok(total <= 30_000);
+  }
+});
+
+test("the packed package works elsewhere, with its types", (t) => {
+  const cwd = mkdtempSync(join(tmpdir(), "supercube pack "));
+  t.after(() => rmSync(cwd, { recursive: true }));
+  const run = (program, ...args) => execFileSync(program, args, { cwd, encoding: "utf8" }).trim();
+  writeFileSync(join(cwd, "package.json"), '{ "type": "module" }');
+  const archive = run("npm", "pack", "--silent", path("pkg"));
+  run("npm", "install", "--offline", "--no-audit", "--no-fund", `./${archive}`);
+  writeFileSync(
+    join(cwd, "use.ts"),
+    `import { type Field, open } from "supercube";
+     const field: Field = await open(new Uint8Array([${[...readFileSync(fixturePath("curve"))]}]));
+     // @ts-expect-error: the types are there, so a wrong use is noticed.
+     field.shape satisfies string;
+     console.log(field.eval(0), field.shape[0]);`,
+  );
+  run(path("node_modules/.bin/tsc"), "--strict", "--module", "nodenext", "use.ts");
+  assert.equal(run(process.execPath, "use.js"), "0 3000");
+});

@@ -1,0 +1,39 @@
+/** A field in the viewer's own build of the module, which has more exports than the package's. */
+
+import { Field } from "../reader/field.js";
+import { load, Wasm } from "../reader/wasm.js";
+
+const WORDS_A_CELL = 7;
+
+export interface Cell {
+  min: Uint32Array;
+  max: Uint32Array;
+  level: number;
+}
+
+export class ViewerField extends Field {
+  static async open(bytes: Uint8Array): Promise<ViewerField> {
+    return new ViewerField(await load(new URL("viewer.wasm", import.meta.url)), bytes, "prefix");
+  }
+
+  /** The leaf cells that meet a box of three axes, unless they are more than `most`. */
+  cells(min: number[], max: number[], most: number): Cell[] | undefined {
+    const { wasm, handle } = this;
+    const len = 4 * WORDS_A_CELL * (most + 1);
+    const at = wasm.allocate(len);
+    try {
+      wasm.floats.set([...min, ...max]);
+      const count = new Uint32Array(wasm.buffer, wasm.scratch + Wasm.SCRATCH_LEN - 4, 1);
+      count[0] = most + 1;
+      wasm.check(wasm.functions.supercube_cells(handle, wasm.scratch, at, count.byteOffset));
+      if (count[0] > most) return undefined;
+      const words = new Uint32Array(wasm.buffer, at, WORDS_A_CELL * count[0]).slice();
+      return Array.from({ length: count[0] }, (_, index) => {
+        const cell = words.subarray(WORDS_A_CELL * index);
+        return { min: cell.subarray(0, 3), max: cell.subarray(3, 6), level: cell[6] };
+      });
+    } finally {
+      wasm.functions.supercube_free(at, len);
+    }
+  }
+}
