@@ -3,6 +3,9 @@
 //! A file has a base, with a value for every node of one level, and then for each finer level the
 //! offsets of new nodes from their predictions. Both count in quanta. A query reads the corners of
 //! a base cell and halves the cell down to a unit one, adding offsets on the way.
+//!
+//! On a microcontroller the steps of a query are not inlined, so that they take turns with the
+//! stack instead of adding up. `ports/cortex-m/run` measures it.
 
 mod batch;
 pub(crate) mod bricks;

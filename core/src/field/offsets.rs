@@ -161,7 +161,6 @@ impl<'a, const D: usize> Offsets<'a, D> {
     }
 
     /// Adds the offsets at the corners of a cell of this level.
-    // Inlined, its tiles would lie on a microcontroller's stack beside those of the radial path.
     #[cfg_attr(target_os = "none", inline(never))]
     #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn add_to(&self, quanta: &mut Corners<D>, cell: [u32; D]) {

@@ -179,7 +179,8 @@ impl<'a, const D: usize> Field<'a, D> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(super) fn interpolate(&self, cell: [u32; D], quanta: &Corners<D>, within: [f32; D]) -> f32 {
         if self.missing.is_some() {
             return self.value(self.masked(cell, *quanta).at_sparing(within));
@@ -187,6 +188,7 @@ impl<'a, const D: usize> Field<'a, D> {
         self.value(quanta.at(within))
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(super) fn differentiate(
         &self,
         cell: [u32; D],

@@ -14,6 +14,7 @@ pub(super) fn closure<const D: usize>(nodes: &Block<D>) -> Block<D> {
 }
 
 /// Converts the offsets of a block that is its own [`closure`].
+#[cfg_attr(target_os = "none", inline(never))]
 pub(super) fn lift<const D: usize>(
     grid: &Shape<D>,
     level: u32,
@@ -41,6 +42,20 @@ pub(super) fn lift<const D: usize>(
     }
 }
 
+/// Reads the offsets of the `3^D` nodes from `first` on, unless their tiles are all empty.
+#[cfg_attr(target_os = "none", inline(never))]
+fn gather<const D: usize>(offsets: &Offsets<D>, first: [u32; D], out: &mut [f32]) -> bool {
+    let tiles = offsets.tiles_around(first.map(|at| at + 1));
+    if tiles.are_empty() {
+        return false;
+    }
+    for (offset, index) in out.iter_mut().zip(0u32..) {
+        let node = array::from_fn(|axis| first[axis] + index / [1, 3, 9][axis % 3] % 3);
+        *offset = offsets.node(&tiles, node);
+    }
+    true
+}
+
 /// Adds the multilinear offsets at the corners of a cell.
 #[inline(never)]
 pub(super) fn add_to<const D: usize>(
@@ -51,19 +66,15 @@ pub(super) fn add_to<const D: usize>(
     offsets: &Offsets<D>,
 ) {
     let parent = Block { first: cell.map(|at| at & !1), size: [3; D] };
-    let tiles = offsets.tiles_around(parent.first.map(|at| at + 1));
-    if tiles.are_empty() {
-        return;
-    }
     let mut around = [0.0; 27];
     let around = &mut around[..const { 3usize.pow(D as u32) }];
-    for (offset, node) in around.iter_mut().zip(parent.iter()) {
-        *offset = offsets.node(&tiles, node);
+    if !gather(offsets, parent.first, around) {
+        return;
     }
     lift(grid, level, &parent, around);
     let within: [u32; D] = array::from_fn(|axis| cell[axis] & 1);
-    *quanta = Corners::from_fn(|corner| {
+    for (corner, quanta) in (0..Corners::<D>::COUNT).zip(&mut quanta.0) {
         let index = Block { first: [0; D], size: [3; D] }.index(Corners::node(within, corner));
-        quanta.0[corner] + around.get(index as usize).copied().unwrap_or(0.0)
-    });
+        *quanta += around.get(index as usize).copied().unwrap_or(0.0);
+    }
 }

@@ -12,6 +12,7 @@ pub(crate) const RECORD_LEN: usize = 10;
 const MAX_WIDTH_FIELD: u32 = 15;
 
 #[derive(Clone, Copy)]
+#[cfg_attr(target_os = "none", repr(Rust, packed(4)))]
 pub(crate) struct Tile<const D: usize> {
     pub record: u64,
     /// Where the codes start in the section.
