@@ -37,8 +37,10 @@ fn query<const D: usize>(bytes: &[u8]) {
     }
     points[23] = sizes.map(|size| (size - 1) as f32);
 
-    let (mut batch, mut cursor) = ([0.0; 24], field.cursor());
-    field.eval_many(&points, &mut batch);
+    // Only so many points take the path of whole batches.
+    let many: [_; 264] = array::from_fn(|index| points[index % points.len()]);
+    let (mut batch, mut cursor) = ([0.0; 264], field.cursor());
+    field.eval_many(&many, &mut batch);
     for (point, batched) in points.into_iter().zip(batch) {
         let value = field.eval(point);
         assert!(same(value, batched) && same(value, cursor.eval(point)), "{point:?}");
