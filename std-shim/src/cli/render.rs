@@ -249,6 +249,14 @@ impl Args {
             } else {
                 let survey = Survey::new(tree.lattice(), |point| tree.eval(point));
                 let value = self.iso.map_or_else(|| survey.telling_value(), |[value]| value as f32);
+                if self.iso.is_some() && !(summary.min..=summary.max).contains(&value) {
+                    return Err(nothing_at(
+                        &self.field.path,
+                        "surface",
+                        &[value],
+                        [summary.min, summary.max],
+                    ));
+                }
                 let inside = self.inside.unwrap_or_else(|| survey.inside(value));
                 let side = if inside == Inside::Above { "above" } else { "below" };
                 (Scene::isosurface(value, inside), format!("{side} {}", Exact(value)), vec![value])

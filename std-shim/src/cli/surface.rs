@@ -145,8 +145,11 @@ impl Args {
             let (triangles, vertices) = (mesh.triangles.len(), mesh.vertices.len());
             let (area, volume) =
                 rayon::join(|| mesh.area(), || mesh.is_closed().then(|| mesh.volume()));
-            let state =
-                volume.map_or("open".into(), |volume| format!("volume {}", Exact(volume as f32)));
+            let state = match volume.map(|volume| volume as f32) {
+                None => "open".into(),
+                Some(hollow @ ..0.0) => format!("a hollow of {} in the solid", Exact(-hollow)),
+                Some(volume) => format!("volume {}", Exact(volume)),
+            };
             let line = format_args!(
                 "{triangles} triangles on {vertices} vertices, area {}, {state}",
                 Exact(area as f32)

@@ -2,6 +2,7 @@
 
 mod failures;
 mod golden;
+mod level_sets;
 mod main_job;
 mod real_data;
 mod support;
