@@ -98,12 +98,16 @@ pub(super) fn lay_out(tiling: &Tiling) -> Option<(Layout, Vec<u32>)> {
 fn choose_rungs(layout: &Layout, points: &[Point], samples: Samples, bands: &Bands) -> Vec<u8> {
     let rung = |(vertex, is_bridge): (usize, bool)| {
         let (point, band) = (points[vertex], f32::from(layout.touched[vertex][0]));
+        let within = bands.height(samples.probe(point).value) - band;
+        let is_near = || {
+            (0.25..=0.75).contains(&within)
+                && samples.walk(point, bands.value(band + 0.5), NEAR).is_some()
+        };
         if layout.is_on_contour(vertex) {
             0
-        } else if is_bridge && samples.walk(point, bands.value(band + 0.5), NEAR).is_some() {
+        } else if is_bridge && is_near() {
             RUNGS / 2
         } else {
-            let within = bands.height(samples.probe(point).value) - band;
             (libm::roundf(within * f32::from(RUNGS)) as u8).clamp(1, RUNGS - 1)
         }
     };
