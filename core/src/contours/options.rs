@@ -9,7 +9,7 @@ pub(super) const SIDES: RangeInclusive<usize> = 2..=1 << 16;
 pub(super) const BASE_COUNTS: RangeInclusive<usize> = 1..=ContourOptions::MAX_BASE;
 pub(super) const SUBDIVISIONS: RangeInclusive<u8> = 1..=6;
 pub(super) const QUANTIZATION: RangeInclusive<f32> = 0.0..=1024.0;
-/// Quadrilaterals in the finest mesh, each of which takes about 150 bytes of memory.
+/// Quadrilaterals in the finest mesh, each of which takes up to 200 bytes of memory.
 pub(super) const MAX_QUADS: usize = 1 << 25;
 
 /// Refuses a base mesh whose polygons have too many `corners` in all.
@@ -137,7 +137,7 @@ impl fmt::Display for BuildError {
             Self::TooLarge => write!(
                 f,
                 "the mesh would pass {MAX_QUADS} quadrilaterals; \
-                 use fewer base contours or subdivisions"
+                 use fewer base contours or subdivisions, or a smaller field"
             ),
             Self::Tiling => write!(f, "the base mesh does not tile the domain; please report this"),
         }

@@ -92,7 +92,8 @@ impl Args {
         let set = ContourSet::build(&samples, shape, placement, &options).map_err(Error::new)?;
         let bytes = contours::save(&set, &self.output)?;
 
-        let levels = (0..=set.subdivisions()).into_par_iter();
+        // One level at a time, since each holds a whole mesh.
+        let levels = 0..=set.subdivisions();
         let deviations = levels.map(|level| set.at_level(level).deviation(&samples));
         let deviations: Vec<_> = deviations.collect::<Result<_, _>>().map_err(Error::new)?;
         let mut report = describe(&self.output, &set, bytes, &deviations);
