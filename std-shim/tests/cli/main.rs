@@ -1,5 +1,6 @@
 //! The main job through the command line, the golden files, and real data.
 
+mod contours;
 mod failures;
 mod golden;
 mod level_sets;
