@@ -84,3 +84,21 @@ pub fn check_message(error: impl ToString) {
     let message = error.to_string();
     assert!(!message.is_empty() && !message.contains(char::is_control), "{message:?}");
 }
+
+/// Calls `$check::<D>($choices, store)` with a chosen number of axes and kind of store. The fixed
+/// store has room for `$room` supercubes.
+#[macro_export]
+macro_rules! in_any_store {
+    ($check:ident, $choices:expr, $room:literal) => {{
+        use supercube_core::{FixedStore, GrowingStore};
+        let choices = $choices;
+        match choices.below(6) {
+            0 => $check::<1>(choices, GrowingStore::<1>::new()),
+            1 => $check::<2>(choices, GrowingStore::<2>::new()),
+            2 => $check::<3>(choices, GrowingStore::<3>::new()),
+            3 => $check::<1>(choices, FixedStore::<4, $room>::new()),
+            4 => $check::<2>(choices, FixedStore::<16, $room>::new()),
+            _ => $check::<3>(choices, FixedStore::<64, $room>::new()),
+        }
+    }};
+}

@@ -5,21 +5,11 @@
 use std::collections::BTreeMap;
 
 use libfuzzer_sys::fuzz_target;
-use supercube_core::{FixedStore, GrowingStore, Octree, OctreeError, Shape, Store};
-use supercube_fuzz::Choices;
+use supercube_core::{GrowingStore, Octree, OctreeError, Shape, Store};
 use supercube_fuzz::support::positions;
+use supercube_fuzz::{Choices, in_any_store};
 
-fuzz_target!(|bytes: &[u8]| {
-    let choices = &mut Choices(bytes);
-    match choices.below(6) {
-        0 => check::<1>(choices, GrowingStore::<1>::new()),
-        1 => check::<2>(choices, GrowingStore::<2>::new()),
-        2 => check::<3>(choices, GrowingStore::<3>::new()),
-        3 => check::<1>(choices, FixedStore::<4, 16>::new()),
-        4 => check::<2>(choices, FixedStore::<16, 16>::new()),
-        _ => check::<3>(choices, FixedStore::<64, 16>::new()),
-    }
-});
+fuzz_target!(|bytes: &[u8]| in_any_store!(check, &mut Choices(bytes), 16));
 
 fn check<const D: usize>(choices: &mut Choices, store: impl Store) {
     let (sizes, (wavelet, stencil)) =

@@ -6,23 +6,13 @@
 use std::collections::BTreeMap;
 
 use libfuzzer_sys::fuzz_target;
-use supercube_core::{Field, FixedStore, GrowingStore, Octree, OctreeError, Shape, Store};
+use supercube_core::{Field, Octree, OctreeError, Shape, Store};
 use supercube_fuzz::support::{decode, point, positions, write_octree};
-use supercube_fuzz::{Choices, dense};
+use supercube_fuzz::{Choices, dense, in_any_store};
 
 const TOLERANCE: f32 = 2e-4;
 
-fuzz_target!(|bytes: &[u8]| {
-    let choices = &mut Choices(bytes);
-    match choices.below(6) {
-        0 => check::<1>(choices, GrowingStore::<1>::new()),
-        1 => check::<2>(choices, GrowingStore::<2>::new()),
-        2 => check::<3>(choices, GrowingStore::<3>::new()),
-        3 => check::<1>(choices, FixedStore::<4, 32>::new()),
-        4 => check::<2>(choices, FixedStore::<16, 32>::new()),
-        _ => check::<3>(choices, FixedStore::<64, 32>::new()),
-    }
-});
+fuzz_target!(|bytes: &[u8]| in_any_store!(check, &mut Choices(bytes), 32));
 
 fn check<const D: usize>(choices: &mut Choices, store: impl Store) {
     let (sizes, (wavelet, stencil)) =
