@@ -27,13 +27,16 @@ pub mod detail;
 mod field;
 mod grid;
 mod octree;
+pub mod simplex;
 mod source;
 pub mod surface;
 mod wavelet;
 mod work;
 
 pub use build::{Buffers, BuildError, Encoder, Focus, Goal, Options, Prefer};
-pub use field::{Cell, Cursor, DecodeError, Error, Field, Leaves, Summary, Tree, dimensions};
+pub use field::{
+    Cell, Cursor, DecodeError, Error, Field, Layout, Leaves, Summary, Tree, dimensions,
+};
 pub use grid::{Frame, Placement, Region, Shape, ShapeError, WorldToGrid};
 #[cfg(feature = "alloc")]
 pub use octree::GrowingStore;

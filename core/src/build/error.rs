@@ -35,6 +35,10 @@ pub enum BuildError {
     OutputFull,
     /// One level of the file would pass the format's 4 GiB.
     TooLarge,
+    /// One root-of-two step would pass the format's 4 GiB, or the memory.
+    StepTooLarge,
+    /// Some samples are missing, and the method needs them all.
+    Missing,
 }
 
 impl From<ReadFailed> for BuildError {
@@ -64,6 +68,12 @@ impl fmt::Display for BuildError {
             ),
             Self::ScratchTooSmall => f.write_str("a working buffer is too small"),
             Self::OutputFull => f.write_str("the output buffer is too small for the file"),
+            Self::StepTooLarge => f.write_str(
+                "one step would pass the limit of 4 GiB; use the octree or fewer samples",
+            ),
+            Self::Missing => {
+                f.write_str("some samples are missing; fill them in, or build an octree to a bound")
+            }
             Self::TooLarge => {
                 f.write_str("one level would pass the limit of 4 GiB; raise the bound")
             }

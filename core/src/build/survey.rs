@@ -25,6 +25,12 @@ impl<const D: usize> Source<'_, D> {
     pub fn range(&self, workers: &dyn Workers) -> Result<(f32, f32), BuildError> {
         Survey::of(self, workers).map(|survey| (survey.min, survey.max))
     }
+
+    /// As [`Source::range`], where no sample may be missing.
+    pub(crate) fn complete_range(&self, workers: &dyn Workers) -> Result<(f32, f32), BuildError> {
+        let Survey { min, max, has_missing, .. } = Survey::of(self, workers)?;
+        if has_missing { Err(BuildError::Missing) } else { Ok((min, max)) }
+    }
 }
 
 impl Survey {

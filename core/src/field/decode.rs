@@ -35,6 +35,26 @@ pub(crate) fn block_scratch_len<const D: usize>(block: &Block<D>) -> usize {
     padded.size.iter().fold(2, |len, &size| len.saturating_mul(size as usize))
 }
 
+impl<const D: usize> Shape<D> {
+    /// The samples of a box that lies within the shape and fits its buffers.
+    pub(crate) fn check_box(
+        &self,
+        first: [usize; D],
+        size: Self,
+        out: &[f32],
+        has_scratch: bool,
+    ) -> Result<Block<D>, DecodeError> {
+        let (sizes, limits) = (size.sizes(), self.sizes());
+        if (0..D).any(|axis| first[axis].saturating_add(sizes[axis]) > limits[axis]) {
+            return Err(DecodeError::Outside);
+        }
+        if out.len() as u64 != size.samples() || !has_scratch {
+            return Err(DecodeError::Buffer);
+        }
+        Ok(Block { first: first.map(|at| at as u32), ..size.nodes(0) })
+    }
+}
+
 impl<const D: usize> Field<'_, D> {
     /// The scratch that [`Field::decode`] needs for a box: about twice its samples.
     pub fn decode_scratch_len(&self, size: Shape<D>) -> usize {
@@ -50,14 +70,8 @@ impl<const D: usize> Field<'_, D> {
         out: &mut [f32],
         scratch: &mut [f32],
     ) -> Result<(), DecodeError> {
-        let (sizes, limits) = (size.sizes(), self.shape().sizes());
-        if (0..D).any(|axis| first[axis].saturating_add(sizes[axis]) > limits[axis]) {
-            return Err(DecodeError::Outside);
-        }
-        if out.len() as u64 != size.samples() || scratch.len() < self.decode_scratch_len(size) {
-            return Err(DecodeError::Buffer);
-        }
-        let samples = Block { first: first.map(|at| at as u32), ..size.nodes(0) };
+        let has_scratch = scratch.len() >= self.decode_scratch_len(size);
+        let samples = self.shape().check_box(first, size, out, has_scratch)?;
         self.decode_values(&samples, out, scratch);
         Ok(())
     }

@@ -28,6 +28,35 @@ pub fn dimensions(bytes: &[u8]) -> Result<usize, Error> {
     }
 }
 
+/// What the sections of a file hold, which decides its reader.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Layout {
+    /// A [`Field`](super::Field).
+    Octree = 0,
+    /// A [`RootOfTwo`](crate::simplex::RootOfTwo) hierarchy.
+    RootOfTwo = 1,
+}
+
+impl Layout {
+    const AT: usize = 13;
+
+    /// The layout that a file's first 14 bytes name, if this reader knows it.
+    pub fn of(bytes: &[u8]) -> Option<Self> {
+        dimensions(bytes).ok().and_then(|_| Self::named(*bytes.get(Self::AT)?))
+    }
+
+    fn named(byte: u8) -> Option<Self> {
+        [Self::Octree, Self::RootOfTwo].get(usize::from(byte)).copied()
+    }
+
+    /// Names this layout in a header that is not sealed yet.
+    pub(crate) fn mark(self, file: &mut [u8]) {
+        Writer::new(file).put_at(Self::AT, &[self as u8]);
+    }
+}
+
 /// What a query needs from the header.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Header<const D: usize> {
@@ -60,6 +89,10 @@ impl<const D: usize> Header<D> {
     }
 
     pub fn read(bytes: &[u8]) -> Result<Self, Error> {
+        Self::read_layout(bytes, Layout::Octree)
+    }
+
+    pub fn read_layout(bytes: &[u8], wanted: Layout) -> Result<Self, Error> {
         let axes = dimensions(bytes)?;
         let sections = u16_at(bytes, 14);
         let checked = Section::entry_at(sections.into());
@@ -82,8 +115,8 @@ impl<const D: usize> Header<D> {
         if channels != 1 {
             return Err(Error::Invalid("number of channels"));
         }
-        if layout != 0 {
-            return Err(Error::Invalid("layout"));
+        if layout != wanted as u8 {
+            return Err(Layout::named(layout).map_or(Error::Invalid("layout"), Error::Layout));
         }
         let may_repeat = sum_axes::<D, _>(|axis| u8::from(sizes[axis] > 1) << axis);
         if periodic & !may_repeat != 0 || closed & !periodic != 0 {
@@ -219,6 +252,8 @@ impl Section {
     pub const OFFSETS: u8 = 2;
     /// Marks the missing samples.
     pub const MISSING: u8 = 3;
+    /// The coefficients of one root-of-two step.
+    pub const STEP: u8 = 4;
     /// From here on, a reader may skip the kinds that it does not know.
     pub const OPTIONAL: u8 = 128;
     /// Each section that is not empty ends with its checksum.
@@ -249,6 +284,16 @@ impl Section {
         out.put(&self.start.to_le_bytes());
         out.put(&self.len.to_le_bytes());
         out.put(&self.max_error.to_le_bytes());
+    }
+
+    /// Checks a section's bytes against the checksum that ends them.
+    pub fn verify(body: &[u8]) -> Result<(), Error> {
+        let (checked, sum) = body.split_at(body.len().saturating_sub(Self::CHECKSUM_LEN));
+        if body.is_empty() || checksum(checked) == u32_at(sum, 0) {
+            Ok(())
+        } else {
+            Err(Error::Damaged)
+        }
     }
 
     /// The section's bytes, if the file reaches that far.

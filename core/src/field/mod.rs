@@ -31,7 +31,7 @@ pub use cursor::Cursor;
 pub use decode::DecodeError;
 pub(crate) use decode::{block_scratch_len, refine_block};
 pub use error::Error;
-pub use header::{Summary, dimensions};
+pub use header::{Layout, Summary, dimensions};
 pub use tree::Tree;
 
 use self::bricks::Bricks;

@@ -1,7 +1,6 @@
 //! Checking a file, once.
 
 use super::bricks::Bricks;
-use super::bytes::{checksum, u32_at};
 use super::header::{Header, Section};
 use super::offsets::Offsets;
 use super::{Error, Field};
@@ -25,10 +24,7 @@ impl<'a, const D: usize> Field<'a, D> {
         let header = Header::read(bytes)?;
         for index in 0..header.sections.into() {
             let Some(body) = Section::read(bytes, index).body(bytes) else { break };
-            let checked = body.len().saturating_sub(Section::CHECKSUM_LEN);
-            if !body.is_empty() && checksum(&body[..checked]) != u32_at(body, checked) {
-                return Err(Error::Damaged);
-            }
+            Section::verify(body)?;
         }
         Self::assemble(bytes, header, header.sections)
     }

@@ -14,7 +14,6 @@ pub(crate) use axis::{Axis, lerp, remainder, subdivide, sum_axes};
 pub(crate) use block::{Block, Windows};
 pub(crate) use corners::Corners;
 pub use placement::{Frame, Placement, WorldToGrid};
-#[cfg(feature = "alloc")]
 pub(crate) use placement::{cross, dot};
 pub use region::Region;
 pub(crate) use shape::MAX_LEVEL;

@@ -19,6 +19,8 @@ mod ray;
 mod shell;
 mod square;
 #[cfg(feature = "alloc")]
+mod tetrahedra;
+#[cfg(feature = "alloc")]
 mod triangles;
 
 #[cfg(feature = "alloc")]
@@ -28,6 +30,7 @@ pub use self::{
     lines::{AxisSlice, isolines, slice_isolines},
     mesh::{Mesh, Sink},
     shell::Shell,
+    tetrahedra::Tetrahedra,
     triangles::{Inside, Isosurface, Patchwork},
 };
 pub use ray::{Hit, Ray};

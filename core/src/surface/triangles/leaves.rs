@@ -325,7 +325,7 @@ pub(super) fn bits(mut mask: u32) -> impl Iterator<Item = usize> {
 
 /// How many steps a vertex keeps from the ends of its edge. Around a sample that equals the
 /// value, vertices must stay apart even as `f32`, for readers that join them by position.
-fn margin(placement: &Placement, last: [u32; 3]) -> f64 {
+pub(in crate::surface) fn margin(placement: &Placement, last: [u32; 3]) -> f64 {
     let lengths = placement.axes.map(|axis| libm::sqrt(dot(axis, axis)));
     let origin = placement.origin.iter().fold(0.0, |far: f64, part| far.max(part.abs()));
     let furthest = origin + dot(lengths, last.map(f64::from));

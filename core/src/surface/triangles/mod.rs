@@ -17,6 +17,7 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use self::leaves::Mesher;
+pub(super) use self::leaves::margin;
 use self::piece::{Piece, Welder};
 use self::pruned::{Part, Pruned};
 use super::Sink;
