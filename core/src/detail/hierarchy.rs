@@ -6,7 +6,7 @@ use super::indicator::measure;
 use super::rule::MAX_POINTS;
 use super::saturation::{accumulate, offsets};
 use super::{
-    Indicator, Lattice, NumberedGrid, Projected, hierarchical_indicator, largest_within, saturate,
+    Indicator, Lattice, LatticeCell, NestedGrid, NumberedGrid, Projected, largest_within, saturate,
 };
 use crate::field::{Field, Tree, block_scratch_len};
 use crate::grid::{MAX_LEVEL, Placement, Shape, Windows};
@@ -70,7 +70,19 @@ pub(super) struct Layout<const D: usize> {
     pub max_error: f32,
     pub has_missing: bool,
     /// Where the cells of each level above 0 begin in [`KeyFrame::reaches`].
-    pub starts: [usize; MAX_LEVEL as usize + 1],
+    starts: [usize; MAX_LEVEL as usize + 1],
+}
+
+impl<const D: usize> Layout<D> {
+    /// Where a cell above level 0 lies in [`KeyFrame::reaches`].
+    #[inline]
+    pub fn place_of(&self, cell: &LatticeCell<D>) -> usize {
+        let along = |index: usize, axis: usize| {
+            let cells = self.lattice.shape.axis(axis, cell.level.into()).cells().max(1);
+            index * cells as usize + (cell.min[axis] >> cell.level) as usize
+        };
+        self.starts[usize::from(cell.level)] + (0..D).rev().fold(0, along)
+    }
 }
 
 /// The arrays of a [`Hierarchy`].
@@ -133,15 +145,9 @@ impl<B: AsRef<[f32]> + AsMut<[f32]>, const D: usize> Hierarchy<B, D> {
         let (values, rest) = buffer.as_mut().split_at_mut(grid.samples() as usize);
         decode(field, values, rest);
         let (errors, reaches) = rest.split_at_mut(values.len());
-        hierarchical_indicator(&lattice, |node| values[lattice.index(node)], errors);
-        let (mut starts, mut next) = ([0; MAX_LEVEL as usize + 1], 0);
-        for level in 1..=grid.root_level() {
-            starts[level as usize] = next;
-            lattice.elements(level, &mut |cell| {
-                reaches[next] =
-                    largest_within(&lattice, &cell, &|node| errors[lattice.index(node)]);
-                next += 1;
-            });
+        let mut starts = [0; MAX_LEVEL as usize + 1];
+        for level in 1..grid.root_level() {
+            starts[level as usize + 1] = starts[level as usize] + grid.cells(level).len();
         }
         let layout = Layout {
             lattice,
@@ -152,6 +158,12 @@ impl<B: AsRef<[f32]> + AsMut<[f32]>, const D: usize> Hierarchy<B, D> {
             has_missing: field.has_missing(),
             starts,
         };
+        errors.fill(0.0);
+        let mut note = |cell: &LatticeCell<D>, reach| reaches[layout.place_of(cell)] = reach;
+        accumulate(&lattice, errors, |cell, at| offsets_in(&lattice, cell, at, values), &mut note);
+        lattice.roots(&mut |root| {
+            note(&root, largest_within(&lattice, &root, &|node| errors[lattice.index(node)]));
+        });
         Ok(Self { buffer, layout })
     }
 
@@ -166,10 +178,11 @@ impl<B: AsRef<[f32]> + AsMut<[f32]>, const D: usize> Hierarchy<B, D> {
             return saturate(&lattice, errors);
         }
         // An infinite error keeps the outline of the missing samples at every tolerance.
-        accumulate(&lattice, errors, |cell| -> [f32; MAX_POINTS] {
-            let offsets = offsets(&lattice, cell, &|node| values[lattice.index(node)]);
-            offsets.map(|offset| if offset.is_finite() { 0.0 } else { offset })
-        });
+        let own = |cell: &_, at: &_| {
+            offsets_in(&lattice, cell, at, values)
+                .map(|own| if own.is_finite() { 0.0 } else { own })
+        };
+        accumulate(&lattice, errors, own, |_, _| {});
     }
 }
 
@@ -222,6 +235,21 @@ impl<B, const D: usize> fmt::Debug for Hierarchy<B, D> {
             .field("indicator", &self.layout.indicator)
             .finish_non_exhaustive()
     }
+}
+
+#[inline]
+fn offsets_in<const D: usize>(
+    lattice: &Lattice<D>,
+    cell: &LatticeCell<D>,
+    indices: &[usize; MAX_POINTS],
+    values: &[f32],
+) -> [f32; MAX_POINTS] {
+    // Most volumes have much empty space.
+    let (points, first) = (&indices[..lattice.rule(cell).new_points().end], values[indices[0]]);
+    if points.iter().all(|&index| values[index] == first) {
+        return [0.0; MAX_POINTS];
+    }
+    offsets(lattice, cell, |point| values[indices[point]])
 }
 
 fn decode<const D: usize>(field: &Field<D>, values: &mut [f32], spare: &mut [f32]) {

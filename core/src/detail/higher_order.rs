@@ -79,7 +79,9 @@ impl<'a, V: Value, F: Fn(usize, [f32; 3]) -> V> VirtualMesh<'a, F> {
 
     /// The largest offset in an element, scaled to the element's own size.
     fn probe(&self, element: &VirtualElement) -> f32 {
-        let own = offsets(self, element, &|node| self.value(node)).into_iter().fold(0.0, f32::max);
+        let own = offsets(self, element, |point| self.value(self.node(element, point)))
+            .into_iter()
+            .fold(0.0, f32::max);
         let is_last = element.level + PROBED == LEVELS + 1;
         let children = 0..if is_last { 0 } else { self.coarse.rule.children.len() };
         children.map(|child| 4.0 * self.probe(&self.child(element, child))).fold(own, f32::max)

@@ -22,6 +22,8 @@ pub struct LatticeCell<const D: usize> {
     pub(super) level: u8,
     /// A bit for each axis along which it is cut. Where the domain ends, a cell may be too narrow.
     cut: u8,
+    /// Whether it has its full width along every axis.
+    is_whole: bool,
 }
 
 impl<const D: usize> Lattice<D> {
@@ -39,12 +41,21 @@ impl<const D: usize> Lattice<D> {
         (self.seam[axis] != u32::MAX).then_some(self.seam[axis] as f32)
     }
 
+    /// The position some half widths into a cell.
+    #[inline]
+    fn along(&self, cell: &LatticeCell<D>, axis: usize, halves: u8) -> u32 {
+        let at =
+            (cell.min[axis] + (u32::from(halves) << cell.level >> 1)).min(self.shape.last[axis]);
+        if at == self.seam[axis] { 0 } else { at }
+    }
+
     #[inline]
     pub(super) fn cell(&self, level: u32, min: [u32; D]) -> LatticeCell<D> {
         let is_cut =
             |axis: usize| level > 0 && min[axis] + (1 << level >> 1) < self.shape.last[axis];
         let cut = (0..D).fold(0, |cut, axis| cut | u8::from(is_cut(axis)) << axis);
-        LatticeCell { min, level: level as u8, cut }
+        let is_whole = (0..D).all(|axis| min[axis] + (1 << level) <= self.shape.last[axis]);
+        LatticeCell { min, level: level as u8, cut, is_whole }
     }
 }
 
@@ -93,11 +104,9 @@ impl<const D: usize> NestedGrid for Lattice<D> {
     #[inline]
     fn node(&self, cell: &LatticeCell<D>, point: usize) -> [u32; D] {
         let halves = cell.table().halves[point];
-        array::from_fn(|axis| {
-            let at = cell.min[axis] + (u32::from(halves[axis]) << cell.level >> 1);
-            let at = at.min(self.shape.last[axis]);
-            if at == self.seam[axis] { 0 } else { at }
-        })
+        let mut node = [0; D];
+        (0..D).for_each(|axis| node[axis] = self.along(cell, axis, halves[axis]));
+        node
     }
 
     #[inline]
@@ -109,6 +118,9 @@ impl<const D: usize> NestedGrid for Lattice<D> {
 
     #[inline]
     fn weight(&self, cell: &LatticeCell<D>, point: usize) -> f32 {
+        if cell.is_whole {
+            return 0.5;
+        }
         let axis = usize::from(cell.table().axes[point]);
         let (width, room) = (1 << cell.level, self.shape.last[axis] - cell.min[axis]);
         if room >= width { 0.5 } else { (width / 2) as f32 / room as f32 }
@@ -130,6 +142,28 @@ impl<const D: usize> NumberedGrid for Lattice<D> {
         let along =
             |index, axis: usize| index * (self.shape.last[axis] as usize + 1) + node[axis] as usize;
         (0..D).rev().fold(0, along)
+    }
+
+    #[inline]
+    fn indices(&self, cell: &LatticeCell<D>) -> [usize; MAX_POINTS] {
+        // Most cells are cut along every axis, and a constant table unrolls their loop.
+        let whole = const { Table::new(D, (1 << D) - 1).halves };
+        let (mut offsets, mut stride) = ([[0; 3]; 3], 1);
+        for (axis, offsets) in offsets.iter_mut().enumerate().take(D) {
+            for (halves, offset) in (0..).zip(offsets) {
+                *offset = self.along(cell, axis, halves) as usize * stride;
+            }
+            stride *= self.shape.last[axis] as usize + 1;
+        }
+        let (mut indices, [xs, ys, zs]) = ([0; MAX_POINTS], offsets);
+        let index =
+            |[x, y, z]: [u8; 3]| xs[usize::from(x)] + ys[usize::from(y)] + zs[usize::from(z)];
+        if cell.cut == (1 << D) - 1 {
+            (0..MAX_POINTS).for_each(|point| indices[point] = index(whole[point]));
+        } else {
+            (0..MAX_POINTS).for_each(|point| indices[point] = index(cell.table().halves[point]));
+        }
+        indices
     }
 
     fn elements(&self, level: u32, visit: &mut dyn FnMut(LatticeCell<D>)) {

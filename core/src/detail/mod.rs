@@ -24,6 +24,7 @@ mod meshes;
 mod nested;
 mod projected;
 mod projection;
+mod queries;
 #[cfg(feature = "alloc")]
 mod region;
 mod rule;

@@ -48,6 +48,17 @@ pub trait NumberedGrid: NestedGrid {
     /// A node's place.
     fn index(&self, node: Self::Node) -> usize;
 
+    /// The places of the nodes at the points of an element above level 0, and then anything. A
+    /// grid may know a quicker way than to ask for one after another.
+    fn indices(&self, element: &Self::Element) -> [usize; MAX_POINTS] {
+        let mut indices = [0; MAX_POINTS];
+        for (point, index) in indices[..self.rule(element).new_points().end].iter_mut().enumerate()
+        {
+            *index = self.index(self.node(element, point));
+        }
+        indices
+    }
+
     /// Hands over the elements of one level.
     fn elements(&self, level: u32, visit: &mut dyn FnMut(Self::Element)) {
         self.roots(&mut |root| descend(self, root, level, visit));

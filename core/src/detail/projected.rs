@@ -4,10 +4,11 @@ use core::{array, fmt};
 
 use super::criteria::{Bands, Ramp};
 use super::hierarchy::{KeyFrame, Layout};
+use super::queries::Path;
 use super::{
     Criterion, Indicator, Lattice, LatticeCell, NestedGrid, NumberedGrid, Patch, Projection, Value,
 };
-use crate::field::{Cell, DecodeError, Tree};
+use crate::field::{Cell, Tree};
 use crate::grid::{Block, Corners, Placement, Shape};
 use crate::wavelet::Interval;
 
@@ -16,13 +17,13 @@ const ROUNDING: f32 = 1.0 / (1 << 18) as f32;
 
 /// How far a point in grid coordinates is from a region.
 type Distance<'a, const D: usize> = &'a (dyn Fn([f32; D]) -> f32 + Sync);
-type Node<const D: usize> = Patch<LatticeCell<D>, f32>;
+pub(super) type Node<const D: usize> = Patch<LatticeCell<D>, f32>;
 
 /// A view of a [`Hierarchy`](super::Hierarchy). It costs nothing to make, and it is a [`Tree`], so
 /// surfaces, isolines and rays work on it. Missing samples keep their outline in every view.
 #[derive(Clone, Copy)]
 pub struct Projected<'a, const D: usize> {
-    layout: Layout<D>,
+    pub(super) layout: Layout<D>,
     frame: KeyFrame<'a>,
     /// The next key frame and its weight.
     later: Option<(KeyFrame<'a>, f32)>,
@@ -84,48 +85,6 @@ impl<'a, const D: usize> Projected<'a, D> {
         self.layout.shape
     }
 
-    /// The value at a point, and its derivatives per grid step, as
-    /// [`Field::eval_with_gradient`](crate::Field::eval_with_gradient) gives them.
-    pub fn eval_with_gradient(&self, point: [f32; D]) -> (f32, [f32; D]) {
-        let (leaf, within) = self.locate(point);
-        let (slopes, widths) = (leaf.values.gradient(within), widths(&leaf));
-        (leaf.values.at_sparing(within), array::from_fn(|axis| slopes[axis] / widths[axis]))
-    }
-
-    /// Fills `out` with the box of `size` samples that begins at `first`, x fastest. Each is what
-    /// [`Tree::eval`] gives there.
-    pub fn decode(
-        &self,
-        first: [usize; D],
-        size: Shape<D>,
-        out: &mut [f32],
-    ) -> Result<(), DecodeError> {
-        let (sizes, limits) = (size.sizes(), self.shape().sizes());
-        if (0..D).any(|axis| first[axis].saturating_add(sizes[axis]) > limits[axis]) {
-            return Err(DecodeError::Outside);
-        } else if out.len() as u64 != size.samples() {
-            return Err(DecodeError::Buffer);
-        }
-        let wanted = Block { first: first.map(|at| at as u32), ..size.nodes(0) };
-        // A sample between two cells belongs to the upper one.
-        let own = |node: &Node<D>| {
-            let (cell, last) = (self.cell(node), self.lattice().last);
-            let max = array::from_fn(|a| cell.max()[a] - u32::from(cell.max()[a] < last[a]));
-            Block::between(cell.min(), max).intersect(&wanted)
-        };
-        self.projection().walk(
-            |node| own(node).volume() > 0,
-            |node| {
-                let leaf = self.cell(node);
-                for sample in own(node).iter() {
-                    out[wanted.index(sample) as usize] =
-                        leaf.values.at_sparing(place_in(&leaf, sample, [0.0; D]));
-                }
-            },
-        );
-        Ok(())
-    }
-
     /// How much further than a leaf's function a drawing of it may be from the full field.
     #[cfg(feature = "alloc")]
     pub(crate) fn room(&self, leaf: &Node<D>) -> f32 {
@@ -134,7 +93,9 @@ impl<'a, const D: usize> Projected<'a, D> {
     }
 
     #[inline]
-    fn projection(&self) -> Projection<'_, Lattice<D>, impl Fn([u32; D]) -> f32, Choice<'_, D>> {
+    pub(super) fn projection(
+        &self,
+    ) -> Projection<'_, Lattice<D>, impl Fn([u32; D]) -> f32, Choice<'_, D>> {
         Projection::new(&self.layout.lattice, |node| self.value(node), Choice(self))
     }
 
@@ -158,9 +119,7 @@ impl<'a, const D: usize> Projected<'a, D> {
         if cell.level == 0 {
             return 0.0;
         }
-        let cells = self.lattice().cells(cell.level.into());
-        let index =
-            self.layout.starts[usize::from(cell.level)] + cells.index(cell.index()) as usize;
+        let index = self.layout.place_of(cell);
         self.weighted(|frame| frame.reaches[index])
     }
 
@@ -180,47 +139,10 @@ impl<'a, const D: usize> Projected<'a, D> {
         };
         images.iter().map(|image| distance(shifted(image))).fold(f32::INFINITY, f32::min)
     }
-
-    /// The leaf that holds a point, and the point's place in it.
-    fn locate(&self, mut point: [f32; D]) -> (Cell<D>, [f32; D]) {
-        for (axis, x) in point.iter_mut().enumerate() {
-            if let Some(period) = self.layout.lattice.period(axis) {
-                *x %= period;
-                *x += if *x < 0.0 { period } else { 0.0 };
-            }
-        }
-        locate(self, point)
-    }
-}
-
-/// The leaf of any tree that holds a point, clamped to the lattice, and the point's place in it.
-pub(super) fn locate<const D: usize>(tree: &impl Tree<D>, point: [f32; D]) -> (Cell<D>, [f32; D]) {
-    let (unit, within) = tree.lattice().locate(point);
-    let mut node = tree.root();
-    for level in (0..tree.lattice().root_level()).rev() {
-        let corner = (0..D).map(|axis| (unit[axis] as usize >> level & 1) << axis).sum();
-        match (!tree.is_leaf(&node)).then(|| tree.child(&node, corner)).flatten() {
-            Some(child) => node = child,
-            None => break,
-        }
-    }
-    let leaf = tree.cell(&node);
-    (leaf, place_in(&leaf, unit, within))
-}
-
-fn widths<const D: usize>(cell: &Cell<D>) -> [f32; D] {
-    array::from_fn(|axis| (cell.max()[axis] - cell.min()[axis]).max(1) as f32)
-}
-
-/// The place in a cell of the point that lies some way past a sample.
-#[inline]
-fn place_in<const D: usize>(cell: &Cell<D>, sample: [u32; D], past: [f32; D]) -> [f32; D] {
-    let widths = widths(cell);
-    array::from_fn(|a| ((sample[a] - cell.min()[a]) as f32 + past[a]) / widths[a])
 }
 
 /// A view's tolerance and lens together.
-struct Choice<'a, const D: usize>(&'a Projected<'a, D>);
+pub(super) struct Choice<'a, const D: usize>(&'a Projected<'a, D>);
 
 impl<const D: usize> Criterion<Lattice<D>> for Choice<'_, D> {
     #[inline]
@@ -293,7 +215,7 @@ impl<const D: usize> Tree<D> for Projected<'_, D> {
     }
 
     fn eval(&self, point: [f32; D]) -> f32 {
-        let (leaf, within) = self.locate(point);
+        let (leaf, within) = Path::default().locate(self, self.wrap(point));
         leaf.values.at_sparing(within)
     }
 

@@ -10,7 +10,7 @@ use super::{NestedGrid, NumberedGrid, Value};
 /// # Panics
 /// If a node's index is past the end of `indicator`.
 pub fn saturate<G: NumberedGrid>(grid: &G, indicator: &mut [f32]) {
-    accumulate(grid, indicator, |_| [0.0; MAX_POINTS]);
+    accumulate(grid, indicator, |_, _| [0.0; MAX_POINTS], |_, _| {});
 }
 
 /// Fills in the hierarchical indicator: a node's offset from its interpolated value, plus the
@@ -26,7 +26,9 @@ pub fn hierarchical_indicator<G: NumberedGrid, V: Value>(
     indicator: &mut [f32],
 ) {
     indicator.fill(0.0);
-    accumulate(grid, indicator, |element| offsets(grid, element, &values));
+    let own =
+        |element: &_, _: &_| offsets(grid, element, |point| values(grid.node(element, point)));
+    accumulate(grid, indicator, own, |_, _| {});
 }
 
 /// The largest value of a saturated indicator in an element, its corners aside.
@@ -49,14 +51,14 @@ pub fn largest_within<G: NestedGrid>(
     }
 }
 
-/// How far each of an element's points is from its interpolated value.
+/// How far the value at each of an element's points is from the interpolated one.
 #[inline]
 pub(super) fn offsets<G: NestedGrid, V: Value>(
     grid: &G,
     element: &G::Element,
-    values: &impl Fn(G::Node) -> V,
+    value: impl Fn(usize) -> V,
 ) -> [f32; MAX_POINTS] {
-    let (rule, value) = (grid.rule(element), |point| values(grid.node(element, point)));
+    let rule = grid.rule(element);
     let (mut predicted, mut offsets) = ([value(0); MAX_POINTS], [0.0; MAX_POINTS]);
     (1..rule.corners).for_each(|corner| predicted[corner] = value(corner));
     interpolate(grid, element, &mut predicted);
@@ -66,27 +68,34 @@ pub(super) fn offsets<G: NestedGrid, V: Value>(
 
 /// Raises each new node to its own error plus the largest in the children that touch it. Depth
 /// first would not do: a node hears from all elements around it before it is read.
+///
+/// `own` takes an element and its points' indices. `found` hears [`largest_within`] of every
+/// element between level 0 and the top.
 pub(super) fn accumulate<G: NumberedGrid>(
     grid: &G,
     indicator: &mut [f32],
-    own: impl Fn(&G::Element) -> [f32; MAX_POINTS],
+    own: impl Fn(&G::Element, &[usize; MAX_POINTS]) -> [f32; MAX_POINTS],
+    mut found: impl FnMut(&G::Element, f32),
 ) {
     for level in 1..=grid.top_level() {
         grid.elements(level, &mut |element| {
-            let (rule, mut below) = (grid.rule(&element), [0.0; MAX_POINTS]);
+            let (rule, indices) = (grid.rule(&element), grid.indices(&element));
+            let (own, mut below) = (own(&element, &indices), [0.0; MAX_POINTS]);
             for (child, corners) in rule.children.iter().enumerate().filter(|_| level > 1) {
                 let child = grid.child(&element, child);
-                let largest = largest_within(grid, &child, &|node| indicator[grid.index(node)]);
+                let largest = match &grid.indices(&child)[grid.rule(&child).new_points()] {
+                    [] => largest_within(grid, &child, &|node| indicator[grid.index(node)]),
+                    new => new.iter().map(|&index| indicator[index]).fold(0.0, larger),
+                };
+                found(&child, largest);
                 for corner in corners.iter().map(|&corner| usize::from(corner)) {
                     below[corner] = larger(below[corner], largest);
                 }
             }
-            let own = own(&element);
             for point in rule.new_points() {
                 let error = own[point] + below[point];
                 if error > 0.0 {
-                    let slot = &mut indicator[grid.index(grid.node(&element, point))];
-                    *slot = larger(error, *slot);
+                    indicator[indices[point]] = larger(error, indicator[indices[point]]);
                 }
             }
         });

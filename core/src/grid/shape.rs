@@ -105,6 +105,22 @@ impl<const D: usize> Shape<D> {
         Block::between([0; D], self.last).index(sample)
     }
 
+    /// Where some positions along each axis lie in memory, with a 0 for each axis that the shape
+    /// lacks. A sample's place is the sum of one from each list.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn offsets<I: Iterator<Item = u32>>(
+        &self,
+        positions: impl Fn(usize) -> I,
+    ) -> [alloc::vec::Vec<usize>; 3] {
+        array::from_fn(|axis| {
+            if axis >= D {
+                return alloc::vec![0];
+            }
+            let stride: usize = self.sizes()[..axis].iter().product();
+            positions(axis).map(|at| at as usize * stride).collect()
+        })
+    }
+
     /// The unit cell that holds a point, clamped to the domain, and the point's place in it.
     #[inline(always)]
     pub(crate) fn locate(&self, point: [f32; D]) -> ([u32; D], [f32; D]) {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use rayon::prelude::*;
-use supercube_core::{Field, Tree};
+use supercube_core::Field;
 
 use super::detail::{DetailFlags, Prepared};
 use super::flags::{FieldFlags, refuse_overwrite};
@@ -79,7 +79,7 @@ impl Args {
                         );
                     }
                 } else if let Some(view) = &view {
-                    points.iter().zip(rows).for_each(|(&point, row)| *row = view.eval(point));
+                    view.eval_many(points, rows);
                 } else if let Some(level) = self.level {
                     points
                         .iter()

@@ -1,7 +1,6 @@
 //! The window that is shown finely, and the coefficients that are set aside along its faces.
 
 use alloc::vec::Vec;
-use core::array;
 
 use crate::grid::{Block, Shape};
 
@@ -49,16 +48,29 @@ impl<const D: usize> Levels<D> {
         outer: &Block<D>,
         mut visit: impl FnMut(usize, usize),
     ) {
+        if nodes.volume() == 0 {
+            return;
+        }
         let (last, mask) = (self.shape.last_node(self.fine), self.ratio() - 1);
-        let is_coarse = |axis: usize, at: u32| at & mask == 0 || at == last[axis];
-        let along = self.shape.axis(0, self.fine);
-        for row in nodes.rows() {
-            let is_coarse_row = (1..D).all(|axis| is_coarse(axis, row[axis]));
-            let start = array::from_fn(|axis| if axis == 0 { 0 } else { row[axis] });
-            let start = self.shape.index(self.shape.position(self.fine, start)) as usize;
-            for (x, place) in (row[0]..row[0] + nodes.size[0]).zip(outer.index(row) as usize..) {
-                if !(is_coarse_row && is_coarse(0, x)) {
-                    visit(place, start + along.position(x) as usize);
+        let along = |axis: usize| nodes.first[axis]..nodes.first[axis] + nodes.size[axis];
+        let [xs, ys, zs] = self.shape.offsets(|axis| {
+            let lattice = self.shape.axis(axis, self.fine);
+            along(axis).map(move |node| lattice.position(node))
+        });
+        let is_coarse = |axis: usize, step: usize| {
+            let node = nodes.first.get(axis).map_or(0, |first| first + step as u32);
+            node & mask == 0 || node == last[axis]
+        };
+        let [width, height] =
+            [0, 1].map(|axis| outer.size.get(axis).map_or(1, |&size| size as usize));
+        let first = outer.index(nodes.first) as usize;
+        for (z, plane) in zs.iter().enumerate() {
+            for (y, row) in ys.iter().enumerate() {
+                let is_coarse_row = is_coarse(1, y) && is_coarse(2, z);
+                for (x, column) in xs.iter().enumerate() {
+                    if !(is_coarse_row && is_coarse(0, x)) {
+                        visit(first + (z * height + y) * width + x, plane + row + column);
+                    }
                 }
             }
         }
@@ -109,12 +121,7 @@ impl<const D: usize> Cushion<D> {
             rest = end(&rest, axis, !is_upper, rest.size[axis] - slab.size[axis]);
             let mut kept = alloc::vec![0.0; slab.len()];
             for (old, before) in &self.slabs {
-                let common = slab.intersect(old);
-                let width = common.size[0] as usize;
-                for row in common.rows() {
-                    let before = &before[old.index(row) as usize..][..width];
-                    kept[slab.index(row) as usize..][..width].copy_from_slice(before);
-                }
+                copy_common(old, before, &slab, &mut kept);
             }
             levels.each_detail(&slab.intersect(among), &slab, |place, at| {
                 kept[place] = core::mem::take(&mut data[at]);
@@ -122,5 +129,25 @@ impl<const D: usize> Cushion<D> {
             (slab, kept)
         });
         Self { slabs: slabs.collect() }
+    }
+}
+
+/// Copies what an array over one block has in common with an array over another.
+fn copy_common<const D: usize>(from: &Block<D>, source: &[f32], to: &Block<D>, target: &mut [f32]) {
+    let (mut starts, mut run) = (from.intersect(to), 1);
+    if starts.volume() == 0 {
+        return;
+    }
+    // Rows that are whole in both arrays follow each other, and go in one piece.
+    for axis in 0..D {
+        let size = core::mem::replace(&mut starts.size[axis], 1);
+        run *= size as usize;
+        if size < from.size[axis].max(to.size[axis]) {
+            break;
+        }
+    }
+    for start in starts.iter() {
+        let source = &source[from.index(start) as usize..][..run];
+        target[to.index(start) as usize..][..run].copy_from_slice(source);
     }
 }

@@ -178,18 +178,19 @@ impl<'a, const D: usize> RegionOfInterest<'a, D> {
         // The cut would come back the same only to rounding.
         let (samples, is_cut) = (levels.samples(&slab), slab != outer);
         let cut = end(&samples, axis, !is_upper, is_cut.into());
-        let rows = || cut.rows().map(|row| levels.shape.index(row) as usize);
-        let width = cut.size[0] as usize;
-        let saved: Vec<f32> =
-            rows().flat_map(|row| &self.data[row..row + width]).copied().collect();
+        let [xs, ys, zs] = levels.shape.offsets(|a| cut.first[a]..cut.first[a] + cut.size[a]);
+        let mut saved = Vec::with_capacity(cut.len());
+        for plane in &zs {
+            for row in &ys {
+                saved.extend(xs.iter().map(|x| (plane + row + x, self.data[plane + row + x])));
+            }
+        }
 
         self.transform(&levels.samples(&old_slab), levels.fine, levels.coarse);
         self.cushion.put_back(&levels, &among, self.data);
         self.cushion = self.cushion.moved(&levels, new, &among, self.data);
         self.transform(&levels.samples(&new_slab), levels.coarse, levels.fine);
-        for (row, saved) in rows().zip(saved.chunks(width.max(1))) {
-            self.data[row..row + width].copy_from_slice(saved);
-        }
+        saved.into_iter().for_each(|(at, value)| self.data[at] = value);
         self.window = new;
         self.seal(&new_slab);
         Some(end(&samples, axis, is_upper, samples.size[axis] - u32::from(is_cut)))

@@ -1,9 +1,7 @@
 //! The region of interest as a [`Tree`].
 
-use core::array;
-
 use super::RegionOfInterest;
-use crate::detail::projected::locate;
+use crate::detail::queries::Path;
 use crate::field::{Cell, Tree};
 use crate::grid::{Block, Corners, Placement, Shape};
 use crate::wavelet::Interval;
@@ -11,6 +9,7 @@ use crate::wavelet::Interval;
 /// A cell is bounded from its leaves' values if it is at most this many levels above them.
 const SCANNED_FINE: u32 = 4;
 const SCANNED_COARSE: u32 = 2;
+const LANES: usize = (1 << SCANNED_FINE) + 1;
 
 /// A cell of a [`RegionOfInterest`] on the way down its [`Tree`].
 #[derive(Clone, Copy, Debug)]
@@ -26,7 +25,10 @@ impl<const D: usize> RegionOfInterest<'_, D> {
         let mut cell = Cell::new(shape, level, index, Corners([0.0; 8]));
         let ends = [cell.min(), cell.max()];
         cell.values = Corners::from_fn(|corner| {
-            self.data[shape.index(array::from_fn(|a| ends[corner >> a & 1][a])) as usize]
+            let along = |index, a: usize| {
+                index * (shape.last[a] as usize + 1) + ends[corner >> a & 1][a] as usize
+            };
+            self.data[(0..D).rev().fold(0, along)]
         });
         RegionNode { cell, leaves: leaves.or_else(|| self.leaves_of(&cell)) }
     }
@@ -43,16 +45,26 @@ impl<const D: usize> RegionOfInterest<'_, D> {
     /// The range of one level's values in a cell.
     fn scan(&self, cell: &Cell<D>, level: u32) -> Interval {
         let (shape, width) = (&self.levels.shape, cell.nodes().size[0] as usize);
-        let mut range = Interval::around([]);
-        for row in cell.nodes().enclosing(level).rows() {
+        // With a lane for each column, no comparison waits for the one before it.
+        let (mut lows, mut highs) = ([f32::INFINITY; LANES], [f32::NEG_INFINITY; LANES]);
+        let nodes = cell.nodes().enclosing(level);
+        for row in nodes.rows() {
             let row = &self.data[shape.index(shape.position(level, row)) as usize..][..width];
-            let Interval { low, high } = match level {
-                0 => Interval::around(row.iter().copied()),
-                _ => Interval::around(row.iter().step_by(1 << level).chain(row.last()).copied()),
+            let lanes = lows.iter_mut().zip(&mut highs);
+            let widen = |((low, high), &value): ((&mut f32, &mut f32), &f32)| {
+                *low = if value < *low { value } else { *low };
+                *high = if value > *high { value } else { *high };
             };
-            range = Interval { low: range.low.min(low), high: range.high.max(high) };
+            if level == 0 {
+                lanes.zip(row).for_each(widen);
+            } else {
+                let columns =
+                    (0..nodes.size[0] as usize).map(|x| &row[(x << level).min(width - 1)]);
+                lanes.zip(columns).for_each(widen);
+            }
         }
-        range
+        let used = nodes.size[0] as usize;
+        Interval::around(lows[..used].iter().chain(&highs[..used]).copied())
     }
 }
 
@@ -103,7 +115,7 @@ impl<const D: usize> Tree<D> for RegionOfInterest<'_, D> {
     }
 
     fn eval(&self, point: [f32; D]) -> f32 {
-        let (leaf, within) = locate(self, point);
+        let (leaf, within) = Path::default().locate(self, point);
         leaf.values.at(within)
     }
 

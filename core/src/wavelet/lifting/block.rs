@@ -3,12 +3,11 @@
 //! Udeshi, Hudson and Papka lift along an axis only those lines that are coarse along the axes
 //! before it. The coarse data is the same, for 1.75 sweeps of a volume in place of 3.
 
-use core::array;
+use alloc::vec::Vec;
 
-use super::{Pass, Step};
-use crate::grid::{Block, Shape, lerp};
+use super::Step;
+use crate::grid::{Block, Shape};
 use crate::wavelet::Wavelet;
-use crate::work::Serial;
 
 impl Wavelet {
     /// Takes a block of samples from `level` to the next coarser one, on whose nodes it begins.
@@ -20,7 +19,12 @@ impl Wavelet {
         data: &mut [f32],
     ) {
         let steps = &[Step::Predict(-1.0), Step::Update(1.0)][..self.steps()];
-        (0..D).for_each(|axis| lift(shape, samples, level, axis, steps, data));
+        let plan = Plan::new(shape, samples, level, steps);
+        for &plane in &plan.fine[2] {
+            plan.along_x(&mut data[plane..]);
+            plan.along_y(&mut data[plane..]);
+        }
+        plan.along_z(data);
     }
 
     /// Undoes [`Wavelet::forward_block`], to rounding.
@@ -32,61 +36,96 @@ impl Wavelet {
         data: &mut [f32],
     ) {
         let steps = &[Step::Update(-1.0), Step::Predict(1.0)][2 - self.steps()..];
-        (0..D).rev().for_each(|axis| lift(shape, samples, level, axis, steps, data));
-    }
-}
-
-fn lift<const D: usize>(
-    shape: &Shape<D>,
-    samples: &Block<D>,
-    level: u32,
-    axis: usize,
-    steps: &[Step],
-    data: &mut [f32],
-) {
-    let own = Shape { last: samples.size.map(|size| size - 1) };
-    if own.last[axis] == 0 {
-        return;
-    }
-    let pass = Pass { shape: &own, level, axis, steps, workers: &Serial };
-    let lattices: [_; D] = array::from_fn(|a| own.axis(a, level + u32::from(a < axis)));
-    let start = |node: [u32; D]| {
-        shape.index(array::from_fn(|a| samples.first[a] + lattices[a].position(node[a]))) as usize
-    };
-    let (lattice, last) = (lattices[axis], own.last[0] as usize);
-    let mut lines = Block::between([0; D], lattices.map(|lattice| lattice.cells()));
-    lines.size[axis] = 1;
-    for mut row in lines.rows() {
-        for &step in steps {
-            let targets = step.first_target()..lattice.cells() + 1;
-            if axis == 0 {
-                pass.sweep(step, targets, 0, 1, &mut data[start(row)..][..=last], [&[]; 2]);
-                continue;
-            }
-            for node in targets.step_by(2) {
-                let Some(neighbours) = step.neighbours(lattice, node) else { continue };
-                let (factor, t) = step.weights(lattice, node, neighbours);
-                let rows = [node, neighbours.0, neighbours.1].map(|node| {
-                    row[axis] = node;
-                    start(row)..start(row) + last + 1
-                });
-                if let Ok([target, below, above]) = data.get_disjoint_mut(rows.clone()) {
-                    each_node(last, level + 1, |x| {
-                        target[x] += factor * lerp(below[x], above[x], t)
-                    });
-                } else if let Ok([target, mirrored]) =
-                    data.get_disjoint_mut([rows[0].clone(), rows[1].clone()])
-                {
-                    each_node(last, level + 1, |x| target[x] += factor * mirrored[x]);
-                }
-            }
+        let plan = Plan::new(shape, samples, level, steps);
+        plan.along_z(data);
+        for &plane in &plan.fine[2] {
+            plan.along_y(&mut data[plane..]);
+            plan.along_x(&mut data[plane..]);
         }
     }
 }
 
-/// Visits the positions of a level's nodes in a row.
-#[inline]
-fn each_node(last: usize, level: u32, mut visit: impl FnMut(usize)) {
-    (0..last).step_by(1 << level).for_each(&mut visit);
-    visit(last);
+/// What a step does to one node of a line. The places count from the line's start.
+#[derive(Clone, Copy)]
+struct Mix {
+    target: usize,
+    below: usize,
+    above: usize,
+    factor: f32,
+    t: f32,
+}
+
+impl Mix {
+    #[inline]
+    fn apply(&self, data: &mut [f32], line: usize) {
+        let (below, above) = (data[line + self.below], data[line + self.above]);
+        data[line + self.target] += self.factor * (below + self.t * (above - below));
+    }
+}
+
+/// All lines along an axis are alike, so their steps are worked out once.
+struct Plan {
+    mixes: [Vec<Mix>; 3],
+    /// See [`Shape::offsets`].
+    fine: [Vec<usize>; 3],
+    coarse: [Vec<usize>; 3],
+}
+
+impl Plan {
+    fn new<const D: usize>(
+        shape: &Shape<D>,
+        samples: &Block<D>,
+        level: u32,
+        steps: &[Step],
+    ) -> Self {
+        // The block ends where it ends, so a face of no thickness has one node across.
+        let own = Shape { last: samples.size.map(|size| size - 1) };
+        let [fine, coarse] = [level, level + 1].map(|level| {
+            shape.offsets(|axis| {
+                let (lattice, first) = (own.axis(axis, level), samples.first[axis]);
+                (0..=lattice.cells()).map(move |node| first + lattice.position(node))
+            })
+        });
+        let mut mixes: [Vec<Mix>; 3] = Default::default();
+        for (axis, mixes) in mixes.iter_mut().enumerate().take(D) {
+            let (lattice, at) = (own.axis(axis, level), |node: u32| fine[axis][node as usize]);
+            for &step in steps {
+                mixes.extend((step.first_target()..=lattice.cells()).step_by(2).filter_map(
+                    |node| {
+                        let (below, above) = step.neighbours(lattice, node)?;
+                        let (factor, t) = step.weights(lattice, node, (below, above));
+                        Some(Mix {
+                            target: at(node),
+                            below: at(below),
+                            above: at(above),
+                            factor,
+                            t,
+                        })
+                    },
+                ));
+            }
+        }
+        Self { mixes, fine, coarse }
+    }
+
+    fn along_x(&self, plane: &mut [f32]) {
+        // A few rows at a time stay in the cache, and do not wait for each other.
+        self.fine[1].chunks(8).for_each(|rows| sweep(&self.mixes[0], rows, plane));
+    }
+
+    fn along_y(&self, plane: &mut [f32]) {
+        sweep(&self.mixes[1], &self.coarse[0], plane);
+    }
+
+    fn along_z(&self, data: &mut [f32]) {
+        for &row in &self.coarse[1] {
+            sweep(&self.mixes[2], &self.coarse[0], &mut data[row..]);
+        }
+    }
+}
+
+fn sweep(mixes: &[Mix], lines: &[usize], data: &mut [f32]) {
+    for &mix in mixes {
+        lines.iter().for_each(|&line| mix.apply(data, line));
+    }
 }

@@ -1,0 +1,136 @@
+//! The tables of `docs/detail.md`, on the 3D file that `SUPERCUBE_VOLUME` names or else on the
+//! sample brain, at the value `SUPERCUBE_ISO`. Times are of the CPU, on one thread.
+
+use std::error::Error;
+use std::hint::black_box;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use cpu_time::ProcessTime;
+use supercube::{Goal, Options, Scube, Volume};
+use supercube_core::detail::{Hierarchy, Indicator, RegionOfInterest, buffer_len};
+use supercube_core::surface::{Isosurface, Mesh, Patchwork};
+use supercube_core::{Cell, Field, Interval, Placement, Serial, Shape, Tree};
+
+const REPEATS: usize = 5;
+
+/// The least of a few repeats.
+fn milliseconds<T>(mut job: impl FnMut() -> T) -> f64 {
+    let once = |_| {
+        let started = ProcessTime::now();
+        black_box(job());
+        1e3 * started.elapsed().as_secs_f64()
+    };
+    (0..REPEATS).map(once).fold(f64::INFINITY, f64::min)
+}
+
+fn triangles(tree: &impl Tree<3>, surface: Isosurface) -> usize {
+    let mut mesh = Mesh::default();
+    surface.extract(tree, &Serial, &mut mesh);
+    mesh.triangles.len()
+}
+
+/// Counts the cells that a search works out.
+struct Counted<T>(T, AtomicU64);
+
+impl<T: Tree<3>> Tree<3> for Counted<T> {
+    type Node = T::Node;
+
+    fn child(&self, parent: &T::Node, corner: usize) -> Option<T::Node> {
+        self.0.child(parent, corner).inspect(|_| _ = self.1.fetch_add(1, Ordering::Relaxed))
+    }
+    fn lattice(&self) -> Shape<3> {
+        self.0.lattice()
+    }
+    fn placement(&self) -> Placement {
+        self.0.placement()
+    }
+    fn root(&self) -> T::Node {
+        self.0.root()
+    }
+    fn is_leaf(&self, node: &T::Node) -> bool {
+        self.0.is_leaf(node)
+    }
+    fn cell(&self, node: &T::Node) -> Cell<3> {
+        self.0.cell(node)
+    }
+    fn bounds(&self, node: &T::Node) -> Interval {
+        self.0.bounds(node)
+    }
+    fn eval(&self, point: [f32; 3]) -> f32 {
+        self.0.eval(point)
+    }
+    fn has_missing(&self) -> bool {
+        self.0.has_missing()
+    }
+    fn slack(&self) -> f32 {
+        self.0.slack()
+    }
+}
+
+fn tolerances(field: &Field<3>, surface: Isosurface) -> Result<(), Box<dyn Error>> {
+    let mut buffer = vec![0.0; buffer_len(field).try_into()?];
+    let time = milliseconds(|| Hierarchy::new(field, Indicator::Hierarchical, &mut buffer).is_ok());
+    println!("preparing takes {time:.0} ms");
+    let (count, time) = (triangles(field, surface), milliseconds(|| triangles(field, surface)));
+    println!("the stored field gives {count} triangles in {time:.1} ms");
+    let hierarchy = Hierarchy::new(field, Indicator::Hierarchical, buffer)?;
+    let range = field.summary().max - field.summary().min;
+    println!("tolerance\ttriangles\tvisited\tms");
+    for percent in [0.0, 5.0, 10.0, 20.0, 40.0, 60.0, 80.0, 100.0, 120.0, 150.0] {
+        let view = hierarchy.project().tolerance(range * percent / 100.0);
+        let counted = Counted(view, AtomicU64::new(1));
+        let (count, time) =
+            (triangles(&counted, surface), milliseconds(|| triangles(&view, surface)));
+        println!("{percent}%\t{count}\t{}\t{time:.1}", counted.1.into_inner());
+    }
+    Ok(())
+}
+
+/// Moves a box of 64³ cells by 8 samples, from several places and along each axis.
+fn moves(shape: Shape<3>, samples: &mut [f32], surface: Isosurface) -> Result<(), Box<dyn Error>> {
+    let corners = |min: [u32; 3]| [min, min.map(|at| at + 64)];
+    let started = ProcessTime::now();
+    let mut region = RegionOfInterest::new(shape, samples, corners([0; 3]), [0, 2])?;
+    println!("the first transform takes {:.0} ms", 1e3 * started.elapsed().as_secs_f64());
+    println!("from\taxis\ttriangles\tfresh ms\ttransform ms\tsurface ms\tshare");
+    let middle = shape.sizes().map(|size| (size as u32 / 2).saturating_sub(32));
+    for from in [middle, middle.map(|at| at / 2 + 4), middle.map(|at| at + 37)] {
+        for axis in 0..3 {
+            let mut ends = [from; 2];
+            ends[1][axis] += 8;
+            region.move_to(corners(from));
+            let fresh = milliseconds(|| Patchwork::new(&region, surface, &Serial));
+            let mut patchwork = Patchwork::new(&region, surface, &Serial);
+            let mut there_and_back = |with_surface: bool| {
+                let both = milliseconds(|| {
+                    for min in [ends[1], ends[0]] {
+                        let changes = region.move_to(corners(min));
+                        if with_surface {
+                            patchwork.update(&region, &Serial, |min, max| changes.touch(min, max));
+                        }
+                    }
+                });
+                both / 2.0
+            };
+            let (transform, both) = (there_and_back(false), there_and_back(true));
+            println!(
+                "{from:?}\t{axis}\t{}\t{fresh:.1}\t{transform:.2}\t{:.2}\t{:.2}",
+                patchwork.triangles(),
+                both - transform,
+                both / fresh,
+            );
+        }
+    }
+    Ok(())
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let brain = concat!(env!("CARGO_MANIFEST_DIR"), "/../std-shim/samples/brain.nrrd");
+    let volume = Volume::open(std::env::var_os("SUPERCUBE_VOLUME").unwrap_or(brain.into()))?;
+    let surface =
+        Isosurface::new(std::env::var("SUPERCUBE_ISO").map_or(Ok(60.5), |iso| iso.parse())?);
+    let scube = Scube::build::<3>(&volume, Options::new(Goal::MaxErrorPercent(0.5)))?;
+    let field = scube.field()?;
+    tolerances(&field, surface)?;
+    moves(field.shape(), &mut volume.to_vec()?, surface)
+}
