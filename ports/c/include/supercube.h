@@ -47,6 +47,15 @@ typedef struct supercube_info {
     double axes[3][3];
 } supercube_info;
 
+/* Where a ray crosses a level set. All of it is 0 for a miss, and so are axes past the last. */
+typedef struct supercube_hit {
+    uint32_t found;  /* 1 if there is a crossing */
+    uint32_t rising; /* 1 if the ray passes into the values above the level */
+    float t;         /* the point is origin + t * direction */
+    float point[3];
+    float normal[3]; /* of unit length in grid coordinates, towards lower values */
+} supercube_hit;
+
 /* Checks a file and opens it. The bytes are not copied: they need no alignment, and must stay as
  * they are while the field is used. Bytes after the file's end are ignored. */
 supercube_status supercube_open(supercube_field *field, const void *bytes, size_t len);
@@ -68,6 +77,13 @@ supercube_status supercube_gradient(const supercube_field *field, const float *p
 /* The values at `count` points that follow one another: faster than one by one, and the same. */
 supercube_status supercube_eval_many(const supercube_field *field, const float *points,
                                      size_t count, float *values);
+
+/* The first point origin + t * direction, for t from 0 to `limit` (which may be INFINITY), at
+ * which the field crosses `value`. The ray may start outside. It passes through missing samples,
+ * and does not wrap around a periodic axis. */
+supercube_status supercube_cast_ray(const supercube_field *field, const float *origin,
+                                    const float *direction, float limit, float value,
+                                    supercube_hit *hit);
 
 /* The point at a place in the world, such as a longitude and latitude. */
 supercube_status supercube_to_grid(const supercube_field *field, const double *world, float *point);

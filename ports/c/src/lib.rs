@@ -3,6 +3,10 @@
 #![cfg_attr(target_os = "none", no_std)]
 
 mod api;
+mod ray;
+
+/// Whether `supercube_eval_many` has code of its own for batches.
+const HAS_BATCHES: bool = true;
 
 /// No function of the library panics, but a static library must have a handler.
 #[cfg(target_os = "none")]

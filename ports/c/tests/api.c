@@ -1,4 +1,4 @@
-/* api F.scube F.answers: the library answers as the host's Rust does, and refuses bad calls. */
+/* api F.scube F.answers F.rays: the library answers as the host's Rust does, and refuses bad calls. */
 
 #include <math.h>
 #include <string.h>
@@ -28,8 +28,29 @@ static void check_answers(const supercube_field *field, size_t axes, const float
     free(values);
 }
 
+/* A row is an origin, a direction and a value, then the hit's t (NaN for none) and its normal. */
+static void check_rays(const supercube_field *field, size_t axes, const float *rows, size_t count) {
+    size_t hits = 0;
+    for (const float *row = rows; count > 0; count--, row += 3 * axes + 2) {
+        const float *direction = row + axes, value = row[2 * axes], t = row[2 * axes + 1];
+        supercube_hit hit;
+        assert(supercube_cast_ray(field, row, direction, INFINITY, value, &hit) == SUPERCUBE_OK);
+        assert(isnan(t) ? !hit.found : hit.found && same(hit.t, t));
+        if (!hit.found) continue;
+        hits++;
+        for (size_t axis = 0; axis < 3; axis++) {
+            assert(same(hit.normal[axis], axis < axes ? row[2 * axes + 2 + axis] : 0));
+            assert(axis >= axes || fabsf(hit.point[axis] - row[axis] - t * direction[axis]) < 0.01f);
+        }
+        assert(supercube_cast_ray(field, row, direction, t - 0.01f, value, &hit) == SUPERCUBE_OK);
+        assert(!hit.found);
+    }
+    assert(hits >= 10);
+}
+
 static void check_pointers(const supercube_field *field, const unsigned char *bytes, size_t len) {
     supercube_field other;
+    supercube_hit hit;
     supercube_info info;
     float in[3] = {0}, out[3], value;
     double world[3] = {0};
@@ -44,6 +65,10 @@ static void check_pointers(const supercube_field *field, const unsigned char *by
         supercube_eval_many(field, NULL, 1, out),  supercube_eval_many(field, in, 1, NULL),
         supercube_to_grid(NULL, world, out),       supercube_eval_many(field, in, SIZE_MAX, out),
         supercube_to_grid(field, NULL, out),       supercube_to_grid(field, world, NULL),
+        supercube_cast_ray(NULL, in, in, 1, 0, &hit),
+        supercube_cast_ray(field, NULL, in, 1, 0, &hit),
+        supercube_cast_ray(field, in, NULL, 1, 0, &hit),
+        supercube_cast_ray(field, in, in, 1, 0, NULL),
     };
     for (size_t i = 0; i < sizeof statuses / sizeof *statuses; i++) assert(statuses[i] == SUPERCUBE_POINTER);
 }
@@ -71,10 +96,11 @@ static void check_refusals(unsigned char *bytes, size_t len) {
 }
 
 int main(int argc, char **argv) {
-    assert(argc == 3);
-    size_t len, answers_len;
+    assert(argc == 4);
+    size_t len, answers_len, rays_len;
     unsigned char *bytes = read_file(argv[1], &len);
     float *rows = read_file(argv[2], &answers_len);
+    float *rays = read_file(argv[3], &rays_len);
 
     supercube_field field;
     supercube_info info;
@@ -85,10 +111,12 @@ int main(int argc, char **argv) {
     const supercube_field copy = field;
     const size_t count = answers_len / sizeof(float) / (2 * info.dimensions + 1);
     check_answers(&copy, info.dimensions, rows, count);
+    check_rays(&copy, info.dimensions, rays, rays_len / sizeof(float) / (3 * info.dimensions + 2));
     check_pointers(&field, bytes, len);
     check_refusals(bytes, len);
     printf("%s: %zu answers are the host's\n", argv[1], count);
     free(bytes);
     free(rows);
+    free(rays);
     return 0;
 }

@@ -29,6 +29,17 @@ export interface Slice {
   values: Float32Array;
 }
 
+/** Where a ray crosses a level set. */
+export interface Hit {
+  /** The point is `origin + t * direction`. */
+  t: number;
+  point: number[];
+  /** Of unit length in grid coordinates, towards lower values. */
+  normal: number[];
+  /** Whether the ray passes into the values above the level. */
+  rising: boolean;
+}
+
 /**
  * A continuous function over a grid of 1, 2 or 3 axes. Points are in grid coordinates, x first:
  * the samples lie at 0, 1, … n − 1.
@@ -156,6 +167,22 @@ export class Field {
       this.evalMany(points, values.subarray(row * width, (row + 1) * width));
     }
     return { width, height, values };
+  }
+
+  /**
+   * The first point `origin + t * direction`, for `t` from 0 to `limit`, at which the field crosses
+   * a value. The field must have been opened with `{ rays: true }`.
+   */
+  castRay(origin: number[], direction: number[], value: number, limit = Infinity): Hit | undefined {
+    const { functions, scratch, floats } = this.wasm;
+    const cast = functions.supercube_cast_ray;
+    if (!cast) throw new TypeError("for rays, open the field with { rays: true }");
+    floats.set(this.#checked(origin), 9);
+    floats.set(this.#checked(direction), 12);
+    this.wasm.check(cast(this.handle, scratch + 36, scratch + 48, limit, value, scratch));
+    // The layout is that of `supercube_hit`, whose flags are 0 as floats only if they are 0.
+    const [point, normal] = [3, 6].map((at) => [...floats.subarray(at, at + origin.length)]);
+    return floats[0] ? { t: floats[2], point, normal, rising: floats[1] !== 0 } : undefined;
   }
 
   /** The point at a place in the world, such as a longitude and latitude. */

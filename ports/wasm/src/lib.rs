@@ -7,10 +7,18 @@ extern crate alloc;
 
 #[path = "../../c/src/api/mod.rs"]
 mod api;
+#[cfg(feature = "rays")]
+#[path = "../../c/src/ray.rs"]
+mod ray;
+#[cfg(feature = "viewer")]
+mod surface;
 #[cfg(feature = "viewer")]
 mod viewer;
 
 use alloc::alloc::{Layout, alloc, dealloc};
+
+/// Rays and batches together would take a module of the package past 30 KB.
+const HAS_BATCHES: bool = cfg!(any(feature = "viewer", not(feature = "rays")));
 
 #[global_allocator]
 static HEAP: dlmalloc::GlobalDlmalloc = dlmalloc::GlobalDlmalloc;

@@ -8,7 +8,7 @@ import { gzipSync } from "node:zlib";
 
 import { open, openPrefix } from "../pkg/index.js";
 import { load } from "../pkg/wasm.js";
-import { answers, fixture, fixturePath, path } from "./support.js";
+import { answers, fixture, fixturePath, path, table } from "./support.js";
 
 for (const name of ["curve", "geoid", "brain", "torus", "radial"]) {
   test(`${name} answers bit for bit as the host does`, async () => {
@@ -23,7 +23,39 @@ for (const name of ["curve", "geoid", "brain", "torus", "radial"]) {
     const values = field.evalMany(new Float32Array(many.flatMap((row) => row.point)));
     assert.ok(many.every((row, index) => Object.is(row.value, values[index])));
   });
+
+  test(`${name} casts rays bit for bit as the host does`, async () => {
+    const field = await open(fixture(name), { rays: true });
+    const axes = field.shape.length;
+    const rows = table(`${name}.rays`, 3 * axes + 2);
+    for (const row of rows) {
+      const hit = field.castRay(row.slice(0, axes), row.slice(axes, 2 * axes), row[2 * axes]);
+      assert.deepEqual(
+        hit ? [hit.t, ...hit.normal] : Array(axes + 1).fill(NaN),
+        row.slice(2 * axes + 1),
+      );
+    }
+    assert.ok(rows.filter((row) => row.at(-1)).length >= 10);
+    const expected = answers(name, axes);
+    const values = field.evalMany(new Float32Array(expected.flatMap((row) => row.point)));
+    assert.deepEqual(
+      [...values],
+      expected.map((row) => row.value),
+    );
+  });
 }
+
+test("a ray meets the torus where it is", async () => {
+  const torus = await open(fixture("torus"), { rays: true });
+  const ray = [[-10, 32, 16], [2, 0, 0], 0];
+  const { t, point, normal, rising } = torus.castRay(...ray);
+  assert.ok(Math.abs(t - 7) < 0.1 && Math.abs(point[0] - 4) < 0.2 && normal[0] > 0.97 && !rising);
+  assert.equal(torus.castRay(...ray, 6), undefined);
+  assert.equal(torus.castRay([10, 32, 16], [1, 0, 0], 0).rising, true);
+  assert.throws(() => torus.castRay([0, 0], [1, 0, 0], 0), TypeError);
+  const plain = await open(fixture("torus"));
+  assert.throws(() => plain.castRay(...ray), /rays: true/);
+});
 
 test("a field tells its shape, error and place", async () => {
   const geoid = await open(new Uint8Array(fixture("geoid")).buffer);
@@ -115,9 +147,9 @@ test("the scripts and any one module are at most 30 KB gzipped", (t) => {
   const gzipped = (name) => gzipSync(readFileSync(path(`pkg/${name}`))).length;
   const scripts = readdirSync(path("pkg")).filter((name) => name.endsWith(".js"));
   const shared = scripts.map(gzipped).reduce((a, b) => a + b);
-  for (const axes of [1, 2, 3]) {
-    const total = shared + gzipped(`supercube-${axes}d.wasm`);
-    t.diagnostic(`${axes}D: ${total} bytes, of which the scripts are ${shared}`);
+  for (const kind of ["1d", "2d", "3d", "1d-rays", "2d-rays", "3d-rays"]) {
+    const total = shared + gzipped(`supercube-${kind}.wasm`);
+    t.diagnostic(`${kind}: ${total} bytes, of which the scripts are ${shared}`);
     assert.ok(total <= 30_000);
   }
 });

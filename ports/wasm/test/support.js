@@ -6,12 +6,21 @@ export const path = (name) => fileURLToPath(new URL(`../${name}`, import.meta.ur
 export const fixturePath = (name) => path(`../target/fixtures/${name}.scube`);
 export const fixture = (name) => readFileSync(fixturePath(name));
 
+/** The rows of `f32` in a file beside the fixtures. */
+export function table(name, width) {
+  const floats = new Float32Array(
+    new Uint8Array(readFileSync(path(`../target/fixtures/${name}`))).buffer,
+  );
+  return Array.from({ length: floats.length / width }, (_, index) => [
+    ...floats.subarray(index * width, (index + 1) * width),
+  ]);
+}
+
 /** What the host answered for a fixture of so many axes. */
 export function answers(name, axes) {
-  const bytes = new Uint8Array(readFileSync(path(`../target/fixtures/${name}.answers`)));
-  const [floats, width] = [new Float32Array(bytes.buffer), 2 * axes + 1];
-  return Array.from({ length: floats.length / width }, (_, index) => {
-    const row = [...floats.subarray(index * width, (index + 1) * width)];
-    return { point: row.slice(0, axes), value: row[axes], gradient: row.slice(axes + 1) };
-  });
+  return table(`${name}.answers`, 2 * axes + 1).map((row) => ({
+    point: row.slice(0, axes),
+    value: row[axes],
+    gradient: row.slice(axes + 1),
+  }));
 }

@@ -85,6 +85,35 @@ onPage("it starts on a sample, and hovering reads it out", async (page) => {
   assert.notEqual(await pixels(page), before);
 });
 
+onPage("the surface turns, follows its slider and is probed by a ray", async (page) => {
+  const solid = async () => {
+    await page.evaluate(() => new Promise(requestAnimationFrame));
+    return page.locator("#solid").evaluate((canvas) => canvas.toDataURL());
+  };
+  await shows(page, "#facts", "whole file");
+  await page.locator("#surface").check();
+  await shows(page, "#triangles", "triangles");
+  const seen = [await solid()];
+  await page.mouse.move(420, 380);
+  assert.ok(Math.abs((await readout(page)).value - 64.5) < 1);
+  await screenshot(page, "surface");
+  await page.mouse.down();
+  await page.mouse.move(520, 420);
+  await page.mouse.up();
+  seen.push(await solid());
+  await page.keyboard.press("ArrowLeft");
+  seen.push(await solid());
+  await page.locator("#iso").fill("78");
+  await shows(page, "#iso-text", "at 100.6");
+  seen.push(await solid());
+  await screenshot(page, "surface-turned");
+  assert.equal(new Set(seen).size, 4);
+
+  await page.getByRole("button", { name: "Geoid" }).click();
+  await shows(page, "#facts", "1441");
+  assert.ok((await page.isHidden("#surfacing")) && (await page.isVisible("#picture")));
+});
+
 onPage("keys move the probe and the slice, and show the cells", async (page) => {
   await page.locator("#choose").focus();
   for (const key of ["Tab", "Shift+ArrowRight", "ArrowUp", "PageUp"])

@@ -16,6 +16,20 @@ export class ViewerField extends Field {
     return new ViewerField(await load(new URL("viewer.wasm", import.meta.url)), bytes, "prefix");
   }
 
+  /** Lends `take` the surface at a value: positions with normals, and the triangles' corners. */
+  surface(value: number, take: (vertices: Float32Array, corners: Uint32Array) => void): void {
+    const { wasm, handle } = this;
+    wasm.check(wasm.functions.supercube_surface(handle, value, wasm.scratch));
+    const [at, vertexCount, triangleCount] = new Uint32Array(wasm.buffer, wasm.scratch, 3);
+    const vertices = new Float32Array(wasm.buffer, at, 6 * vertexCount);
+    const corners = new Uint32Array(wasm.buffer, at + vertices.byteLength, 3 * triangleCount);
+    try {
+      take(vertices, corners);
+    } finally {
+      wasm.functions.supercube_free(at, vertices.byteLength + corners.byteLength);
+    }
+  }
+
   /** The leaf cells that meet a box of three axes, unless they are more than `most`. */
   cells(min: number[], max: number[], most: number): Cell[] | undefined {
     const { wasm, handle } = this;

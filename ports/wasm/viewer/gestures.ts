@@ -7,7 +7,7 @@ export const ZOOM_STEP = 1.5;
 /** Applies a change to the view. One that moves only the probe needs no new picture. */
 export type Change = (what: "probe" | "picture", change: (view: View) => void) => void;
 
-const ARROWS: Record<string, Pair> = {
+export const ARROWS: Record<string, Pair> = {
   ArrowLeft: [-1, 0],
   ArrowRight: [1, 0],
   ArrowUp: [0, -1],

@@ -7,7 +7,8 @@ import { paintLegend, PALETTES } from "./palette.js";
 import { showFile, showProbe, showSlice } from "./panel.js";
 import { drawCells, drawField, drawProbe } from "./picture.js";
 import { Source } from "./source.js";
-import { View } from "./view.js";
+import { Surface } from "./surface.js";
+import { pair, View } from "./view.js";
 
 const SAMPLES: Record<string, { about: string; palette: string }> = {
   brain: { about: "An MRI scan: “Colin 27”, by Holmes et al.", palette: "Ember" },
@@ -26,6 +27,14 @@ let view: View | undefined;
 let isPictureStale = false;
 let frame = 0;
 
+// The slice follows the probe, so that it shows the place that was last pointed at.
+const surface = new Surface((point) =>
+  change("picture", (view) => {
+    view.probe = pair((i) => point[view.plane[i]]);
+    view.at = Number(point[view.axis].toFixed(2));
+  }),
+);
+
 const source = new Source(
   (shown, isNewFile) => {
     if (isNewFile) {
@@ -33,6 +42,7 @@ const source = new Source(
       view = new View(shown.field, 2);
     }
     showFile(shown);
+    surface.show(shown.field, isNewFile);
     redraw();
   },
   (text) => setText("message", text),
@@ -54,7 +64,7 @@ function redraw(): void {
 function draw(): void {
   const field = source.shown?.field;
   if (!field || !view) return;
-  if (isPictureStale) {
+  if (isPictureStale && !surface.isShown) {
     isPictureStale = false;
     drawField(picture, field, view, paintLegend(legend, palette.value));
     const cells = input("cells").checked ? drawCells(picture, field, view) : 0;
@@ -62,8 +72,8 @@ function draw(): void {
       "cells-text",
       cells === undefined ? "too many; zoom in" : cells ? `${cells} in sight` : "",
     );
-    showSlice(field, view);
   }
+  showSlice(field, view);
   drawProbe(overlay, field, view);
   showProbe(field, view);
 }
@@ -125,10 +135,15 @@ input("slice").oninput = () =>
 input("prefix").oninput = () => source.showShare(input("prefix").valueAsNumber / 100);
 button("replay").onclick = () => source.replay();
 for (const [id, factor] of Object.entries({ in: ZOOM_STEP, out: 1 / ZOOM_STEP, fit: 0 })) {
-  button(`zoom-${id}`).onclick = () => change("picture", (view) => view.zoom(factor));
+  button(`zoom-${id}`).onclick = () =>
+    surface.isShown ? surface.zoom(factor) : change("picture", (view) => view.zoom(factor));
 }
 palette.append(...Object.keys(PALETTES).map((name) => new Option(name)));
-palette.onchange = input("cells").onchange = redraw;
+palette.onchange = input("cells").onchange = input("surface").oninput = redraw;
+// These controls show on the slice, so they bring it back.
+for (const control of [input("slice"), input("cells"), palette, ...axisButtons]) {
+  control.addEventListener("input", () => surface.isShown && input("surface").click());
+}
 listen(picture.canvas, change, () => input("cells").click());
 new ResizeObserver(redraw).observe(picture.canvas);
 

@@ -5,7 +5,7 @@ import { element, setRows, setText } from "./dom.js";
 import type { Shown } from "./source.js";
 import type { View } from "./view.js";
 
-function number(value: number, digits = 5): string {
+export function number(value: number, digits = 5): string {
   return String(Number(value.toPrecision(digits))).replace("-", "−");
 }
 

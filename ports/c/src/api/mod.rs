@@ -128,7 +128,12 @@ unsafe extern "C" fn supercube_eval_many(
 ) -> Status {
     report(|| unsafe {
         with_field!(Handle::field(field)?, field => {
-            field.eval_many(input(points.cast(), count)?, output(values, count)?);
+            let (points, values) = (input(points.cast(), count)?, output(values, count)?);
+            if crate::HAS_BATCHES {
+                field.eval_many(points, values);
+            } else {
+                points.iter().zip(values).for_each(|(point, value)| *value = field.eval(*point));
+            }
         });
         Ok(())
     })

@@ -1,0 +1,55 @@
+//! The viewer's isosurface.
+
+use core::array;
+
+use supercube_core::surface::{Isosurface, Mesh};
+use supercube_core::{Serial, Tree};
+
+use crate::api::{AnyField, Handle, Status, output, report, write};
+use crate::supercube_allocate;
+
+/// A position and a normal.
+type Vertex = [[f32; 3]; 2];
+
+/// A mesh in one allocation, which the caller frees: its vertices, then its triangles.
+#[repr(C)]
+struct Buffers {
+    memory: *mut u8,
+    vertices: usize,
+    triangles: usize,
+}
+
+/// The surface at a value. Positions are in the world, measured from the first sample so that
+/// `f32` holds them.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn supercube_surface(
+    field: *const Handle,
+    value: f32,
+    buffers: *mut Buffers,
+) -> Status {
+    report(|| unsafe {
+        let AnyField::Three(field) = Handle::field(field)? else { return Err(Status::Dimensions) };
+        write(buffers, extract(field, value)?)
+    })
+}
+
+fn extract(tree: &impl Tree<3>, value: f32) -> Result<Buffers, Status> {
+    let (mut mesh, origin) = (Mesh::default(), tree.placement().origin);
+    Isosurface::new(value).extract(tree, &Serial, &mut mesh);
+    let (vertices, triangles) = (mesh.vertices.len(), mesh.triangles.len());
+    let triangles_at = vertices * size_of::<Vertex>();
+    let memory = supercube_allocate(triangles_at + size_of_val(&mesh.triangles[..]));
+    // SAFETY: the memory is null, which is refused, or new and long enough for both lists.
+    let (vertex_list, triangle_list) = unsafe {
+        (
+            output::<Vertex>(memory.cast(), vertices)?,
+            output(memory.add(triangles_at).cast(), triangles)?,
+        )
+    };
+    let places = mesh.vertices.iter().map(|at| array::from_fn(|a| (at[a] - origin[a]) as f32));
+    for (vertex, (place, normal)) in vertex_list.iter_mut().zip(places.zip(mesh.vertex_normals())) {
+        *vertex = [place, normal];
+    }
+    triangle_list.copy_from_slice(&mesh.triangles);
+    Ok(Buffers { memory, vertices, triangles })
+}
