@@ -1,0 +1,34 @@
+//! Any bytes, with their length and checksum repaired, are refused or are a sound contour set.
+
+#![no_main]
+
+use libfuzzer_sys::fuzz_target;
+use supercube_core::contours::ContourSet;
+use supercube_fuzz::check_message;
+
+/// A longer file may rightly hold a mesh that is past the fuzzer's limit on memory.
+const LONGEST: usize = 2048;
+
+fuzz_target!(|bytes: &[u8]| {
+    let mut bytes = bytes[..bytes.len().min(LONGEST)].to_vec();
+    if let length @ 20.. = bytes.len() {
+        bytes[12..16].copy_from_slice(&(length as u32).to_le_bytes());
+        let (body, seal) = bytes.split_at_mut(length - 4);
+        seal.copy_from_slice(&xxhash_rust::xxh32::xxh32(body, 0).to_le_bytes());
+    }
+    let set = match ContourSet::from_bytes(&bytes) {
+        Ok(set) => set,
+        Err(error) => return check_message(error),
+    };
+    let mesh = set.at_level(bytes[bytes.len() - 1] % 4);
+    for base in set.base_contours() {
+        let lines = mesh.isolines(base.value);
+        let closed = lines.iter().filter(|line| line.closed).count();
+        assert_eq!((lines.len() - closed, closed), (base.open, base.closed));
+    }
+    let [low, high] = set.range();
+    let between = mesh.isolines(low.midpoint(high));
+    assert!(between.iter().flat_map(|line| line.points.as_flattened()).all(|x| x.is_finite()));
+    assert!(mesh.quads().flat_map(|quad| quad.values).all(f32::is_finite));
+    assert!(ContourSet::from_bytes(&set.to_bytes()).as_ref() == Ok(&set));
+});
