@@ -43,10 +43,11 @@ pub use formats::fuzzing;
 pub use formats::{Dtype, Format, ReadOptions, Scalar, write_volume};
 pub use parallel::{decode, eval_many};
 pub use scube::{Keep, Scube};
+pub use supercube_core::simplex;
 pub use supercube_core::surface::{Hit, Ray};
 pub use supercube_core::{
-    Cell, Criteria, Cursor, Error as FieldError, Field, Focus, Frame, Goal, Interval, Options,
-    Placement, Prefer, Region, Serial, Shape, Stencil, Summary, Tree, Wavelet, Workers,
+    Cell, Criteria, Cursor, Error as FieldError, Field, Focus, Frame, Goal, Interval, Layout,
+    Options, Placement, Prefer, Region, Serial, Shape, Stencil, Summary, Tree, Wavelet, Workers,
 };
 pub use threads::Threads;
 pub use volume::Volume;

@@ -1,7 +1,7 @@
 //! Queries and decoding on all cores.
 
 use rayon::prelude::*;
-use supercube_core::{Field, Shape};
+use supercube_core::{DecodeError, Field, Shape};
 
 use crate::formats::zeroed;
 use crate::{Error, Result};
@@ -28,7 +28,28 @@ pub(crate) fn decode_slabs<const D: usize>(
     first: usize,
     values: &mut [f32],
 ) -> Result<()> {
-    let sizes = field.shape().sizes();
+    in_slabs(
+        field.shape(),
+        first,
+        values,
+        &|size| field.decode_scratch_len(size),
+        &|start, size, out, scratch| field.decode(start, size, out, scratch),
+    )
+}
+
+/// As [`Field::decode`].
+type Decode<'a, const D: usize> =
+    &'a (dyn Fn([usize; D], Shape<D>, &mut [f32], &mut [f32]) -> Result<(), DecodeError> + Sync);
+
+/// Shares slabs among the cores, and lends each its scratch.
+pub(crate) fn in_slabs<const D: usize>(
+    shape: Shape<D>,
+    first: usize,
+    values: &mut [f32],
+    scratch_len: &(dyn Fn(Shape<D>) -> usize + Sync),
+    decode: Decode<D>,
+) -> Result<()> {
+    let sizes = shape.sizes();
     let slab: usize = sizes[..D - 1].iter().product();
     // Whole supercubes, and few enough for the scratch to stay in the cache.
     let at_once = ((1 << 17) / slab).max(1).next_multiple_of([64, 8, 4][D - 1]);
@@ -37,9 +58,9 @@ pub(crate) fn decode_slabs<const D: usize>(
         let (mut start, mut size) = ([0; D], sizes);
         (start[D - 1], size[D - 1]) = (first + piece * at_once, values.len() / slab);
         let size = Shape::new(size).map_err(Error::new)?;
-        if scratch.len() < field.decode_scratch_len(size) {
-            *scratch = zeroed(field.decode_scratch_len(size) as u64)?;
+        if scratch.len() < scratch_len(size) {
+            *scratch = zeroed(scratch_len(size) as u64)?;
         }
-        field.decode(start, size, values, scratch).map_err(Error::new)
+        decode(start, size, values, scratch).map_err(Error::new)
     })
 }

@@ -56,6 +56,16 @@ impl Tetrahedra {
         Ok(Self { shape, grid, placement, values, indicator, blend, tolerance: None, lens: None })
     }
 
+    /// The shape of the source, with one sample along each axis that it lacks.
+    pub fn shape(&self) -> Shape<3> {
+        self.shape
+    }
+
+    /// Where the grid lies in the world.
+    pub fn placement(&self) -> Placement {
+        self.placement
+    }
+
     /// Hands a surface to a sink. The function is linear on each tetrahedron.
     pub fn extract(&self, surface: Isosurface, sink: &mut impl Sink) {
         if self.shape.last.contains(&0) {

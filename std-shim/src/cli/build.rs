@@ -10,6 +10,7 @@ use super::progress::Progress;
 use super::report::Report;
 use crate::error::bail;
 use crate::scube::with_source;
+use crate::simplex::{Extent, Subdivision};
 use crate::text::{Amount, parse_bytes, parse_number};
 use crate::{Error, Keep, Result, Scube, Volume};
 
@@ -21,7 +22,8 @@ const DEFAULT_OUTSIDE_ERROR: Amount = Amount::Percent(5.0);
 #[command(
     after_help = "Examples:\n  supercube build head.nii.gz -o head.scube --max-error 1%\n  \
         supercube build geoid.gtx -o geoid.scube --size 64KB --wrap x\n  \
-        supercube build head.nii.gz -o head.scube --keep 1% --stencil radial",
+        supercube build head.nii.gz -o head.scube --keep 1% --stencil radial\n  \
+        supercube build head.nii.gz -o head.scube --hierarchy root2",
     group(ArgGroup::new("goal").args(["max_error", "size", "psnr"]).conflicts_with("wavelets")),
     group(ArgGroup::new("wavelets").args(["keep", "depth"]).multiple(true)),
     group(ArgGroup::new("focus").args(["roi", "iso"]).multiple(true).conflicts_with_all(["size", "psnr"])),
@@ -102,8 +104,23 @@ pub(super) struct Args {
     #[arg(help_heading = "Where it matters")]
     iso: Option<Interval>,
 
+    /// How levels of detail follow each other
+    #[arg(long, value_enum, default_value = "octree", help_heading = "Root of two")]
+    hierarchy: HierarchyFlag,
+    /// Store the steps up to this one [default: all, or as many as a bound or a size asks for]
+    #[arg(long, value_name = "K", conflicts_with = "goal", help_heading = "Root of two")]
+    step: Option<u32>,
+
     #[command(flatten)]
     reading: InputFlags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum HierarchyFlag {
+    /// A sparse octree, whose levels halve the cells
+    Octree,
+    /// Every wavelet coefficient from coarse to fine, in steps that double the vertices
+    Root2,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -142,6 +159,11 @@ impl Args {
     }
 
     fn build<const D: usize>(&self, volume: &Volume) -> Result<Report> {
+        match (self.hierarchy, self.step) {
+            (HierarchyFlag::Root2, _) => return self.build_root_of_two::<D>(volume),
+            (_, Some(_)) => bail!("--step takes --hierarchy root2; for an octree try --depth"),
+            _ => {}
+        }
         let progress = Progress::start();
         let scube = if self.keep.is_some() || self.depth.is_some() {
             Scube::keep_on(volume, self.wavelets::<D>(volume)?, &progress)?
@@ -150,6 +172,32 @@ impl Args {
         };
         scube.save(&self.output)?;
         Ok(Report::of_field(&self.output, &scube.field::<D>()?, scube.bytes().len()))
+    }
+
+    fn build_root_of_two<const D: usize>(&self, volume: &Volume) -> Result<Report> {
+        let octree_flags = [
+            ("--prefer", self.prefer.is_some()),
+            ("--wrap", !self.wrap.is_empty()),
+            ("--keep", self.keep.is_some()),
+            ("--depth", self.depth.is_some()),
+            ("--roi", self.roi.is_some()),
+            ("--iso", self.iso.is_some()),
+        ];
+        if let Some((flag, _)) = octree_flags.iter().find(|(_, is_given)| *is_given) {
+            bail!("{flag} is for octrees; leave it or --hierarchy root2 out");
+        }
+        let last =
+            with_source::<D, _>(volume, |source| Ok(Subdivision::new(source.shape()).steps()))?;
+        let has_goal = self.max_error.is_some() || self.size.is_some() || self.psnr.is_some();
+        let extent = match self.step {
+            Some(step) if step > last => bail!("no step {step}; give one from 0 to {last}"),
+            Some(step) => Extent::Step(step),
+            None if has_goal => Extent::Goal(self.options::<D>(volume)?.goal),
+            None => Extent::All,
+        };
+        let scube = Scube::build_root_of_two::<D>(volume, extent, &Progress::start())?;
+        scube.save(&self.output)?;
+        Ok(Report::of_root_of_two(&self.output, &scube.root_of_two::<D>()?))
     }
 
     fn region<const D: usize>(&self, volume: &Volume) -> Result<Option<Region<D>>> {

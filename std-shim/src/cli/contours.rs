@@ -15,7 +15,7 @@ use crate::contours::{self, Base, BaseContour, ContourOptions, ContourSet, MeshW
 use crate::error::bail;
 use crate::formats::zeroed;
 use crate::text::{Exact, parse_number};
-use crate::{Error, Result, Scube, Volume};
+use crate::{Error, Result, Volume};
 
 /// Store all contours of a 2D field or a slice, so that chosen ones keep their topology
 #[derive(clap::Args)]
@@ -109,7 +109,7 @@ impl Args {
         } else if !is_scube(&self.input) {
             return Plane::of_volume(&self.reading.open(&self.input)?, self.slice);
         }
-        let scube = Scube::open(&self.input)?;
+        let scube = FieldFlags { path: self.input.clone(), partial: false, step: None }.open()?;
         with_dimensions!(scube.dimensions()?, D => {
             let field = scube.field::<D>()?;
             let (mut plane, slice) = Plane::blank(&field.shape().sizes(), field.placement(), self.slice)?;
@@ -198,6 +198,7 @@ impl LevelFlag {
             (false, Some(_)) => refuse("--level is for .scont files; leave it out"),
             (true, _) if file.partial => refuse("--partial is for .scube files; try --level"),
             (true, level) => {
+                file.refuse_step()?;
                 let set = contours::open(&file.path)?;
                 let finest = set.subdivisions();
                 match level.unwrap_or(finest) {

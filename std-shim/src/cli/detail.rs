@@ -141,7 +141,7 @@ impl DetailFlags {
         };
         let mut summary = field.summary();
         let (first, later) = if let Some((path, time)) = self.to.clone().zip(self.time) {
-            let other = FieldFlags { path, partial: file.partial };
+            let other = FieldFlags { path, ..*file };
             let (scube, named_other) = (other.open()?, |error: Error| error.in_file(&other.path));
             let later = other.field::<D>(&scube)?;
             check_alike(field, &later).map_err(named_other)?;

@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 
 use rayon::prelude::*;
-use supercube_core::Field;
+use supercube_core::{Field, Placement, WorldToGrid};
 
 use super::detail::{DetailFlags, Prepared};
 use super::flags::{FieldFlags, refuse_overwrite};
+use super::root_of_two::is_root_of_two;
 use crate::parallel::BATCH;
+use crate::simplex::RootOfTwo;
 use crate::text::{read_points, write_rows};
 use crate::{Error, Result};
 
@@ -46,20 +48,51 @@ impl Args {
             refuse_overwrite(&self.field.path, output)?;
             self.detail.refuse_overwrite(output)?;
         }
-        let scube = self.field.open()?;
+        let scube = self.field.open_as_stored()?;
+        if is_root_of_two(&scube) && !self.detail.is_given() {
+            return with_dimensions!(scube.dimensions()?, D => self.eval_step::<D>(&self.field.hierarchy(&scube)?));
+        }
+        let scube = self.field.as_octree(scube)?;
         with_dimensions!(scube.dimensions()?, D => self.eval::<D>(&self.field.field(&scube)?))
     }
 
-    fn eval<const D: usize>(&self, field: &Field<D>) -> Result<()> {
+    /// The points in grid coordinates, and with `--world` the map that took them there.
+    fn points<const D: usize>(
+        &self,
+        placement: &Placement,
+    ) -> Result<(Vec<[f32; D]>, Option<WorldToGrid<D>>)> {
         let no_inverse =
             || Error::at(&self.field.path, "its placement cannot be inverted; leave --world out");
-        let to_grid = self
-            .world
-            .then(|| field.placement().inverse::<D>().ok_or_else(no_inverse))
-            .transpose()?;
+        let to_grid =
+            self.world.then(|| placement.inverse::<D>().ok_or_else(no_inverse)).transpose()?;
         let points: Vec<[f32; D]> = (read_points(&self.points, D)?.as_chunks().0.iter())
             .map(|&point| to_grid.map_or(point.map(|part| part as f32), |map| map.point(point)))
             .collect();
+        Ok((points, to_grid))
+    }
+
+    /// Reads a root-of-two file in place, however large it is.
+    fn eval_step<const D: usize>(&self, file: &RootOfTwo<D>) -> Result<()> {
+        if self.level.is_some() {
+            return Err(Error::at(
+                &self.field.path,
+                "a root-of-two file takes --step, not --level",
+            ));
+        }
+        let (points, to_grid) = self.points::<D>(&file.placement())?;
+        let columns = if self.gradient { 1 + D } else { 1 };
+        let mut rows = vec![0.0; points.len() * columns];
+        points.par_iter().zip(rows.par_chunks_mut(columns)).for_each(|(&point, row)| {
+            let (value, gradient) = file.eval_with_gradient(point);
+            let gradient = to_grid.map_or(gradient, |map| map.gradient(gradient));
+            row[0] = value;
+            row[1..].copy_from_slice(&gradient[..columns - 1]);
+        });
+        write_rows(self.output.as_deref(), &[], columns, &rows)
+    }
+
+    fn eval<const D: usize>(&self, field: &Field<D>) -> Result<()> {
+        let (points, to_grid) = self.points::<D>(&field.placement())?;
         let prepared = self.detail.prepare(&self.field, field)?;
         let view = prepared.as_ref().map(Prepared::view).transpose()?;
         let columns = if self.gradient { 1 + D } else { 1 };

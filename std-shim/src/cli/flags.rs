@@ -67,15 +67,35 @@ pub(super) struct FieldFlags {
     /// Take the first bytes of a file as a coarser field
     #[arg(long)]
     pub partial: bool,
+    /// For a root-of-two file, stop at this step: 0 has the corners, and each doubles the vertices
+    /// [default: the last]
+    #[arg(long, value_name = "K")]
+    pub step: Option<u32>,
 }
 
 impl FieldFlags {
+    /// The file as an octree, whatever its layout.
     pub fn open(&self) -> Result<Scube> {
+        self.as_octree(self.open_as_stored()?)
+    }
+
+    pub fn open_as_stored(&self) -> Result<Scube> {
         if is_scont(&self.path) {
             let cause = "this is a contour set and no field; try `isolines`, `render` or `info`";
             return Err(Error::at(&self.path, cause));
         }
-        Scube::open(&self.path)
+        let scube = Scube::open(&self.path)?;
+        if !super::root_of_two::is_root_of_two(&scube) {
+            scube.dimensions()?;
+            self.refuse_step()?;
+        }
+        Ok(scube)
+    }
+
+    /// Refuses `--step`, for a file that has no steps.
+    pub fn refuse_step(&self) -> Result<()> {
+        let cause = "--step is for files from `build --hierarchy root2`; leave it out";
+        if self.step.is_some() { Err(Error::at(&self.path, cause)) } else { Ok(()) }
     }
 
     /// The field. If it is only a part of the file, standard error tells its error.

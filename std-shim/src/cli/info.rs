@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::flags::{InputFlags, is_scont, is_scube};
+use super::flags::{FieldFlags, InputFlags, is_scont, is_scube};
 use super::report::Report;
-use crate::{Result, Scube};
+use super::root_of_two::is_root_of_two;
+use crate::Result;
 
 /// Describe a .scube or .scont file, or any file that `build` reads
 #[derive(clap::Args)]
@@ -21,25 +22,34 @@ pub(super) struct Args {
     /// Take the first bytes of a .scube file as a coarser field
     #[arg(long)]
     partial: bool,
+    /// For a root-of-two file, the step to describe [default: the last]
+    #[arg(long, value_name = "K")]
+    step: Option<u32>,
     #[command(flatten)]
     reading: InputFlags,
 }
 
 impl Args {
     pub fn run(&self) -> Result<()> {
+        let file = FieldFlags { path: self.path.clone(), partial: self.partial, step: self.step };
         let report = if is_scont(&self.path) {
+            file.refuse_step()?;
             super::contours::info(&self.path)?
         } else if is_scube(&self.path) {
-            self.of_scube()?
+            self.of_scube(&file)?
         } else {
+            file.refuse_step()?;
             self.of_source()?
         };
         report.print(self.json)
     }
 
-    fn of_scube(&self) -> Result<Report> {
-        let scube = Scube::open(&self.path)?;
+    fn of_scube(&self, file: &FieldFlags) -> Result<Report> {
+        let scube = file.open_as_stored()?;
         with_dimensions!(scube.dimensions()?, D => {
+            if is_root_of_two(&scube) {
+                return Ok(Report::of_root_of_two(&self.path, &file.hierarchy::<D>(&scube)?));
+            }
             let field = if self.partial { scube.partial_field::<D>()? } else { scube.field()? };
             Ok(Report::of_field(&self.path, &field, scube.bytes().len()))
         })

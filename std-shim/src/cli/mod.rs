@@ -31,9 +31,11 @@ mod flags;
 mod info;
 mod isolines;
 mod level_sets;
+mod levels;
 mod progress;
 mod render;
 mod report;
+mod root_of_two;
 mod surface;
 
 use std::io::Write;
@@ -67,6 +69,7 @@ enum Command {
     Isolines(isolines::Args),
     Contours(Box<contours::Args>),
     Render(Box<render::Args>),
+    Levels(levels::Args),
     Embed(embed::Args),
 }
 
@@ -82,6 +85,7 @@ impl Command {
             Self::Isolines(args) => args.run(),
             Self::Contours(args) => args.run(),
             Self::Render(args) => args.run(),
+            Self::Levels(args) => args.run(),
             Self::Embed(args) => args.run(),
         }
     }

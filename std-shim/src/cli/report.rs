@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use serde_json::{Map, Value, json};
-use supercube_core::{Field, Frame, Placement};
+use supercube_core::{Field, Frame, Placement, Summary};
 
 use crate::formats::shape_text;
 use crate::text::Exact;
@@ -102,35 +102,18 @@ impl Report {
         self.add("values", line, json!({ "min": min, "max": max, "has_missing": has_missing }));
     }
 
-    pub fn of_field<const D: usize>(path: &Path, field: &Field<D>, bytes: usize) -> Self {
-        let (mut report, summary, samples) =
-            (Self::about(path), field.summary(), field.shape().samples());
-        report.add_shape(&field.shape().sizes(), &field.placement());
-        let periods: Vec<_> = (0..D).map(|axis| field.period(axis)).collect();
-        report.add_json(
-            json!({ "periods": periods, "complete": field.is_complete(), "level": field.level() }),
-        );
-        for (period, axis) in periods.iter().zip(["x", "y", "z"]) {
-            if let Some(period) = period {
-                report.add(
-                    "periodic",
-                    format_args!("{axis} repeats after {period} steps"),
-                    Value::Null,
-                );
-            }
-        }
-        report.add_range(summary.min, summary.max, field.has_missing());
-
+    pub fn add_size(&mut self, bytes: usize, samples: u64) {
         let bits = 8.0 * bytes as f64 / samples as f64;
         let line = format_args!(
             "{}, {bits:.3} bits a sample, {:.1}% of f32",
             bytes_text(bytes as u64),
             bits / 0.32
         );
-        report.add("size", line, json!({ "bytes": bytes, "bits_per_sample": bits }));
+        self.add("size", line, json!({ "bytes": bytes, "bits_per_sample": bits }));
+    }
 
-        let (error, range) = (field.max_error(), f64::from(summary.max) - f64::from(summary.min));
-        let psnr = field.is_complete().then(|| summary.psnr());
+    pub fn add_error(&mut self, error: f32, summary: &Summary, psnr: Option<f64>) {
+        let range = f64::from(summary.max) - f64::from(summary.min);
         let mut line = match error {
             0.0 => "none: every sample is exact".to_owned(),
             f32::INFINITY => "not measured".to_owned(),
@@ -143,7 +126,31 @@ impl Report {
         if let Some(psnr) = psnr.filter(|psnr| psnr.is_finite()) {
             _ = write!(line, ", PSNR {psnr:.2} dB");
         }
-        report.add("error", line, json!({ "max_error": error, "psnr": psnr }));
+        self.add("error", line, json!({ "max_error": error, "psnr": psnr }));
+    }
+
+    pub fn of_field<const D: usize>(path: &Path, field: &Field<D>, bytes: usize) -> Self {
+        let (mut report, summary, samples) =
+            (Self::about(path), field.summary(), field.shape().samples());
+        report.add_shape(&field.shape().sizes(), &field.placement());
+        let periods: Vec<_> = (0..D).map(|axis| field.period(axis)).collect();
+        report.add_json(
+            json!({ "hierarchy": "octree", "periods": periods, "complete": field.is_complete(), "level": field.level() }),
+        );
+        for (period, axis) in periods.iter().zip(["x", "y", "z"]) {
+            if let Some(period) = period {
+                report.add(
+                    "periodic",
+                    format_args!("{axis} repeats after {period} steps"),
+                    Value::Null,
+                );
+            }
+        }
+        report.add_range(summary.min, summary.max, field.has_missing());
+
+        report.add_size(bytes, samples);
+        let error = field.max_error();
+        report.add_error(error, &summary, field.is_complete().then(|| summary.psnr()));
         if !field.is_complete() {
             report.add(
                 "prefix",

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use serde_json::{Value, json};
-use supercube_core::{Summary, Tree};
+use supercube_core::{Shape, Summary, Tree};
 
 use super::detail::{DetailFlags, with_detail};
 use super::flags::{FieldFlags, refuse_overwrite};
 use super::level_sets::{nothing_at, parse_inside, parse_values};
 use super::report::{Report, note};
+use super::root_of_two::is_root_of_two;
 use crate::mesh::{Inside, Isosurface, Layer, Mesh, MeshFormat, far_centre, heights, write_meshes};
 use crate::text::{Exact, parse_number};
 use crate::{Error, Result, Scube, Threads};
@@ -57,14 +58,21 @@ impl Args {
         refuse_overwrite(&self.field.path, &self.output)?;
         self.detail.refuse_overwrite(&self.output)?;
         MeshFormat::of(&self.output)?;
-        let scube = self.field.open()?;
+        let scube = self.field.open_as_stored()?;
         if self.height {
-            return self.terrain(&scube);
+            return self.terrain(&self.field.as_octree(scube)?);
         }
         if let axes @ ..3 = scube.dimensions()? {
             let advice = if axes == 2 { "; try --height or `supercube isolines`" } else { "" };
             let cause = format_args!("a surface takes a volume, and this field is {axes}D{advice}");
             return Err(Error::at(&self.field.path, cause));
+        }
+        if is_root_of_two(&scube) {
+            let file = self.field.hierarchy::<3>(&scube)?;
+            self.refuse_flat(file.shape())?;
+            let volume =
+                self.detail.tetrahedra(&file).map_err(|error| error.in_file(&self.field.path))?;
+            return self.write(&file.summary(), |surface, mesh| volume.extract(surface, mesh));
         }
         with_detail!(self, &scube, |tree, summary| self.extract(tree, summary))
     }
@@ -86,12 +94,17 @@ impl Args {
         self.report([(None, &mesh)].into_iter(), seconds)
     }
 
-    fn extract(&self, tree: &impl Tree<3>, summary: &Summary) -> Result<()> {
-        if tree.lattice().sizes().contains(&1) {
+    fn refuse_flat(&self, shape: Shape<3>) -> Result<()> {
+        if shape.sizes().contains(&1) {
             let cause =
                 "the volume is one sample thick and has no surface; try `supercube isolines`";
             return Err(Error::at(&self.field.path, cause));
         }
+        Ok(())
+    }
+
+    fn extract(&self, tree: &impl Tree<3>, summary: &Summary) -> Result<()> {
+        self.refuse_flat(tree.lattice())?;
         self.write(summary, |surface, mesh| surface.extract(tree, &Threads, mesh))
     }
 

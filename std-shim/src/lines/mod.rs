@@ -9,6 +9,9 @@ use std::path::Path;
 pub use supercube_core::surface::{AxisSlice, Isoline, isolines, slice_isolines};
 use supercube_core::{Frame, Placement};
 
+#[cfg(feature = "cli")]
+pub(crate) use self::svg::escape;
+
 /// A file format for isolines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -123,7 +123,7 @@ fn label(value: f32) -> String {
     if plain.len() <= 12 { plain } else { format!("{value:e}") }
 }
 
-fn escape(text: &str) -> String {
+pub(crate) fn escape(text: &str) -> String {
     // XML has no way to write most control characters.
     let forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
     let text = text.replace(forbidden, "\u{fffd}");

@@ -7,9 +7,9 @@ mod vtu;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-pub use supercube_core::surface::{Inside, Isosurface, Mesh, Patchwork, Sink, heights};
+pub use supercube_core::surface::{Inside, Isosurface, Mesh, Patchwork, Sink, Tetrahedra, heights};
 
-pub use self::vtu::write_cells;
+pub use self::vtu::{write_cells, write_simplices};
 use crate::output::write_atomically;
 use crate::{Error, Result};
 

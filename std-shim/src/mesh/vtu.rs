@@ -1,10 +1,11 @@
-//! A tree's leaves as VTK's XML unstructured grid, with raw appended arrays.
+//! A tree's leaves, or simplices, as VTK's XML unstructured grid, with raw appended arrays.
 
 use std::collections::HashMap;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
-use supercube_core::Tree;
+use supercube_core::surface::Tetrahedra;
+use supercube_core::{Placement, Tree};
 
 use crate::Result;
 use crate::error::bail;
@@ -14,6 +15,8 @@ use crate::output::write_atomically;
 const VTK_ORDER: [usize; 8] = [0, 1, 3, 2, 4, 5, 7, 6];
 /// A vertex, a line, a quadrilateral and a hexahedron.
 const VTK_TYPES: [u8; 4] = [1, 3, 9, 12];
+/// A vertex, a line, a triangle and a tetrahedron.
+const VTK_SIMPLICES: [u8; 4] = [1, 3, 5, 10];
 
 /// The arrays of the file, as its bytes.
 #[derive(Default)]
@@ -25,22 +28,70 @@ struct Grid {
     levels: Vec<u8>,
 }
 
+impl Grid {
+    fn add_corner(&mut self, placement: &Placement, sample: [u32; 3], value: f32) -> Result<()> {
+        let Ok(next) = i32::try_from(self.numbers.len()) else {
+            bail!("the cells have more than 2^31 corners; ask for less detail");
+        };
+        let number = self.numbers.entry(sample).or_insert_with(|| {
+            let world = placement.to_world(sample.map(f64::from));
+            self.points.extend(world.map(f64::to_le_bytes).as_flattened());
+            self.values.extend(value.to_le_bytes());
+            next as u32
+        });
+        self.connectivity.extend(number.to_le_bytes());
+        Ok(())
+    }
+}
+
 /// Writes the leaves as a `.vtu` file in world coordinates, with the `value` at each point and the
 /// `level` of each cell. Returns the number of cells.
 pub fn write_cells<const D: usize>(path: impl AsRef<Path>, tree: &impl Tree<D>) -> Result<usize> {
     // An axis of one sample adds no corners.
     let wide: Vec<_> = (0..D).filter(|&axis| tree.lattice().sizes()[axis] > 1).collect();
+    let kind = Kind { corners: 1 << wide.len(), vtk: VTK_TYPES[wide.len()], label: "level" };
+    write_grid(path.as_ref(), &kind, &|| gather(tree, &wide))
+}
+
+/// As [`write_cells`], for root-of-two simplices and with the `step` that made each.
+pub fn write_simplices(path: impl AsRef<Path>, volume: &Tetrahedra) -> Result<usize> {
+    let axes = volume.shape().sizes().iter().filter(|&&size| size > 1).count();
+    let kind = Kind { corners: axes as u64 + 1, vtk: VTK_SIMPLICES[axes], label: "step" };
+    write_grid(path.as_ref(), &kind, &|| {
+        let (mut grid, placement, mut result) = (Grid::default(), volume.placement(), Ok(()));
+        volume.cells(|samples, values, step| {
+            if result.is_ok() {
+                grid.levels.push(step as u8);
+                let mut corners = samples.iter().zip(values);
+                result =
+                    corners.try_for_each(|(&at, &value)| grid.add_corner(&placement, at, value));
+            }
+        });
+        result.map(|()| grid)
+    })
+}
+
+/// What all cells of a file are.
+struct Kind {
+    corners: u64,
+    vtk: u8,
+    /// The name of the number that each has.
+    label: &'static str,
+}
+
+fn write_grid(path: &Path, kind: &Kind, gather: &dyn Fn() -> Result<Grid>) -> Result<usize> {
     write_atomically(path, |file| {
-        let grid = gather(tree, &wide)?;
+        let (grid, label) = (gather()?, format!(r#"type="UInt8" Name="{}""#, kind.label));
         let (points, cells) = (grid.numbers.len(), grid.levels.len());
-        let ends = (1..=cells as u64).flat_map(|cell| (cell << wide.len()).to_le_bytes()).collect();
+        let ends =
+            (1..=cells as u64).flat_map(|cell| (cell * kind.corners).to_le_bytes()).collect();
         let arrays = [
             (r#"<PointData Scalars="value">"#, r#"type="Float32" Name="value""#, grid.values),
-            ("</PointData><CellData>", r#"type="UInt8" Name="level""#, grid.levels),
+            ("</PointData><CellData>", &label, grid.levels),
             ("</CellData><Points>", r#"type="Float64" NumberOfComponents="3""#, grid.points),
             ("</Points><Cells>", r#"type="Int32" Name="connectivity""#, grid.connectivity),
             ("", r#"type="Int64" Name="offsets""#, ends),
-            ("", r#"type="UInt8" Name="types""#, vec![VTK_TYPES[wide.len()]; cells]),
+            ("", r#"type="UInt8" Name="types""#, vec![kind.vtk; cells]),
         ];
         let mut out = BufWriter::new(file);
         writeln!(
@@ -86,16 +137,7 @@ fn gather<const D: usize, T: Tree<D>>(tree: &T, wide: &[usize]) -> Result<Grid> 
                 sample[axis] = [cell.min(), cell.max()][end][axis];
                 corner |= end << axis;
             }
-            let Ok(next) = i32::try_from(grid.numbers.len()) else {
-                bail!("the cells have more than 2^31 corners; build with a larger error");
-            };
-            let number = grid.numbers.entry(sample).or_insert_with(|| {
-                let world = placement.to_world(sample.map(f64::from));
-                grid.points.extend(world.map(f64::to_le_bytes).as_flattened());
-                grid.values.extend(cell.corners()[corner].to_le_bytes());
-                next as u32
-            });
-            grid.connectivity.extend(number.to_le_bytes());
+            grid.add_corner(&placement, sample, cell.corners()[corner])?;
         }
     }
     Ok(grid)

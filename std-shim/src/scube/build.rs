@@ -1,6 +1,7 @@
 //! Builds, with their buffers allocated.
 
 use memmap2::MmapMut;
+use supercube_core::simplex::{Extent, RootOfTwo};
 use supercube_core::{
     Buffers, BuildError, Criteria, Encoder, GrowingStore, Octree, Options, Selection, Stencil,
     Wavelet, Workers,
@@ -105,6 +106,22 @@ impl Scube {
         })
     }
 
+    /// Transforms a volume of `D` axes into a root-of-two hierarchy. A large one is lifted in a
+    /// mapped temporary file, so the heap stays small.
+    pub fn build_root_of_two<const D: usize>(
+        volume: &Volume,
+        extent: Extent,
+        workers: &dyn Workers,
+    ) -> Result<Self> {
+        with_source::<D, _>(volume, |source| {
+            let len = RootOfTwo::output_len(source.shape()).map_err(Error::new)?;
+            let scratch = &mut zeroed(RootOfTwo::scratch_len(source.shape(), workers) as u64)?;
+            let write =
+                |output: &mut [u8]| RootOfTwo::write(&source, extent, output, scratch, workers);
+            if len > HEAP_OUTPUT { Self::mapped(len, write) } else { Self::written(len, write) }
+        })
+    }
+
     /// Lends `write` an output, of `enough` bytes only if a smaller one turns out too small.
     fn written(
         enough: usize,
@@ -119,14 +136,22 @@ impl Scube {
             }
             Err(BuildError::OutputFull) if enough > HEAP_OUTPUT => {
                 drop(output);
-                let file = tempfile::tempfile()?;
-                file.set_len(enough as u64)?;
-                // SAFETY: the file has no name, so nothing else can change it.
-                let mut output = unsafe { MmapMut::map_mut(&file) }?;
-                let len = write(&mut output).map_err(Error::new)?;
-                Ok(Self { len, ..Self::new(output) })
+                Self::mapped(enough, write)
             }
             Err(error) => Err(Error::new(error)),
         }
+    }
+
+    /// Lends `write` a mapped temporary file.
+    fn mapped(
+        enough: usize,
+        write: impl FnOnce(&mut [u8]) -> Result<usize, BuildError>,
+    ) -> Result<Self> {
+        let file = tempfile::tempfile()?;
+        file.set_len(enough as u64)?;
+        // SAFETY: the file has no name, so nothing else can change it.
+        let mut output = unsafe { MmapMut::map_mut(&file) }?;
+        let len = write(&mut output).map_err(Error::new)?;
+        Ok(Self { len, ..Self::new(output) })
     }
 }

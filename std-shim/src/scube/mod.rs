@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use memmap2::Mmap;
 use supercube_core::Field;
+use supercube_core::simplex::RootOfTwo;
 
 pub use self::build::Keep;
 pub(crate) use self::source::with_source;
@@ -46,7 +47,7 @@ impl Scube {
         Ok(Self::new(bytes))
     }
 
-    fn new(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Self {
+    pub(crate) fn new(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Self {
         Self { len: bytes.as_ref().len(), bytes: Box::new(bytes), path: None }
     }
 
@@ -75,7 +76,12 @@ impl Scube {
         Field::from_prefix(self.bytes()).map_err(|error| self.explain(error))
     }
 
-    fn explain(&self, error: supercube_core::Error) -> Error {
+    /// Checks the bytes and opens them as [`RootOfTwo::from_bytes`] does.
+    pub fn root_of_two<const D: usize>(&self) -> Result<RootOfTwo<'_, D>> {
+        RootOfTwo::from_bytes(self.bytes()).map_err(|error| self.explain(error))
+    }
+
+    pub(crate) fn explain(&self, error: supercube_core::Error) -> Error {
         let advice = match error {
             supercube_core::Error::NotScube => "; make one with `supercube build`",
             supercube_core::Error::Truncated => {

@@ -6,4 +6,5 @@ mod golden;
 mod level_sets;
 mod main_job;
 mod real_data;
+mod root_of_two;
 mod support;

@@ -1,0 +1,135 @@
+//! What the commands do with a root-of-two file.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+use supercube_core::surface::Tetrahedra;
+use supercube_core::{Layout, Region};
+
+use super::detail::{DetailFlags, IndicatorFlag};
+use super::flags::FieldFlags;
+use super::report::{Report, bytes_text, note};
+use crate::error::bail;
+use crate::simplex::RootOfTwo;
+use crate::{Error, Result, Scube, Threads};
+
+pub(super) fn is_root_of_two(scube: &Scube) -> bool {
+    Layout::of(scube.bytes()) == Some(Layout::RootOfTwo)
+}
+
+impl FieldFlags {
+    /// The step that the flags ask for. No byte after it is read, so a prefix that holds it will do.
+    pub fn hierarchy<'a, const D: usize>(&self, scube: &'a Scube) -> Result<RootOfTwo<'a, D>> {
+        let opened = RootOfTwo::up_to(scube.bytes(), self.step.unwrap_or(u32::MAX));
+        let file = opened.map_err(|error| scube.explain(error))?;
+        let (step, last) = (file.step(), file.last_step());
+        match self.step.unwrap_or(last) {
+            wanted if wanted > last => {
+                let cause = format_args!("no step {wanted}; give one from 0 to {last}");
+                return Err(Error::at(&self.path, cause));
+            }
+            wanted if wanted == step => {}
+            _ if self.partial => {
+                let error = file.max_error();
+                let text =
+                    format_args!("a prefix up to step {step}, with a maximum error of {error}");
+                note(Error::at(&self.path, text));
+            }
+            _ => return Err(scube.explain(supercube_core::Error::Truncated)),
+        }
+        Ok(file)
+    }
+
+    /// An octree as it is, and a root-of-two file's step as an octree.
+    pub fn as_octree(&self, scube: Scube) -> Result<Scube> {
+        if !is_root_of_two(&scube) {
+            return Ok(scube);
+        }
+        let bytes =
+            with_dimensions!(scube.dimensions()?, D => self.hierarchy::<D>(&scube)?.to_field());
+        bytes.map(Scube::new).map_err(|error| Error::at(&self.path, error))
+    }
+}
+
+impl DetailFlags {
+    /// The simplices of a step that the flags choose.
+    pub fn tetrahedra<const D: usize>(&self, file: &RootOfTwo<D>) -> Result<Tetrahedra> {
+        if self.to.is_some() || self.indicator.is_some_and(|own| own != IndicatorFlag::Hierarchical)
+        {
+            bail!(
+                "root-of-two meshes take --tolerance, --lens and --blend; leave out --to and --indicator"
+            );
+        }
+        let region = self.lens.as_ref().map(|lens| lens.region::<D>()).transpose()?;
+        let last = file.shape().sizes().map(|size| size as u32 - 1);
+        if region.is_some_and(|region| !region.meets([0; D], last)) {
+            note(format_args!(
+                "the lens misses the grid, whose coordinates run from 0 to {last:?}"
+            ));
+        }
+        let in_space = |point: [f32; D]| [0, 1, 2].map(|axis| *point.get(axis).unwrap_or(&0.0));
+        let region = match region {
+            Some(Region::Box { min, max }) => {
+                Some(Region::Box { min: in_space(min), max: in_space(max) })
+            }
+            Some(Region::Ball { centre, radius }) => {
+                Some(Region::Ball { centre: in_space(centre), radius })
+            }
+            _ => None,
+        };
+        let Ok(mut volume) = Tetrahedra::new(file, self.blend.unwrap_or(1.0), &Threads) else {
+            bail!("step {} does not fit in memory; choose an earlier one with --step", file.step());
+        };
+        let range = f64::from(file.summary().max) - f64::from(file.summary().min);
+        volume.tolerance = self.tolerance.map(|amount| amount.of(range) as f32);
+        volume.lens = region.map(|region| (region, self.lens_levels()));
+        Ok(volume)
+    }
+}
+
+impl Report {
+    /// Describes a step, and lists those up to it.
+    pub fn of_root_of_two<const D: usize>(path: &Path, file: &RootOfTwo<D>) -> Self {
+        let (mut report, summary) = (Self::about(path), file.summary());
+        report.add_shape(&file.shape().sizes(), &file.placement());
+        report.add_range(summary.min, summary.max, false);
+        report.add_size(file.prefix_len(), file.shape().samples());
+        report.add_error(file.max_error(), &summary, Some(summary.psnr()));
+        let (step, last, vertices) = (file.step(), file.last_step(), summary.vertices);
+        let members = json!({
+            "hierarchy": "root2", "step": step, "last_step": last, "complete": step == last,
+            "level": file.subdivision().level(), "vertices": vertices, "wavelets": summary.wavelets,
+            "rms_error": summary.rms_error,
+        });
+        report.add("root2", format_args!("step {step} of {last}, {vertices} vertices"), members);
+        let columns = ["vertices", "prefix", "rms error", "max error"];
+        report.add("step", columns.map(|name| format!("{name:>12}")).join(" "), Value::Null);
+        let mut rows = Vec::new();
+        for own in (0..=step).filter_map(|step| file.at_step(step)) {
+            let (vertices, rms) = (own.summary().vertices, own.summary().rms_error);
+            let (bytes, max) = (own.prefix_len(), own.max_error());
+            let cells = [
+                vertices.to_string(),
+                bytes_text(bytes as u64),
+                rounded(rms.into()),
+                rounded(max.into()),
+            ];
+            let line = cells.map(|cell| format!("{cell:>12}")).join(" ");
+            report.add(&format!("{:>4}", own.step()), line, Value::Null);
+            rows.push(json!({
+                "step": own.step(), "vertices": vertices, "bytes": bytes, "rms_error": rms, "max_error": max,
+            }));
+        }
+        report.add_json(json!({ "steps": rows }));
+        report
+    }
+}
+
+/// An error to four digits, for a table.
+pub(super) fn rounded(error: f64) -> String {
+    match error {
+        0.0 => "0".into(),
+        1e-3..1e6 => format!("{error:.*}", (3.0 - error.log10().floor()) as usize),
+        _ => format!("{error:.3e}"),
+    }
+}
