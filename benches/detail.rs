@@ -13,14 +13,16 @@ use supercube_core::{Cell, Field, Interval, Placement, Serial, Shape, Tree};
 
 const REPEATS: usize = 5;
 
+/// A job's result and its milliseconds.
+fn timed<T>(job: impl FnOnce() -> T) -> (T, f64) {
+    let started = ProcessTime::now();
+    let result = black_box(job());
+    (result, 1e3 * started.elapsed().as_secs_f64())
+}
+
 /// The least of a few repeats.
 fn milliseconds<T>(mut job: impl FnMut() -> T) -> f64 {
-    let once = |_| {
-        let started = ProcessTime::now();
-        black_box(job());
-        1e3 * started.elapsed().as_secs_f64()
-    };
-    (0..REPEATS).map(once).fold(f64::INFINITY, f64::min)
+    (0..REPEATS).map(|_| timed(&mut job).1).fold(f64::INFINITY, f64::min)
 }
 
 fn triangles(tree: &impl Tree<3>, surface: Isosurface) -> usize {
@@ -76,7 +78,7 @@ fn tolerances(field: &Field<3>, surface: Isosurface) -> Result<(), Box<dyn Error
     let hierarchy = Hierarchy::new(field, Indicator::Hierarchical, buffer)?;
     let range = field.summary().max - field.summary().min;
     println!("tolerance\ttriangles\tvisited\tms");
-    for percent in [0.0, 5.0, 10.0, 20.0, 40.0, 60.0, 80.0, 100.0, 120.0, 150.0] {
+    for percent in [0.0, 5.0, 10.0, 20.0, 30.0, 35.0, 40.0, 60.0] {
         let view = hierarchy.project().tolerance(range * percent / 100.0);
         let counted = Counted(view, AtomicU64::new(1));
         let (count, time) =
@@ -86,39 +88,37 @@ fn tolerances(field: &Field<3>, surface: Isosurface) -> Result<(), Box<dyn Error
     Ok(())
 }
 
-/// Moves a box of 64³ cells by 8 samples, from several places and along each axis.
+/// Moves a box of 64³ cells by 8 samples and back, from several places and along each axis.
 fn moves(shape: Shape<3>, samples: &mut [f32], surface: Isosurface) -> Result<(), Box<dyn Error>> {
     let corners = |min: [u32; 3]| [min, min.map(|at| at + 64)];
-    let started = ProcessTime::now();
-    let mut region = RegionOfInterest::new(shape, samples, corners([0; 3]), [0, 2])?;
-    println!("the first transform takes {:.0} ms", 1e3 * started.elapsed().as_secs_f64());
-    println!("from\taxis\ttriangles\tfresh ms\ttransform ms\tsurface ms\tshare");
+    let (region, time) = timed(|| RegionOfInterest::new(shape, samples, corners([0; 3]), [0, 2]));
+    let mut region = region?;
+    println!("the first transform takes {time:.0} ms");
+    println!("from\taxis\ttriangles\tfresh: box\tsurface\tmove: box\tsurface\tshare: surface\tall");
     let middle = shape.sizes().map(|size| (size as u32 / 2).saturating_sub(32));
     for from in [middle, middle.map(|at| at / 2 + 4), middle.map(|at| at + 37)] {
         for axis in 0..3 {
-            let mut ends = [from; 2];
-            ends[1][axis] += 8;
-            region.move_to(corners(from));
-            let fresh = milliseconds(|| Patchwork::new(&region, surface, &Serial));
-            let mut patchwork = Patchwork::new(&region, surface, &Serial);
-            let mut there_and_back = |with_surface: bool| {
-                let both = milliseconds(|| {
-                    for min in [ends[1], ends[0]] {
-                        let changes = region.move_to(corners(min));
-                        if with_surface {
-                            patchwork.update(&region, &Serial, |min, max| changes.touch(min, max));
-                        }
-                    }
-                });
-                both / 2.0
-            };
-            let (transform, both) = (there_and_back(false), there_and_back(true));
-            println!(
-                "{from:?}\t{axis}\t{}\t{fresh:.1}\t{transform:.2}\t{:.2}\t{:.2}",
-                patchwork.triangles(),
-                both - transform,
-                both / fresh,
-            );
+            let (mut to, mut least, mut count) = (from, [f64::INFINITY; 4], 0);
+            to[axis] += 8;
+            // Taking turns keeps a drift of the machine's speed out of the shares.
+            for _ in 0..3 * REPEATS {
+                region.move_to(corners(from));
+                // Setting the levels transforms the whole box there and back, as the paper does.
+                let (_, fresh_box) = timed(|| region.set_levels([0, 2]));
+                let (mut patchwork, fresh) = timed(|| Patchwork::new(&region, surface, &Serial));
+                let mut times = [fresh_box, fresh, 0.0, 0.0];
+                for min in [to, from] {
+                    let (changes, time) = timed(|| region.move_to(corners(min)));
+                    let update = || patchwork.update(&region, &Serial, |a, b| changes.touch(a, b));
+                    times[2] += time / 2.0;
+                    times[3] += timed(update).1 / 2.0;
+                }
+                least.iter_mut().zip(times).for_each(|(least, time)| *least = least.min(time));
+                count = patchwork.triangles();
+            }
+            let [a, b, c, d] = least;
+            let shares = format!("{:.2}\t{:.2}", d / b, (c + d) / (a + b));
+            println!("{from:?}\t{axis}\t{count}\t{a:.1}\t{b:.1}\t{c:.1}\t{d:.1}\t{shares}");
         }
     }
     Ok(())

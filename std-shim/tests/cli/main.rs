@@ -1,6 +1,7 @@
 //! The main job through the command line, the golden files, and real data.
 
 mod contours;
+mod detail;
 mod failures;
 mod golden;
 mod level_sets;

@@ -7,9 +7,7 @@ use crate::grid::{Block, Corners, Placement, Shape};
 use crate::wavelet::Interval;
 
 /// A cell is bounded from its leaves' values if it is at most this many levels above them.
-const SCANNED_FINE: u32 = 4;
-const SCANNED_COARSE: u32 = 2;
-const LANES: usize = (1 << SCANNED_FINE) + 1;
+const SCANNED: u32 = 2;
 
 /// A cell of a [`RegionOfInterest`] on the way down its [`Tree`].
 #[derive(Clone, Copy, Debug)]
@@ -44,27 +42,28 @@ impl<const D: usize> RegionOfInterest<'_, D> {
 
     /// The range of one level's values in a cell.
     fn scan(&self, cell: &Cell<D>, level: u32) -> Interval {
-        let (shape, width) = (&self.levels.shape, cell.nodes().size[0] as usize);
+        // Past the cell's end, its last place repeats.
+        let (mut offsets, mut counts, mut stride) = ([[0; (1 << SCANNED) + 1]; 3], [1; 3], 1);
+        for axis in 0..D {
+            for (step, offset) in (0..).zip(&mut offsets[axis]) {
+                *offset =
+                    (cell.min()[axis] + (step << level)).min(cell.max()[axis]) as usize * stride;
+            }
+            counts[axis] += 1 << (cell.level() - level);
+            stride *= self.levels.shape.last[axis] as usize + 1;
+        }
         // With a lane for each column, no comparison waits for the one before it.
-        let (mut lows, mut highs) = ([f32::INFINITY; LANES], [f32::NEG_INFINITY; LANES]);
-        let nodes = cell.nodes().enclosing(level);
-        for row in nodes.rows() {
-            let row = &self.data[shape.index(shape.position(level, row)) as usize..][..width];
-            let lanes = lows.iter_mut().zip(&mut highs);
-            let widen = |((low, high), &value): ((&mut f32, &mut f32), &f32)| {
-                *low = if value < *low { value } else { *low };
-                *high = if value > *high { value } else { *high };
-            };
-            if level == 0 {
-                lanes.zip(row).for_each(widen);
-            } else {
-                let columns =
-                    (0..nodes.size[0] as usize).map(|x| &row[(x << level).min(width - 1)]);
-                lanes.zip(columns).for_each(widen);
+        let mut lanes = [Interval::around([]); (1 << SCANNED) + 1];
+        for plane in &offsets[2][..counts[2]] {
+            for row in &offsets[1][..counts[1]] {
+                for (Interval { low, high }, column) in lanes.iter_mut().zip(offsets[0]) {
+                    let value = self.data[plane + row + column];
+                    *low = if value < *low { value } else { *low };
+                    *high = if value > *high { value } else { *high };
+                }
             }
         }
-        let used = nodes.size[0] as usize;
-        Interval::around(lows[..used].iter().chain(&highs[..used]).copied())
+        Interval::around(lanes.iter().flat_map(|lane| [lane.low, lane.high]))
     }
 }
 
@@ -103,8 +102,8 @@ impl<const D: usize> Tree<D> for RegionOfInterest<'_, D> {
 
     fn bounds(&self, node: &RegionNode<D>) -> Interval {
         let level = node.cell.level();
-        let scanned =
-            |leaves| if leaves == self.levels.fine { SCANNED_FINE } else { SCANNED_COARSE };
+        // A search reads a block of unit cells faster than a scan would.
+        let scanned = |leaves| if leaves == 0 { 1 } else { SCANNED };
         match node.leaves {
             Some(leaves) if leaves == level => {
                 Interval::around(node.cell.corners().iter().copied())
@@ -124,7 +123,7 @@ impl<const D: usize> Tree<D> for RegionOfInterest<'_, D> {
     }
 
     fn quick_level(&self) -> u32 {
-        self.levels.coarse.max(self.levels.fine + SCANNED_COARSE)
+        self.levels.coarse + SCANNED
     }
 
     fn is_dense(&self, node: &RegionNode<D>) -> bool {

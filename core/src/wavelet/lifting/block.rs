@@ -4,6 +4,7 @@
 //! before it. The coarse data is the same, for 1.75 sweeps of a volume in place of 3.
 
 use alloc::vec::Vec;
+use core::cell::Cell;
 
 use super::Step;
 use crate::grid::{Block, Shape};
@@ -55,14 +56,6 @@ struct Mix {
     t: f32,
 }
 
-impl Mix {
-    #[inline]
-    fn apply(&self, data: &mut [f32], line: usize) {
-        let (below, above) = (data[line + self.below], data[line + self.above]);
-        data[line + self.target] += self.factor * (below + self.t * (above - below));
-    }
-}
-
 /// All lines along an axis are alike, so their steps are worked out once.
 struct Plan {
     mixes: [Vec<Mix>; 3],
@@ -110,7 +103,7 @@ impl Plan {
 
     fn along_x(&self, plane: &mut [f32]) {
         // A few rows at a time stay in the cache, and do not wait for each other.
-        self.fine[1].chunks(8).for_each(|rows| sweep(&self.mixes[0], rows, plane));
+        self.fine[1].chunks(16).for_each(|rows| sweep(&self.mixes[0], rows, plane));
     }
 
     fn along_y(&self, plane: &mut [f32]) {
@@ -125,7 +118,14 @@ impl Plan {
 }
 
 fn sweep(mixes: &[Mix], lines: &[usize], data: &mut [f32]) {
-    for &mix in mixes {
-        lines.iter().for_each(|&line| mix.apply(data, line));
+    let (data, len) = (Cell::from_mut(data).as_slice_of_cells(), lines[lines.len() - 1] + 1);
+    for mix in mixes {
+        // Three slices of one length let a single check serve all three places.
+        let [target, below, above] =
+            [&data[mix.target..][..len], &data[mix.below..][..len], &data[mix.above..][..len]];
+        for &line in lines {
+            let (below, above) = (below[line].get(), above[line].get());
+            target[line].set(target[line].get() + mix.factor * (below + mix.t * (above - below)));
+        }
     }
 }
