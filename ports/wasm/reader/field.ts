@@ -111,9 +111,9 @@ export class Field {
 
   /** The derivative along each axis, per grid step. */
   gradient(...point: number[]): number[] {
-    const { functions, scratch, floats } = this.wasm;
+    const { scratch, floats } = this.wasm;
     floats.set(this.#checked(point));
-    this.wasm.check(functions.supercube_gradient(this.handle, scratch, scratch + 12, scratch + 16));
+    this.ask("supercube_gradient", scratch, scratch + 12, scratch + 16);
     return [...floats.subarray(4, 4 + point.length)];
   }
 
@@ -128,13 +128,11 @@ export class Field {
     if (values.length !== count) {
       throw new RangeError(`there are ${count} points, but room for ${values.length} values`);
     }
-    const { functions, scratch, floats } = this.wasm;
+    const { scratch, floats } = this.wasm;
     for (let first = 0; first < count; first += BATCH) {
       const len = Math.min(BATCH, count - first);
       floats.set(points.subarray(first * axes, (first + len) * axes), BATCH);
-      this.wasm.check(
-        functions.supercube_eval_many(this.handle, scratch + 4 * BATCH, len, scratch),
-      );
+      this.ask("supercube_eval_many", scratch + 4 * BATCH, len, scratch);
       values.set(floats.subarray(0, len), first);
     }
     return values;
@@ -204,6 +202,11 @@ export class Field {
   close(): void {
     if (forgotten.unregister(this)) this.#free();
     this.#handle = 0;
+  }
+
+  /** Calls one of the module's functions on this field. */
+  protected ask(name: `supercube_${string}`, ...args: number[]): void {
+    this.wasm.check(this.wasm.functions[name](this.handle, ...args));
   }
 
   protected get handle(): number {

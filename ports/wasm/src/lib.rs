@@ -7,6 +7,8 @@ extern crate alloc;
 
 #[path = "../../c/src/api/mod.rs"]
 mod api;
+#[cfg(feature = "viewer")]
+mod detail;
 #[cfg(feature = "rays")]
 #[path = "../../c/src/ray.rs"]
 mod ray;

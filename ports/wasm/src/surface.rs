@@ -13,7 +13,7 @@ type Vertex = [[f32; 3]; 2];
 
 /// A mesh in one allocation, which the caller frees: its vertices, then its triangles.
 #[repr(C)]
-struct Buffers {
+pub(crate) struct Buffers {
     memory: *mut u8,
     vertices: usize,
     triangles: usize,
@@ -33,7 +33,7 @@ unsafe extern "C" fn supercube_surface(
     })
 }
 
-fn extract(tree: &impl Tree<3>, value: f32) -> Result<Buffers, Status> {
+pub(crate) fn extract(tree: &impl Tree<3>, value: f32) -> Result<Buffers, Status> {
     let (mut mesh, origin) = (Mesh::default(), tree.placement().origin);
     Isosurface::new(value).extract(tree, &Serial, &mut mesh);
     let (vertices, triangles) = (mesh.vertices.len(), mesh.triangles.len());

@@ -8,7 +8,7 @@ use supercube_core::{Region, Tree};
 use crate::api::{Handle, Status, output, read, report, with_field, write};
 
 /// A cell's lowest corner, its highest corner and its level.
-type Row = [u32; 7];
+pub(crate) type Row = [u32; 7];
 
 /// Lists the leaf cells that meet a box. `count` is the room in `rows` before, and how much of it
 /// is used after.
@@ -20,14 +20,24 @@ unsafe extern "C" fn supercube_cells(
     count: *mut usize,
 ) -> Status {
     report(|| unsafe {
+        with_field!(Handle::field(field)?, field => list_cells(field, corners, rows, count))
+    })
+}
+
+/// [`supercube_cells`] for any tree.
+pub(crate) unsafe fn list_cells<const D: usize>(
+    tree: &impl Tree<D>,
+    corners: *const [[f32; 3]; 2],
+    rows: *mut Row,
+    count: *mut usize,
+) -> Result<(), Status> {
+    unsafe {
         let (corners, room) = (read(corners)?, read(count)?);
         let rows = &mut output(rows, room)?.iter_mut();
-        with_field!(Handle::field(field)?, field => {
-            let [min, max] = corners.map(|corner| array::from_fn(|axis| corner[axis]));
-            list_leaves(field, &field.root(), &Region::Box { min, max }, rows);
-        });
+        let [min, max] = corners.map(|corner| array::from_fn(|axis| corner[axis]));
+        list_leaves(tree, &tree.root(), &Region::Box { min, max }, rows);
         write(count, room - rows.len())
-    })
+    }
 }
 
 fn list_leaves<const D: usize, T: Tree<D>>(

@@ -114,6 +114,48 @@ onPage("the surface turns, follows its slider and is probed by a ray", async (pa
   assert.ok((await page.isHidden("#surfacing")) && (await page.isVisible("#picture")));
 });
 
+onPage("a tolerance leaves detail out, and the lens brings it back", async (page) => {
+  await shows(page, "#facts", "whole file");
+  const brain = await open(fixture("brain"));
+  const count = async (id) => {
+    for (let frame = 0; frame < 2; frame++) await pixels(page);
+    return parseInt((await page.textContent(id)).replaceAll(",", ""));
+  };
+  const errorAfter = async (key) => {
+    await page.locator("#picture").press(key);
+    const { value, point } = await readout(page);
+    return Math.abs(value - brain.eval(...point));
+  };
+  await page.locator("#cells").check();
+  const all = await count("#cells-text");
+  await page.locator("#tolerance").fill("90");
+  await shows(page, "#tolerance-text", "81%");
+  const few = await count("#cells-text");
+  const error = await errorAfter("Shift+ArrowUp");
+  assert.ok(few < all / 2 && error > 0.01 && error < 0.81 * (brain.max - brain.min));
+  await page.locator("#lens").check();
+  assert.ok((await count("#cells-text")) > few && (await errorAfter("Shift+ArrowLeft")) < 0.01);
+
+  await page.locator("#tolerance").fill("0");
+  const before = await pixels(page);
+  await page.mouse.move(560, 300);
+  assert.notEqual(await pixels(page), before);
+  await screenshot(page, "lens");
+  await page.locator("#surface").check();
+  await page.mouse.move(480, 330);
+  const inLens = await count("#triangles");
+  await screenshot(page, "lens-surface");
+  await page.locator("#lens").uncheck();
+  assert.ok(inLens > 0 && (await count("#triangles")) > 1.5 * inLens);
+
+  await page.getByRole("button", { name: "Geoid" }).click();
+  await shows(page, "#facts", "1441");
+  await page.locator("#tolerance").fill("35");
+  await page.locator("#lens").check();
+  await pixels(page);
+  await screenshot(page, "tolerance");
+});
+
 onPage("keys move the probe and the slice, and show the cells", async (page) => {
   await page.locator("#choose").focus();
   for (const key of ["Tab", "Shift+ArrowRight", "ArrowUp", "PageUp"])

@@ -1,5 +1,6 @@
 /** Joins the page's controls to the file, the view and the picture. */
 
+import { DetailControls } from "./detail.js";
 import { context, element, setText } from "./dom.js";
 import { request } from "./download.js";
 import { type Change, listen, ZOOM_STEP } from "./gestures.js";
@@ -35,12 +36,15 @@ const surface = new Surface((point) =>
   }),
 );
 
+const detail = new DetailControls(redraw);
+
 const source = new Source(
   (shown, isNewFile) => {
     if (isNewFile) {
       axisButtons[2].checked = true;
       view = new View(shown.field, 2);
     }
+    if (view) detail.apply(shown.field, view);
     showFile(shown);
     surface.show(shown.field, isNewFile);
     redraw();
@@ -64,6 +68,10 @@ function redraw(): void {
 function draw(): void {
   const field = source.shown?.field;
   if (!field || !view) return;
+  if (detail.apply(field, view)) {
+    isPictureStale = true;
+    surface.show(field, false);
+  }
   if (isPictureStale && !surface.isShown) {
     isPictureStale = false;
     drawField(picture, field, view, paintLegend(legend, palette.value));
@@ -75,6 +83,7 @@ function draw(): void {
   }
   showSlice(field, view);
   drawProbe(overlay, field, view);
+  detail.drawLens(overlay, field, view);
   showProbe(field, view);
 }
 
