@@ -10,7 +10,7 @@
 //! | feature | adds |
 //! |---|---|
 //! | `alloc` | the store of supercubes that grows |
-//! | `contours` | contour sets and their `.scont` files; takes `alloc` |
+//! | `contours` | contour sets and their `.scont` files, which take the standard library |
 //! | `defmt` | `defmt::Format` for errors and reports |
 //! | `simd` | vector instructions chosen at run time, which takes the standard library |
 
