@@ -1,9 +1,10 @@
 //! Interpolation and errors a row at a time, in pieces that fit the stack.
 
-use crate::grid::{Axis, Block, lerp};
+use crate::grid::{Axis, Block};
 
 /// The most values in a piece of a row.
 pub(super) const PIECE: usize = 64;
+const LANES: usize = 4;
 
 /// Fills a slice with the values along x from a node on.
 pub(super) type ReadRow<'a> = &'a dyn Fn([u32; 3], &mut [f32]);
@@ -40,8 +41,8 @@ pub(super) fn interpolate(read: ReadRow, xs: &[Tap], [y, z]: [Tap; 2], out: &mut
     let (Some(first), Some(last)) = (xs.first(), xs.last()) else { return };
     let len = (last.low - first.low) as usize + 1 + usize::from(last.t > 0.0);
     let [mut row, mut next, mut above] = [[0.0; PIECE + 2]; 3];
-    let mix = |row: &mut [f32], other: &[f32], t| {
-        row.iter_mut().zip(other).for_each(|(a, &b)| *a = lerp(*a, b, t));
+    let mix = |row: &mut [f32], other: &[f32], t: f32| {
+        row.iter_mut().zip(other).for_each(|(a, &b)| *a += t * (b - *a));
     };
     let mut along_z = |y, row: &mut [f32]| {
         read([first.low, y, z.low], row);
@@ -93,12 +94,22 @@ pub(super) struct Errors {
 
 impl Errors {
     pub fn of(values: &[f32], source: &[f32]) -> Self {
-        let mut errors = Self::default();
-        for (&value, &sample) in values.iter().zip(source) {
+        // Separate sums let the compiler use vector instructions.
+        let [mut largest, mut sum, mut squares] = [[0.0; LANES]; 3];
+        let mut add = |lane: usize, value: f32, sample: f32| {
             let error = (f64::from(value) - f64::from(sample)).abs();
-            errors = errors.merge(Self { largest: error, sum: error, squares: error * error });
+            largest[lane] = if error > largest[lane] { error } else { largest[lane] };
+            sum[lane] += error;
+            squares[lane] += error * error;
+        };
+        let ((values, rest), (source, other)) =
+            (values.as_chunks::<LANES>(), source[..values.len()].as_chunks::<LANES>());
+        for (values, source) in values.iter().zip(source) {
+            (0..LANES).for_each(|lane| add(lane, values[lane], source[lane]));
         }
-        errors
+        rest.iter().zip(other).for_each(|(&value, &sample)| add(0, value, sample));
+        let lane = |at: usize| Self { largest: largest[at], sum: sum[at], squares: squares[at] };
+        (0..LANES).map(lane).fold(Self::default(), Self::merge)
     }
 
     #[inline]

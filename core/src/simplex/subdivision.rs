@@ -66,13 +66,13 @@ impl Subdivision {
         let axes = self.axes().max(1);
         let levels = index.div_ceil(axes);
         let order = if index == 0 { 0 } else { levels * axes - index + 1 };
-        Step { grid: self.grid, index, level: self.root_level - levels, order }
+        Step::new(self.grid, index, self.root_level - levels, order)
     }
 
     /// The step that adds a class's nodes at a level below the root's.
     pub(super) fn step_of(&self, level: u32, order: u32) -> Step {
         let index = (self.root_level - level) * self.axes() + 1 - order;
-        Step { grid: self.grid, index, level, order }
+        Step::new(self.grid, index, level, order)
     }
 }
 
@@ -83,21 +83,39 @@ pub(super) struct Step {
     pub index: u32,
     pub level: u32,
     pub order: u32,
+    /// The level's cells along each axis.
+    cells: [u32; 3],
+    /// A bit for each of the step's classes.
+    classes: u8,
 }
 
 impl Step {
+    fn new(grid: Shape<3>, index: u32, level: u32, order: u32) -> Self {
+        /// A bit for each class of an order, and for each class that is odd along an axis.
+        const OF_ORDER: [u8; 4] = [0b0000_0001, 0b0001_0110, 0b0110_1000, 0b1000_0000];
+        const ODD: [u8; 3] = [0b1010_1010, 0b1100_1100, 0b1111_0000];
+        let thin = (0..3).filter(|&axis| grid.last[axis] == 0);
+        let classes = thin.fold(OF_ORDER[order as usize], |classes, axis| classes & !ODD[axis]);
+        Self { grid, index, level, order, cells: grid.last_node(level), classes }
+    }
+
     #[inline]
     pub fn axis(&self, axis: usize) -> Axis {
         self.grid.axis(axis, self.level)
     }
 
     pub fn classes(&self) -> impl Iterator<Item = u8> + use<> {
-        let (order, wide) = (self.order, bits(|axis| self.grid.last[axis] > 0));
-        (0..8u8).filter(move |class| class.count_ones() == order && class & !wide == 0)
+        let mut rest = self.classes;
+        core::iter::from_fn(move || {
+            let class = (rest != 0).then(|| rest.trailing_zeros() as u8)?;
+            rest &= rest - 1;
+            Some(class)
+        })
     }
 
+    #[inline]
     pub fn slots(&self, class: u8) -> Block<3> {
-        let size = array::from_fn(|axis| match self.axis(axis).cells() {
+        let size = array::from_fn(|axis| match self.cells[axis] {
             cells if class == 0 => cells.div_ceil(2) + 1,
             cells if has(class, axis) => cells.div_ceil(2),
             cells => cells / 2 + 1,
@@ -113,12 +131,13 @@ impl Step {
 
     /// How many slots of a row hold a vertex. The rest are corners over again: an odd last node is
     /// also the coarser level's last.
+    #[inline]
     pub fn width(&self, class: u8, row: [u32; 3]) -> u32 {
-        let is_new = |axis: usize| has(class, axis) && self.axis(axis).is_new(2 * row[axis] + 1);
+        let is_new = |axis: usize| has(class, axis) && 2 * row[axis] + 1 < self.cells[axis];
         if class == 0 || is_new(1) || is_new(2) {
             self.slots(class).size[0]
         } else if has(class, 0) {
-            self.axis(0).cells() / 2
+            self.cells[0] / 2
         } else {
             0
         }
@@ -132,7 +151,7 @@ impl Step {
     fn vertices(&self) -> u64 {
         let repeats = |class: u8| {
             let along = |axis: usize| match has(class, axis) {
-                true => u64::from(self.axis(axis).cells() % 2),
+                true => u64::from(self.cells[axis] % 2),
                 false => u64::from(self.slots(class).size[axis]),
             };
             if class == 0 { 0 } else { (0..3).map(along).product() }

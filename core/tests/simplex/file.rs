@@ -37,6 +37,7 @@ fn points_boxes_and_fields_agree() {
         for file in (0..).map_while(|step| whole.at_step(step)) {
             let (values, field) = (decode(&file), file.to_field().unwrap());
             let field = Field::<3>::from_bytes(&field).unwrap();
+            let nodes = file.values(&Serial).unwrap();
             for _ in 0..20 {
                 let first = sizes.map(|size| random.usize(..size));
                 let size = [0, 1, 2].map(|axis| random.usize(1..=sizes[axis] - first[axis]));
@@ -51,6 +52,7 @@ fn points_boxes_and_fields_agree() {
                 let point = sizes.map(|size| random.f32() * (size + 1) as f32 - 1.0);
                 let (value, gradient) = file.eval_with_gradient(point);
                 assert!((value - field.eval(point)).abs() < 2e-6, "{sizes:?} {file:?}");
+                assert_eq!(file.subdivision().interpolate(&nodes, point), (value, gradient));
                 assert!(distance(&gradient, &field.gradient(point)) < 4e-6);
             }
         }

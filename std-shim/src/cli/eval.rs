@@ -11,7 +11,12 @@ use super::root_of_two::is_root_of_two;
 use crate::parallel::BATCH;
 use crate::simplex::RootOfTwo;
 use crate::text::{read_points, write_rows};
-use crate::{Error, Result};
+use crate::{Error, Result, Threads};
+
+/// A query in a root-of-two file takes about as long as decoding this many nodes,
+const NODES_A_POINT: u64 = 4096;
+/// and no more than this are held in memory.
+const MOST_NODES: u64 = 1 << 28;
 
 /// Evaluate a field at points
 ///
@@ -71,7 +76,8 @@ impl Args {
         Ok((points, to_grid))
     }
 
-    /// Reads a root-of-two file in place, however large it is.
+    /// Reads a root-of-two file in place for few points, and decodes the step for many. The results
+    /// are the same.
     fn eval_step<const D: usize>(&self, file: &RootOfTwo<D>) -> Result<()> {
         if self.level.is_some() {
             return Err(Error::at(
@@ -82,8 +88,14 @@ impl Args {
         let (points, to_grid) = self.points::<D>(&file.placement())?;
         let columns = if self.gradient { 1 + D } else { 1 };
         let mut rows = vec![0.0; points.len() * columns];
+        let (grid, nodes) = (file.subdivision(), file.subdivision().values_len());
+        let is_worth_decoding = nodes <= MOST_NODES.min(NODES_A_POINT * points.len() as u64);
+        let values = is_worth_decoding.then(|| file.values(&Threads).ok()).flatten();
         points.par_iter().zip(rows.par_chunks_mut(columns)).for_each(|(&point, row)| {
-            let (value, gradient) = file.eval_with_gradient(point);
+            let (value, gradient) = match &values {
+                Some(values) => grid.interpolate(values, point),
+                None => file.eval_with_gradient(point),
+            };
             let gradient = to_grid.map_or(gradient, |map| map.gradient(gradient));
             row[0] = value;
             row[1..].copy_from_slice(&gradient[..columns - 1]);

@@ -5,8 +5,12 @@ use core::{array, mem};
 
 use super::Steps;
 use crate::grid::{Block, Corners, Shape};
+use crate::simplex::Subdivision;
 use crate::simplex::rows::{PIECE, Tap, pieces, rows_of, upsample};
-use crate::simplex::subdivision::{Step, has};
+use crate::simplex::subdivision::{Step, has, padded};
+
+/// Fills a slice with the values at the nodes of one cell.
+type ReadCell<'a> = &'a dyn Fn(&Block<3>, &mut [f32]);
 
 /// Room for three arrays over the nodes that enclose a block at any coarser level.
 pub(super) fn scratch_len(grid: &Shape<3>, size: [u32; 3]) -> usize {
@@ -98,14 +102,36 @@ impl Steps<'_> {
     }
 
     pub(super) fn eval(&self, point: [f32; 3]) -> (f32, [f32; 3]) {
-        let (grid, level) = (&self.subdivision.grid, self.subdivision.level);
+        self.subdivision.in_cell(point, &|cell, out| self.nodes(cell, out, &mut [0.0; 16]))
+    }
+}
+
+impl Subdivision {
+    /// What [`RootOfTwo::eval_with_gradient`](super::RootOfTwo::eval_with_gradient) gives, bit for
+    /// bit and far sooner, from the values at all nodes of [`Subdivision::level`].
+    ///
+    /// # Panics
+    /// If `values` is shorter than [`Subdivision::values_len`].
+    pub fn interpolate<const D: usize>(&self, values: &[f32], point: [f32; D]) -> (f32, [f32; D]) {
+        let all = self.grid.nodes(self.level);
+        let (value, gradient) = self.in_cell(padded(point, 0.0), &|cell, out| {
+            out.iter_mut()
+                .zip(cell.iter())
+                .for_each(|(out, node)| *out = values[all.index(node) as usize]);
+        });
+        (value, array::from_fn(|axis| gradient[axis]))
+    }
+
+    /// The value and the gradient at a point. `read` gives the values at the nodes of its cell.
+    fn in_cell(&self, point: [f32; 3], read: ReadCell) -> (f32, [f32; 3]) {
+        let (grid, level) = (&self.grid, self.level);
         let (unit, rest) = grid.locate(point);
         let cell = unit.map(|at| at >> level);
         let nodes = Block { first: cell, size: [2; 3] }.intersect(&grid.nodes(level));
         let mut values = [0.0; 8];
-        self.nodes(&nodes, &mut values, &mut [0.0; 16]);
+        read(&nodes, &mut values);
         let corners = Corners::<3>::from_fn(|corner| {
-            let node = Corners::node(cell, corner & usize::from(self.subdivision.wide));
+            let node = Corners::node(cell, corner & usize::from(self.wide));
             values[nodes.index(node) as usize]
         });
         let [low, high] = [cell, nodes.last()].map(|node| grid.position(level, node));
