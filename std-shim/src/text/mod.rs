@@ -8,6 +8,7 @@ mod number;
 mod points;
 mod rows;
 pub(crate) mod table;
+mod totals;
 
 pub(crate) use encoding::{decode, read_line, skip_byte_order_mark};
 pub use flags::{Amount, parse_bytes, parse_number, parse_numbers, parse_shape};

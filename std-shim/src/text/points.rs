@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::heading::axis_named;
 use super::table::Table;
+use super::totals::Totals;
 use crate::Result;
 use crate::error::bail;
 
@@ -63,6 +64,7 @@ fn from_table(mut table: Table, dimensions: usize) -> Result<Vec<f64>> {
     let header_width = table.heading.len();
     let axes = ["x", "x and y", "x, y and z"][dimensions - 1];
     let (mut points, mut first_row) = (Vec::new(), None);
+    let mut totals = Totals::default();
     while let Some(mut row) = table.next_row()? {
         let (line, filled) = (row.line, row.filled());
         let (first_column, width) = *first_row.get_or_insert((filled.start, row.cells.len()));
@@ -87,6 +89,7 @@ fn from_table(mut table: Table, dimensions: usize) -> Result<Vec<f64>> {
             }
             points.push(row.number(column)?);
         }
+        totals.add(&points[points.len() - dimensions..], &row)?;
     }
     Ok(points)
 }

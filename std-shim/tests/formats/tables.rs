@@ -81,6 +81,28 @@ fn what_is_broken_or_ambiguous_is_refused_with_its_line() {
 }
 
 #[test]
+fn a_row_of_totals_is_refused_but_a_point_named_total_is_not() {
+    let totals = [
+        ("name,x,y,z\na,1,2,3\nb,4,5,6\nTotal,5,7,9\n", "line 4, \"Total\", holds the sums"),
+        ("z;y;x;\n0,1;1;2;a\n0,2;1;2;b\n-0,3;1;2;c\n\n0;3;6;Grand TOTAL:\n", "line 6"),
+        (",x,y,z\n0,3.33,0,1\n1,3.33,0,1\nsum,6.67,0,2\n", "line 4"),
+        ("name,x,y,z\na,1,2,3\nTotal,1,2,3\n", "line 3"),
+    ];
+    for (text, cause) in totals {
+        refused(points(text), cause);
+    }
+    let good = [
+        ("name,x,y,z\nShell,1,2,0\nEsso,4,5,0\nTotal,5,3,0\n", 3),
+        ("name,x,y,z\nShell,8.541,47.37,0\nTotal,8.542,47.38,0\n", 2),
+        ("name,x,y,z\nTotal,0,0,0\n", 1),
+        ("name,x,y,z\na,1,0,0\nb,0,1,0\nsummit,1,1,0\n", 3),
+    ];
+    for (text, count) in good {
+        assert_eq!(points(text).unwrap().len(), 3 * count, "{text}");
+    }
+}
+
+#[test]
 fn points_from_numpy_keep_double_precision() {
     let precise = [0.1, 0.2, 0.3, 6_378_137.001, 5.0, 6.0];
     assert_eq!(
