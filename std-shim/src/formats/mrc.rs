@@ -1,9 +1,10 @@
-//! MRC2014 and CCP4 maps.
+//! MRC2014 and CCP4 maps. The `mrc` crate decodes the header, and the samples are streamed.
 
+use std::io::Read;
+
+use mrc::{FileEndian, Header};
 use supercube_core::Placement;
 
-use super::Scalar::{F32, I32};
-use super::binary::Record;
 use super::input::Input;
 use super::load::{Layout, Role, Trailing};
 use super::world::scaled;
@@ -11,67 +12,85 @@ use super::{Dtype, Format, ReadOptions, Scalar};
 use crate::error::bail;
 use crate::{Result, Volume};
 
-/// The number with which IMOD marks the files whose flags it has set.
-const IMOD_STAMP: i64 = 1_146_047_817;
+/// Where the header keeps its byte-order stamp.
+const STAMP: usize = 212;
 
 pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     let mut stream = input.stream();
-    let bytes = stream.exactly(1024)?;
-    // Old files have no byte-order stamp, but only one order makes mode and axis numbers small.
-    let is_plausible = |header: &Record| {
-        (0..=101).contains(&header.integer(12, I32)) && (0..=3).contains(&header.integer(64, I32))
-    };
-    let stamped_big = bytes[212] == 0x11;
-    let orders = [stamped_big, !stamped_big].map(|big_endian| Record { bytes: &bytes, big_endian });
-    let Some(header) = orders.into_iter().find(is_plausible) else {
-        bail!("the MRC header has no valid mode and axis order; the file is damaged or misnamed");
-    };
-    let unsigned = header.integer(152, I32) == IMOD_STAMP && header.integer(156, I32) & 1 == 0;
-    let (scalar, channels) = match header.integer(12, I32) {
+    let header = header(&mut stream)?;
+    let big_endian = header.detect_endian() == FileEndian::BigEndian;
+    let unsigned = header.detect_imod().is_some_and(|imod| !imod.bytes_are_signed);
+    let (scalar, channels) = match header.mode {
         0 if unsigned => (Scalar::U8, 1),
         0 => (Scalar::I8, 1),
         1 => (Scalar::I16, 1),
-        2 => (F32, 1),
+        2 => (Scalar::F32, 1),
         6 => (Scalar::U16, 1),
         12 => (Scalar::F16, 1),
         16 => (Scalar::U8, 3),
         3 | 4 => bail!("holds a complex Fourier transform; save its magnitude, or the real map"),
         mode => bail!("has the MRC mode {mode}, which is not supported; convert it to mode 2"),
     };
-    let mut shape = header.array::<3>(0, I32).map(|size| size as usize).to_vec();
-    let (space_group, sections) = (header.integer(88, I32), header.number(36, I32) as usize);
+    let mut shape = [header.nx, header.ny, header.nz].map(count).to_vec();
+    let sections = count(header.mz);
     let mut frames = 1;
-    if (401..=630).contains(&space_group) && sections > 0 && shape[2].is_multiple_of(sections) {
+    if header.is_volume_stack() && sections > 0 && shape[2].is_multiple_of(sections) {
         (frames, shape[2]) = (shape[2] / sections, sections);
-    } else if space_group == 0 && shape[2] == 1 {
+    } else if header.is_image_stack() && shape[2] == 1 {
         shape.pop();
     }
-    let layout = Layout::new(Format::Mrc, Dtype::new(scalar, header.big_endian), &shape);
-    let layout = Layout { placement: placement(header)?, ..layout };
-    stream.skip(header.number(92, Scalar::U32) as u64)?;
+    let layout = Layout::new(Format::Mrc, Dtype::new(scalar, big_endian), &shape);
+    let layout = Layout { placement: placement(&header)?, ..layout };
+    stream.skip(header.nsymbt.cast_unsigned().into())?;
     layout.interleaved(channels).then(Role::Frame, frames).load(stream, Trailing::Anything, options)
 }
 
+/// A negative size becomes 0, which is refused later.
+fn count(size: i32) -> usize {
+    size.try_into().unwrap_or(0)
+}
+
+/// Old files have no byte-order stamp, but only one order makes mode and axis numbers small.
+fn header(stream: &mut impl Read) -> Result<Header> {
+    let mut bytes = [0; 1024];
+    stream.read_exact(&mut bytes)?;
+    let stamped =
+        if bytes[STAMP] == 0x11 { FileEndian::BigEndian } else { FileEndian::LittleEndian };
+    for order in [stamped, stamped.opposite()] {
+        bytes[STAMP..][..4].copy_from_slice(&order.to_machst());
+        let mut header = Header::decode_from_bytes(&bytes);
+        if header.detect_endian() == FileEndian::BigEndian {
+            // The crate reads IMOD's mark and flags among these words as little-endian.
+            header.extra.chunks_mut(4).for_each(<[u8]>::reverse);
+        }
+        if (0..=101).contains(&header.mode) && (0..=3).contains(&header.mapc) {
+            return Ok(header);
+        }
+    }
+    bail!("the MRC header has no valid mode and axis order; the file is damaged or misnamed")
+}
+
 /// Columns, rows and sections keep their order, and each runs along its edge of the unit cell.
-fn placement(header: Record) -> Result<Placement> {
-    let order = match header.array::<3>(64, I32).map(|axis| axis as usize) {
+fn placement(header: &Header) -> Result<Placement> {
+    let order = match [header.mapc, header.mapr, header.maps].map(count) {
         [0, 0, 0] => [1, 2, 3],
         order if (1..=3).all(|axis| order.contains(&axis)) => order,
         order => {
             bail!("the MRC header's axis order {order:?} is not one of 1, 2 and 3; correct it")
         }
     };
-    let (intervals, lengths) = (header.array::<3>(28, I32), header.array::<3>(40, F32));
-    let edges = cell_edges(header.array(52, F32));
+    let (intervals, lengths) =
+        (header.sampling().map(f64::from), header.cell_lengths().map(f64::from));
+    let edges = cell_edges(header.cell_angles().map(f64::from));
     let step = |axis: usize| match lengths[axis] / intervals[axis] {
         spacing if spacing.is_normal() => scaled(edges[axis], spacing),
         _ => edges[axis],
     };
     let mut placement = Placement { axes: order.map(|axis| step(axis - 1)), ..Placement::IDENTITY };
     // Microscopy programs set the origin, and crystallography programs the first sample's index.
-    placement.origin = match header.array::<3>(196, F32) {
+    placement.origin = match header.origin.map(f64::from) {
         origin if origin != [0.0; 3] && origin.iter().all(|entry| entry.is_finite()) => origin,
-        _ => placement.to_world(header.array::<3>(16, I32)),
+        _ => placement.to_world(header.nstart().map(f64::from)),
     };
     Ok(placement)
 }

@@ -167,3 +167,19 @@ fn mrc_axes_follow_the_cell() {
     });
     lies_at(&open("a.map", oblique).unwrap(), [0.0, 0.0, 1.0], [4.0, 3f64.sqrt(), 0.0]);
 }
+
+#[test]
+fn mrc_bytes_are_signed_unless_imod_says_otherwise() {
+    // Mode 0 reads the same in both byte orders, and these files have no stamp.
+    for word in [i32::to_le_bytes, i32::to_be_bytes] {
+        for (imod, value) in [([0, 0], -56.0), ([0x444f_4d49, 0], 200.0), ([0x444f_4d49, 1], -56.0)]
+        {
+            let mut file = [0; 1024 + 2];
+            put(&mut file, 0, bytes_of(&[2, 1, 1], word));
+            put(&mut file, 64, bytes_of(&[1, 2, 3], word));
+            put(&mut file, 152, bytes_of(&imod, word));
+            put(&mut file, 1024, [7, 200]);
+            check(open("a.mrc", file), &[2, 1], &[7.0, value]);
+        }
+    }
+}
