@@ -72,3 +72,21 @@ fn any_bytes_with_right_checksums_give_an_error_or_queries_that_end() {
     check([70, 40]);
     check([21, 18, 12]);
 }
+
+#[test]
+fn batches_and_single_queries_agree_on_codes_that_leave_their_section() {
+    let sizes = [9, 9, 9];
+    let original = files(sizes).remove(1);
+    let entry = |at: usize| u32::from_le_bytes(original[at..at + 4].try_into().unwrap());
+    let (section, len) = (entry(176 + 8) as usize, entry(176 + 16));
+    for start in [u32::MAX - 255, len - 300] {
+        let mut bytes = original.clone();
+        bytes[section..section + 4].copy_from_slice(&start.to_le_bytes());
+        repair(&mut bytes);
+        let (field, rng) = (Field::<3>::from_bytes(&bytes).unwrap(), &mut Rng::with_seed(41));
+        let points = [(); 2048].map(|()| random_point(rng, sizes));
+        let mut values = [0.0; 2048];
+        field.eval_many(&points, &mut values);
+        assert!(points.map(|point| field.eval(point)) == values, "codes at {start}");
+    }
+}

@@ -4,7 +4,7 @@ use core::array;
 
 use super::list::{Column, LEN, List};
 use crate::field::bricks::{Bricks, ENTRY_LEN};
-use crate::field::bytes::{u32_at, u64_at};
+use crate::field::bytes::u64_at;
 use crate::grid::Corners;
 
 /// Two codes of this width fit 32 bits wherever they start in a byte.
@@ -76,10 +76,11 @@ impl<const D: usize> BaseReader<D> {
                 (this.nodes[point] + steps.sum::<u32>()) * (this.ranges[point] & 15)
             };
             for point in 0..LEN {
-                self.addresses[point] = self.starts[point].wrapping_add(bit(self, point) >> 3);
+                self.addresses[point] = self.starts[point].saturating_add(bit(self, point) >> 3);
             }
             list.iter().for_each(|point| {
-                self.pairs[point] = u32_at(bytes, self.addresses[point] as usize)
+                // As wide a load as a single query's, so that both see the same end of the section.
+                self.pairs[point] = u64_at(bytes, self.addresses[point] as usize) as u32
             });
             let along_x = if last_node[0] == 0 { 0 } else { 15 };
             for point in 0..LEN {
