@@ -91,7 +91,7 @@ impl<const D: usize, S: Store> Octree<D, S> {
         wavelets: impl IntoIterator<Item = ([usize; D], f32)>,
     ) -> Result<(), OctreeError> {
         let inserted = self.insert_all(wavelets);
-        self.synthesize();
+        self.synthesize(&Serial);
         inserted
     }
 
@@ -119,7 +119,7 @@ impl<const D: usize, S: Store> Octree<D, S> {
         if saturate {
             self.insert_supported(selection.depth, coefficient, workers);
         }
-        self.synthesize();
+        self.synthesize(workers);
         inserted
     }
 
@@ -131,7 +131,7 @@ impl<const D: usize, S: Store> Octree<D, S> {
             |sample| coefficient(sample.map(|at| at as usize)),
             &Serial,
         );
-        self.synthesize();
+        self.synthesize(&Serial);
     }
 
     /// The coefficient of a wavelet, if the octree has it.

@@ -8,6 +8,7 @@ use super::vertex::{evened, is_old, new_slots};
 use super::{Key, Neighbourhood, Octree, Owner, Stencil, Store, Vertex};
 use crate::grid::{Block, Corners};
 use crate::wavelet::Wavelet;
+use crate::work::{Workers, for_each_piece};
 
 impl<const D: usize, S: Store> Octree<D, S> {
     /// The value at a point in grid coordinates, clamped to the domain.
@@ -55,28 +56,53 @@ impl<const D: usize, S: Store> Octree<D, S> {
     }
 
     /// Works out the values at all vertices from the coefficients.
-    pub(super) fn synthesize(&mut self) {
+    pub(super) fn synthesize(&mut self, workers: &dyn Workers) {
         self.root_values = self.root_coefficients;
         self.store.slots_mut().iter_mut().for_each(|slot| slot.value = slot.coefficient);
         for level in (0..self.shape.root_level()).rev() {
-            if self.wavelet == Wavelet::Approximating {
-                self.for_each_supercube(level, Self::undo_updates);
+            for cube in 0..self.supercubes() {
+                let key = self.store.marks()[cube].key;
+                if key.level == level && self.wavelet == Wavelet::Approximating {
+                    self.undo_updates(cube, key);
+                }
             }
             // A vertex takes from faces with fewer odd axes, which must still hold coefficients.
             for odd_axes in (2..=D as u32).rev() {
-                self.for_each_supercube(level, |octree, cube, key| {
-                    octree.add_faces(cube, key, odd_axes)
+                self.rewrite(level, workers, &|octree, cube, values| {
+                    octree.add_faces(cube, odd_axes, values)
                 });
             }
-            self.for_each_supercube(level, Self::add_corners);
+            self.rewrite(level, workers, &Self::add_corners);
         }
     }
 
-    fn for_each_supercube(&mut self, level: u32, mut visit: impl FnMut(&mut Self, usize, Key)) {
-        for cube in 0..self.supercubes() {
-            let key = self.store.marks()[cube].key;
-            if key.level == level {
-                visit(self, cube, key);
+    /// Lets `change` work on a copy of the values of each supercube of a level, side by side.
+    fn rewrite(
+        &mut self,
+        level: u32,
+        workers: &dyn Workers,
+        change: &(dyn Fn(&Self, usize, &mut [f32; 64]) + Sync),
+    ) {
+        const AT_ONCE: usize = if cfg!(target_os = "none") { 1 } else { 256 };
+        let (mut copies, mut next) = (heapless::Vec::<(usize, [f32; 64]), AT_ONCE>::new(), 0);
+        while next < self.supercubes() {
+            copies.clear();
+            while next < self.supercubes() && !copies.is_full() {
+                if self.store.marks()[next].key.level == level {
+                    _ = copies.push((next, [0.0; 64]));
+                }
+                next += 1;
+            }
+            for_each_piece(workers, &mut copies, 16, &|_, copies| {
+                for (cube, values) in copies {
+                    let slots = &self.store.slots()[*cube * S::SLOTS..][..S::SLOTS];
+                    values.iter_mut().zip(slots).for_each(|(value, slot)| *value = slot.value);
+                    change(self, *cube, values);
+                }
+            });
+            for (cube, values) in &copies {
+                let slots = &mut self.store.slots_mut()[cube * S::SLOTS..][..S::SLOTS];
+                slots.iter_mut().zip(values).for_each(|(slot, value)| slot.value = *value);
             }
         }
     }
@@ -120,8 +146,8 @@ impl<const D: usize, S: Store> Octree<D, S> {
     }
 
     /// Adds the interpolating wavelets on their cubes' faces to the vertices with so many odd axes.
-    fn add_faces(&mut self, cube: usize, key: Key, odd_axes: u32) {
-        let mut around = None;
+    fn add_faces(&self, cube: usize, odd_axes: u32, values: &mut [f32; 64]) {
+        let (key, mut around) = (self.store.marks()[cube].key, None);
         for vertex in self.vertices_of(cube).filter(|vertex| vertex.odd_axes() == odd_axes) {
             let around = &*around.get_or_insert_with(|| Neighbourhood::new(self, key));
             let mut sum = 0.0;
@@ -129,17 +155,17 @@ impl<const D: usize, S: Store> Octree<D, S> {
             vertex.for_each_face(ends, |face, weight| {
                 sum += weight * around.value(&self.store, face)
             });
-            self.store.slots_mut()[cube * S::SLOTS + vertex.slot()].value = sum;
+            values[vertex.slot()] = sum;
         }
     }
 
     /// Adds the coarser level's function.
-    fn add_corners(&mut self, cube: usize, key: Key) {
-        let around = Neighbourhood::with_values(self, key);
+    fn add_corners(&self, cube: usize, values: &mut [f32; 64]) {
+        let around = Neighbourhood::with_values(self, self.store.marks()[cube].key);
         for vertex in self.vertices_of(cube) {
             let coarse =
                 vertex.predict(&self.shape, false, |corner| around.old[around.old_index(corner)]);
-            self.store.slots_mut()[cube * S::SLOTS + vertex.slot()].value += coarse;
+            values[vertex.slot()] += coarse;
         }
     }
 }
