@@ -13,6 +13,7 @@ import numpy as np
 from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 BOUNDS = ["1", "0.1"]
 TIMES = ["build", "decode", "random", "coherent", "single random", "single coherent"]
@@ -123,6 +124,9 @@ def draw(axes: Axes, samples: int, rows: list[Row], y: Callable[[Row], float | N
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter("")
+    bits = [8 * row.size / samples for row in rows]
+    if max(bits) < 100 * min(bits):
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.grid(alpha=0.25, which="both")
 
 

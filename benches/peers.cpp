@@ -103,7 +103,9 @@ struct Trilinear {
           for (int i : {0, 1}) corner[k][j][i] = read(x + i, y + j, z + k);
     }
     const auto lerp = [](float a, float b, float t) { return a + (b - a) * t; };
-    const auto row = [&](int k, int j) { return lerp(corner[k][j][0], corner[k][j][1], at[0] - x); };
+    const auto row = [&](int k, int j) {
+      return lerp(corner[k][j][0], corner[k][j][1], at[0] - x);
+    };
     const auto face = [&](int k) { return lerp(row(k, 0), row(k, 1), at[1] - y); };
     return lerp(face(0), face(1), at[2] - z);
   }
@@ -200,7 +202,10 @@ int main(int count, char** args) {
     return 2;
   }
   Bench bench{{std::stoi(args[2]), std::stoi(args[3]), std::stoi(args[4])},
-              read_floats(args[1]), read_floats(args[5]), 0, 0};
+              read_floats(args[1]),
+              read_floats(args[5]),
+              0,
+              0};
   if (bench.samples.size() != bench.index(0, 0, bench.size[2]) || bench.points.empty()) {
     std::fputs("peers: the samples do not fit the shape, or there are no points\n", stderr);
     return 1;
