@@ -6,10 +6,11 @@ use std::hint::black_box;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use cpu_time::ProcessTime;
-use supercube::{Goal, Options, Scube, Volume};
-use supercube_core::detail::{Hierarchy, Indicator, RegionOfInterest, buffer_len};
-use supercube_core::surface::{Isosurface, Mesh, Patchwork};
-use supercube_core::{Cell, Field, Interval, Placement, Serial, Shape, Tree};
+use supercube::detail::{Indicator, Projector, RegionOfInterest, buffer_len};
+use supercube::surface::{Isosurface, Mesh, Patchwork};
+use supercube::{
+    BuildOptions, Cell, Field, Goal, Interval, Placement, Scube, Serial, Shape, Tree, Volume,
+};
 
 const REPEATS: usize = 5;
 
@@ -71,15 +72,15 @@ impl<T: Tree<3>> Tree<3> for Counted<T> {
 
 fn tolerances(field: &Field<3>, surface: Isosurface) -> Result<(), Box<dyn Error>> {
     let mut buffer = vec![0.0; buffer_len(field).try_into()?];
-    let time = milliseconds(|| Hierarchy::new(field, Indicator::Hierarchical, &mut buffer).is_ok());
+    let time = milliseconds(|| Projector::new(field, Indicator::Hierarchical, &mut buffer).is_ok());
     println!("preparing takes {time:.0} ms");
     let (count, time) = (triangles(field, surface), milliseconds(|| triangles(field, surface)));
     println!("the stored field gives {count} triangles in {time:.1} ms");
-    let hierarchy = Hierarchy::new(field, Indicator::Hierarchical, buffer)?;
+    let projector = Projector::new(field, Indicator::Hierarchical, buffer)?;
     let range = field.summary().max - field.summary().min;
     println!("tolerance\ttriangles\tvisited\tms");
     for percent in [0.0, 5.0, 10.0, 20.0, 30.0, 35.0, 40.0, 60.0] {
-        let view = hierarchy.project().tolerance(range * percent / 100.0);
+        let view = projector.project().tolerance(range * percent / 100.0);
         let counted = Counted(view, AtomicU64::new(1));
         let (count, time) =
             (triangles(&counted, surface), milliseconds(|| triangles(&view, surface)));
@@ -91,7 +92,7 @@ fn tolerances(field: &Field<3>, surface: Isosurface) -> Result<(), Box<dyn Error
 /// Moves a box of 64³ cells by 8 samples and back, from several places and along each axis.
 fn moves(shape: Shape<3>, samples: &mut [f32], surface: Isosurface) -> Result<(), Box<dyn Error>> {
     let corners = |min: [u32; 3]| [min, min.map(|at| at + 64)];
-    let (region, time) = timed(|| RegionOfInterest::new(shape, samples, corners([0; 3]), [0, 2]));
+    let (region, time) = timed(|| RegionOfInterest::new(shape, samples, corners([0; 3]), 0, 2));
     let mut region = region?;
     println!("the first transform takes {time:.0} ms");
     println!("from\taxis\ttriangles\tfresh: box\tsurface\tmove: box\tsurface\tshare: surface\tall");
@@ -104,7 +105,7 @@ fn moves(shape: Shape<3>, samples: &mut [f32], surface: Isosurface) -> Result<()
             for _ in 0..3 * REPEATS {
                 region.move_to(corners(from));
                 // Setting the levels transforms the whole box there and back, as the paper does.
-                let (_, fresh_box) = timed(|| region.set_levels([0, 2]));
+                let (_, fresh_box) = timed(|| region.set_levels(0, 2));
                 let (mut patchwork, fresh) = timed(|| Patchwork::new(&region, surface, &Serial));
                 let mut times = [fresh_box, fresh, 0.0, 0.0];
                 for min in [to, from] {
@@ -129,7 +130,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let volume = Volume::open(std::env::var_os("SUPERCUBE_VOLUME").unwrap_or(brain.into()))?;
     let surface =
         Isosurface::new(std::env::var("SUPERCUBE_ISO").map_or(Ok(60.5), |iso| iso.parse())?);
-    let scube = Scube::build::<3>(&volume, Options::new(Goal::MaxErrorPercent(0.5)))?;
+    let scube = Scube::build::<3>(&volume, BuildOptions::new(Goal::MaxErrorPercent(0.5)))?;
     let field = scube.field()?;
     tolerances(&field, surface)?;
     moves(field.shape(), &mut volume.to_vec()?, surface)

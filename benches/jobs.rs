@@ -3,49 +3,51 @@
 
 use criterion::{BatchSize, Criterion, Throughput};
 use supercube::{
-    Goal, Keep, Options, Prefer, Scube, Serial, Shape, Threads, Volume, Wavelet, Workers,
+    BuildOptions, Goal, Keep, Prefer, Scube, Selection, Shape, Source, Threads, Volume, Wavelet,
 };
 use supercube_benches::{coherent_points, random_points};
-use supercube_core::Selection;
-use supercube_core::Source;
 
-fn options(prefer: Prefer) -> Options<3> {
-    let mut options = Options::new(Goal::MaxErrorPercent(1.0));
+fn options(prefer: Prefer) -> BuildOptions<3> {
+    let mut options = BuildOptions::new(Goal::MaxErrorPercent(1.0));
     options.prefer = prefer;
     options
 }
 
 fn builds(criterion: &mut Criterion, volume: &Volume, shape: Shape<3>) {
     let samples = volume.to_vec().unwrap();
-    let keep = Keep::<3>::largest(shape.samples() / 100);
-    for (name, workers) in [("one thread", &Serial as &dyn Workers), ("all threads", &Threads)] {
+    let keep = Keep::<3>::largest(shape.sample_count() / 100);
+    for (name, threads) in [("one thread", 1), ("all threads", 0)] {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let mut group = criterion.benchmark_group(name);
-        group.sample_size(10).throughput(Throughput::Elements(shape.samples()));
+        group.sample_size(10).throughput(Throughput::Elements(shape.sample_count()));
         group.bench_function("lift", |bencher| {
-            let lift = |data: &mut Vec<f32>| Wavelet::Approximating.forward(shape, data, workers);
+            let lift = |data: &mut Vec<f32>| {
+                pool.install(|| Wavelet::Approximating.forward(shape, data, &Threads))
+            };
             bencher.iter_batched_ref(|| samples.clone(), lift, BatchSize::LargeInput);
         });
         group.bench_function("lift and select 1%", |bencher| {
             let (mut coefficients, mut words) =
                 (samples.clone(), vec![0; Selection::words_len(shape)]);
             let source = Source::new(shape, &samples);
-            bencher.iter(|| {
+            let mut select = || {
                 Selection::new(
                     &source,
                     keep.wavelet,
                     &keep.criteria,
                     &mut coefficients,
                     &mut words,
-                    workers,
+                    &Threads,
                 )
                 .is_ok()
-            });
+            };
+            bencher.iter(|| pool.install(&mut select));
         });
         group.bench_function("keep 1%", |bencher| {
-            bencher.iter(|| Scube::keep_on(volume, keep, workers).unwrap())
+            bencher.iter(|| pool.install(|| Scube::keep(volume, keep).unwrap()))
         });
         group.bench_function("max error 1%", |bencher| {
-            bencher.iter(|| Scube::build_on(volume, options(Prefer::Size), workers).unwrap());
+            bencher.iter(|| pool.install(|| Scube::build(volume, options(Prefer::Size)).unwrap()));
         });
     }
 }
@@ -70,7 +72,7 @@ fn queries(criterion: &mut Criterion, volume: &Volume, shape: Shape<3>) {
                 bencher.iter(|| points.iter().map(|&point| field.eval(point)).sum::<f32>());
             });
         }
-        group.throughput(Throughput::Elements(shape.samples()));
+        group.throughput(Throughput::Elements(shape.sample_count()));
         group.bench_function("decode", |bencher| {
             bencher.iter(|| supercube::decode(&field).unwrap())
         });

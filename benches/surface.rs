@@ -6,8 +6,8 @@ use std::error::Error;
 use std::{env, fs};
 
 use cpu_time::ThreadTime;
-use supercube_core::surface::{Inside, Isosurface, Mesh};
-use supercube_core::{Field, Serial};
+use supercube::surface::{Inside, Isosurface, Mesh};
+use supercube::{Field, Serial};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<_> = env::args().skip(1).collect();

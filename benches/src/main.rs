@@ -7,7 +7,7 @@ use std::error::Error;
 use std::hint::black_box;
 
 use cpu_time::ProcessTime;
-use supercube::{Goal, Options, Prefer, Scube, Serial, Volume};
+use supercube::{BuildOptions, Goal, Prefer, Scube, Volume};
 use supercube_benches::{coherent_points, random_points};
 
 const QUERIES: usize = 1_000_000;
@@ -27,6 +27,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let [volume, points_path, percents @ ..] = &args[..] else {
         return Err("usage: supercube-benches VOLUME POINTS PERCENT...".into());
     };
+    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
     let volume = Volume::open(volume)?;
     let sizes: [usize; 3] = volume.shape().try_into()?;
     let points = [random_points(sizes, QUERIES), coherent_points(sizes, QUERIES)];
@@ -39,9 +40,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut values = vec![1.0; QUERIES];
     for percent in percents {
         for (name, prefer) in [("size", Prefer::Size), ("speed", Prefer::Speed)] {
-            let mut options = Options::new(Goal::MaxErrorPercent(percent.parse()?));
+            let mut options = BuildOptions::new(Goal::MaxErrorPercent(percent.parse()?));
             options.prefer = prefer;
-            let build = seconds(|| Scube::build_on::<3>(&volume, options, &Serial));
+            let build = seconds(|| Scube::build::<3>(&volume, options));
             let scube = Scube::build::<3>(&volume, options)?;
             let field = scube.field::<3>()?;
             let decode = seconds(|| supercube::decode(&field));

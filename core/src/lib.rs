@@ -4,13 +4,16 @@
 //! [`Encoder`] writes one from samples to an error bound. [`Selection`] and [`Octree`] are Weiss
 //! and Lindstrom's method itself: choose wavelets, and get the sparsest mesh that holds them.
 //!
+//! The modules add [`detail`] on demand, root-of-two subdivision ([`simplex`]), and surfaces, isolines
+//! and rays ([`surface`]).
+//!
 //! Everything works in buffers that the caller supplies. The `supercube` crate adds files, threads
 //! and the command line.
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `alloc` | the store of supercubes that grows |
-//! | `contours` | contour sets and their `.scont` files, which take the standard library |
+//! | `alloc` | surfaces, isolines, meshes, the moving box and the store of supercubes that grows |
+//! | `contours` | contour sets and their `.scont` files, with `alloc` |
 //! | `defmt` | `defmt::Format` for errors and reports |
 //! | `simd` | vector instructions chosen at run time, which takes the standard library |
 
@@ -33,14 +36,15 @@ pub mod surface;
 mod wavelet;
 mod work;
 
-pub use build::{Buffers, BuildError, Encoder, Focus, Goal, Options, Prefer};
+pub use build::{Buffers, BuildError, BuildOptions, Encoder, Focus, Goal, Prefer};
 pub use field::{
-    Cell, Cursor, DecodeError, Error, Field, Layout, Leaves, Summary, Tree, dimensions,
+    Cell, Cursor, DecodeError, Error, Field, Hierarchy, LeafFinder, Leaves, Summary, Tree,
+    dimensions,
 };
-pub use grid::{Frame, Placement, Region, Shape, ShapeError, WorldToGrid};
+pub use grid::{CoordinateSystem, Interval, Placement, Region, Shape, ShapeError, WorldToGrid};
 #[cfg(feature = "alloc")]
 pub use octree::GrowingStore;
 pub use octree::{FixedStore, Octree, OctreeError, Stencil, Store};
 pub use source::{ReadFailed, Samples, Source};
-pub use wavelet::{Criteria, Interval, SelectError, Selection, Wavelet, WrongLength};
+pub use wavelet::{Criteria, SelectError, Selection, Wavelet, WrongLength};
 pub use work::{Serial, Workers};

@@ -51,13 +51,15 @@ impl<'a, const D: usize> Source<'a, D> {
     }
 
     /// Places the grid in the world.
-    pub fn placed(self, placement: Placement) -> Self {
+    #[must_use]
+    pub fn with_placement(self, placement: Placement) -> Self {
         Self { placement, ..self }
     }
 
     /// Tells that conversion to `f32` moved samples by up to `error`, which then counts against
     /// the bound.
-    pub fn rounded_by(self, error: f32) -> Self {
+    #[must_use]
+    pub fn with_rounding(self, error: f32) -> Self {
         Self { rounding: error.abs(), ..self }
     }
 
@@ -70,7 +72,7 @@ impl<'a, const D: usize> Source<'a, D> {
     pub(crate) fn read(&self, start: u64, step: usize, out: &mut [f32]) -> Result<(), ReadFailed> {
         match self.store {
             Store::Reader(reader) => return reader.read(start, step, out),
-            Store::Slice(all) if all.len() as u64 != self.shape.samples() => {
+            Store::Slice(all) if all.len() as u64 != self.shape.sample_count() => {
                 return Err(ReadFailed);
             }
             Store::Slice(all) if step == 1 => {

@@ -1,4 +1,4 @@
-//! How long jobs use the machine: its threads and its vector instructions.
+//! How long jobs use the machine: its threads, its vector instructions and its heap.
 
 /// Lends threads to long jobs. No result depends on how many there are.
 pub trait Workers: Sync {
@@ -87,4 +87,14 @@ pub(crate) fn vectorized<T>(kernel: impl FnOnce() -> T) -> T {
         return fearless_simd::Simd::vectorize(avx2, kernel);
     }
     kernel()
+}
+
+/// An array of zeros, unless the heap has no room for it.
+#[cfg(feature = "alloc")]
+pub(crate) fn zeros<T: Clone + Default>(len: u64) -> Option<alloc::vec::Vec<T>> {
+    let len = len.try_into().ok()?;
+    // The optimizer would drop an allocation that nothing uses.
+    core::hint::black_box(&mut alloc::vec::Vec::<T>::new()).try_reserve_exact(len).ok()?;
+    // Unlike `resize`, this takes pages that the system zeroes only when they are first used.
+    Some(alloc::vec![T::default(); len])
 }

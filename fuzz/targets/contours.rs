@@ -3,6 +3,7 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
+use supercube_core::Interval;
 use supercube_core::contours::ContourSet;
 use supercube_fuzz::check_message;
 
@@ -26,7 +27,7 @@ fuzz_target!(|bytes: &[u8]| {
         let closed = lines.iter().filter(|line| line.closed).count();
         assert_eq!((lines.len() - closed, closed), (base.open, base.closed));
     }
-    let [low, high] = set.range();
+    let Interval { low, high } = set.range();
     let between = mesh.isolines(low.midpoint(high));
     assert!(between.iter().flat_map(|line| line.points.as_flattened()).all(|x| x.is_finite()));
     assert!(mesh.quads().flat_map(|quad| quad.values).all(f32::is_finite));

@@ -38,10 +38,10 @@ fn open<const D: usize>(bytes: &[u8]) {
     let rng = &mut Rng::with_seed(bytes.len() as u64);
     (0..).map_while(|step| file.at_step(step)).for_each(|file| query(&file, rng));
     if file.subdivision().values_len() <= SMALL {
-        let mut volume = Tetrahedra::new(&file, 1.0, &Serial).unwrap();
-        volume.tolerance = rng.bool().then_some(0.1);
+        let volume = Tetrahedra::new(&file, 1.0, &Serial).unwrap();
+let volume = if rng.bool() { volume.tolerance(0.1) } else { volume };
         volume.extract(Isosurface::new(0.5), &mut Mesh::default());
-        let field = file.to_field().unwrap();
+        let field = file.to_field(&Serial).unwrap();
         black_box(Field::<D>::from_bytes(&field).map(|field| field.eval([0.5; D])).ok());
     }
 }
@@ -55,12 +55,12 @@ fn query<const D: usize>(file: &RootOfTwo<D>, rng: &mut Rng) {
     let size = sizes.map(|size| size.min(4));
     let first = array::from_fn(|axis| rng.usize(..=sizes[axis] - size[axis]));
     let size = Shape::new(size).unwrap();
-    let mut values = vec![0.0; size.samples() as usize];
+    let mut values = vec![0.0; size.sample_count() as usize];
     file.decode(first, size, &mut values, &mut vec![0.0; file.decode_scratch_len(size)]).unwrap();
     // Beside an infinite value, a weight of zero gives NaN.
     let value = file.eval(first.map(|at| at as f32));
     assert!(same(value, values[0]) || value.is_nan() || values[0].is_nan(), "{first:?}");
-    if file.shape().samples() <= SMALL {
-        file.refine(&mut vec![0.0; file.shape().samples() as usize]).unwrap();
+    if file.shape().sample_count() <= SMALL {
+        file.refine(&mut vec![0.0; file.shape().sample_count() as usize]).unwrap();
     }
 }

@@ -1,12 +1,11 @@
 //! Contour sets, and their `.scont` files on disk.
 //!
 //! ```
-//! use supercube::Volume;
 //! use supercube::contours::{self, Base, ContourOptions, ContourSet};
+//! use supercube::{Shape, Source};
 //!
-//! let hill = Volume::new([3, 3], vec![0.0, 0.0, 0.0, 0.0, 8.0, 0.0, 0.0, 0.0, 0.0])?;
-//! let options = ContourOptions::new(Base::Count(3));
-//! let set = ContourSet::build(&hill.to_vec()?, [3, 3], hill.placement(), &options)?;
+//! let hill = Source::new(Shape::new([3, 3])?, &[0.0, 0.0, 0.0, 0.0, 8.0, 0.0, 0.0, 0.0, 0.0]);
+//! let set = ContourSet::build(&hill, &ContourOptions::new(Base::Count(3)))?;
 //! # let folder = tempfile::tempdir()?;
 //! # let path = folder.path().join("hill.scont");
 //! contours::save(&set, &path)?;
@@ -18,10 +17,11 @@ use std::fs::File;
 use std::io::{Read, Write};
 use std::path::Path;
 
+#[doc(no_inline)]
 pub use supercube_core::contours::*;
 
+use crate::Result;
 use crate::output::write_atomically;
-use crate::{Error, Result};
 
 /// Reads and validates a `.scont` file.
 pub fn open(path: impl AsRef<Path>) -> Result<ContourSet> {
@@ -35,7 +35,7 @@ fn read(path: &Path) -> Result<ContourSet> {
     if bytes == ContourSet::MAGIC {
         file.read_to_end(&mut bytes)?;
     }
-    ContourSet::from_bytes(&bytes).map_err(Error::new)
+    ContourSet::from_bytes(&bytes).map_err(crate::Error::new)
 }
 
 /// Writes a `.scont` file and returns its length. A failure leaves an existing file as it was.

@@ -32,8 +32,14 @@ impl Error {
         self
     }
 
+    /// As [`Error::in_file`], for what may have come from no file.
+    pub(crate) fn in_file_if_any(self, path: Option<&Path>) -> Self {
+        Self { path: self.path.or_else(|| path.map(Path::to_owned)), ..self }
+    }
+
     /// Whether the reader of the output went away, after which a program should end quietly.
-    pub fn is_broken_pipe(&self) -> bool {
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    pub(crate) fn is_broken_pipe(&self) -> bool {
         self.broken_pipe
     }
 }

@@ -1,14 +1,14 @@
 //! Turns a sampled scalar field into a sparse wavelet octree: a continuous function with a
 //! guaranteed error that answers point queries in place.
 //!
-//! This crate adds files, threads and the command line to [`supercube_core`], whose main items it
-//! re-exports.
+//! A [`Volume`] is samples from a file or from memory. [`Scube`] builds them into the bytes of a
+//! `.scube` file, and a [`Field`] answers queries from those bytes.
 //!
 //! ```
-//! use supercube::{Goal, Options, Scube, Volume};
+//! use supercube::{BuildOptions, Goal, Scube, Volume};
 //!
 //! let volume = Volume::open("samples/brain.nrrd")?;
-//! let scube = Scube::build::<3>(&volume, Options::new(Goal::MaxErrorPercent(1.0)))?;
+//! let scube = Scube::build::<3>(&volume, BuildOptions::new(Goal::MaxErrorPercent(1.0)))?;
 //! # let folder = tempfile::tempdir()?;
 //! # let path = folder.path().join("brain.scube");
 //! scube.save(path)?;
@@ -16,23 +16,32 @@
 //! # assert!(value > 0.0);
 //! # Ok::<(), supercube::Error>(())
 //! ```
+//!
+//! This crate adds files, threads and the command line to [`supercube_core`], and has all of that
+//! crate's items under their own names. Only its `Error` is [`FieldError`] here.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `cli`, on by default | the `supercube` command, and `contours` |
+//! | `contours` | contour sets and their `.scont` files |
+//! | `formats`, on by default | every [`Format`]; each also has a feature of its own |
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "contours")]
 pub mod contours;
-pub mod detail;
 mod error;
 mod formats;
-pub mod lines;
-pub mod mesh;
-pub mod output;
+#[cfg(feature = "cli")]
+mod lines;
+mod output;
 mod parallel;
-#[cfg(feature = "pictures")]
-pub mod picture;
+#[cfg(feature = "cli")]
+mod picture;
 mod scube;
-pub mod text;
+pub mod surface;
+mod text;
 mod threads;
 mod volume;
 
@@ -40,14 +49,10 @@ pub use error::{Error, Result};
 #[cfg(feature = "fuzzing")]
 #[doc(hidden)]
 pub use formats::fuzzing;
-pub use formats::{Dtype, Format, ReadOptions, Scalar, write_volume};
+pub use formats::{Dtype, Format, ReadOptions};
 pub use parallel::{decode, eval_many};
 pub use scube::{Keep, Scube};
-pub use supercube_core::simplex;
-pub use supercube_core::surface::{Hit, Ray};
-pub use supercube_core::{
-    Cell, Criteria, Cursor, Error as FieldError, Field, Focus, Frame, Goal, Interval, Layout,
-    Options, Placement, Prefer, Region, Serial, Shape, Stencil, Summary, Tree, Wavelet, Workers,
-};
+#[doc(no_inline)]
+pub use supercube_core::{Error as FieldError, *};
 pub use threads::Threads;
 pub use volume::Volume;

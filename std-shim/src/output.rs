@@ -1,15 +1,20 @@
-//! Writing a file without ever harming the one that it replaces.
+//! Naming a file's format, and writing the file without ever harming the one that it replaces.
 
 use std::fs::{self, File};
 use std::path::Path;
 
 use crate::{Error, Result};
 
+/// The extension of a file's name, in lower case.
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
 /// Lets `write` fill a temporary file beside `path`, then renames that to `path`.
 ///
 /// A run that fails or is killed leaves an existing file as it was. A symbolic link is followed,
 /// and a device or a named pipe is written in place.
-pub fn write_atomically<T>(
+pub(crate) fn write_atomically<T>(
     path: impl AsRef<Path>,
     write: impl FnOnce(&mut File) -> Result<T>,
 ) -> Result<T> {
@@ -42,4 +47,32 @@ fn replace<T>(path: &Path, write: impl FnOnce(&mut File) -> Result<T>) -> Result
     temporary.as_file().sync_data()?;
     temporary.persist(&target).map_err(|failure| failure.error)?;
     Ok(value)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn a_failed_write_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("field");
+        fs::write(&path, "old").unwrap();
+        let write = |path: &Path, fail: bool| {
+            let written = write_atomically(path, |file| {
+                file.write_all(b"new")?;
+                if fail { Err(std::io::Error::other("disk full").into()) } else { Ok(()) }
+            });
+            written.map_err(|error| error.to_string())
+        };
+        assert!(write(&path, true).unwrap_err().ends_with("field: disk full"));
+        assert_eq!(fs::read(&path).unwrap(), b"old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+        write(&path, false).unwrap();
+        assert_eq!(fs::read(&path).unwrap(), b"new");
+        let absent = folder.path().join("absent/field");
+        assert!(write(&absent, false).unwrap_err().contains("folder does not exist"));
+    }
 }

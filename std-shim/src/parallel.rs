@@ -16,8 +16,17 @@ pub fn eval_many<const D: usize>(field: &Field<D>, points: &[[f32; D]], values: 
 }
 
 /// The field's value at every sample, x fastest, on all cores.
+///
+/// ```
+/// use supercube::{BuildOptions, Goal, Scube, Volume};
+///
+/// let volume = Volume::new([2, 2], vec![3.0, 1.0, 4.0, 1.0])?;
+/// let scube = Scube::build::<2>(&volume, BuildOptions::new(Goal::MaxError(0.0)))?;
+/// assert_eq!(supercube::decode(&scube.field::<2>()?)?, [3.0, 1.0, 4.0, 1.0]);
+/// # Ok::<(), supercube::Error>(())
+/// ```
 pub fn decode<const D: usize>(field: &Field<D>) -> Result<Vec<f32>> {
-    let mut values = zeroed(field.shape().samples())?;
+    let mut values = zeroed(field.shape().sample_count())?;
     decode_slabs(field, 0, &mut values)?;
     Ok(values)
 }

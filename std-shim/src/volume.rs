@@ -23,12 +23,14 @@ pub struct Volume {
 }
 
 impl Volume {
-    /// The most samples along one axis.
-    pub const MAX_AXIS: usize = 1 << 24;
-    /// The most samples in all.
-    pub const MAX_SAMPLES: u64 = 1 << 40;
-
     /// Reads a file of any supported format, or a folder of DICOM slices.
+    ///
+    /// ```
+    /// let volume = supercube::Volume::open("samples/geoid.nrrd")?;
+    /// assert_eq!(volume.shape(), [1441, 721]);
+    /// assert_eq!(volume.placement().origin, [-180.0, -90.0, 0.0]);
+    /// # Ok::<(), supercube::Error>(())
+    /// ```
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Self::open_with(path, &ReadOptions::default())
     }
@@ -125,12 +127,18 @@ impl Volume {
         Ok(samples)
     }
 
+    /// Writes the samples as `f32`, in the format that the extension of `path` names: `.npy`, `.nrrd`,
+    /// `.nii`, `.nii.gz`, `.vti` or, in 2D, `.tif`. A failure leaves an existing file as it was.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let slab = self.sample_count() / self.shape[self.shape.len() - 1] as u64;
+        formats::write_volume(path, &self.shape, self.placement, |first, out| {
+            self.read(first as u64 * slab, 1, out)
+        })
+    }
+
     /// Adds the name of the volume's file, if it has one, to an error.
     pub(crate) fn named(&self, error: Error) -> Error {
-        match &self.path {
-            Some(path) => error.in_file(path),
-            None => error,
-        }
+        error.in_file_if_any(self.path.as_deref())
     }
 }
 

@@ -49,7 +49,7 @@ pub enum Prefer {
 /// How to build. The default is a bound of 0.5% of the range in few bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Options<const D: usize> {
+pub struct BuildOptions<const D: usize> {
     /// What the build must achieve.
     pub goal: Goal,
     /// Bytes or speed.
@@ -61,14 +61,14 @@ pub struct Options<const D: usize> {
     pub wrap: [bool; D],
 }
 
-impl<const D: usize> Options<D> {
+impl<const D: usize> BuildOptions<D> {
     /// The default options with another goal.
     pub fn new(goal: Goal) -> Self {
         Self { goal, prefer: Prefer::Size, focus: None, wrap: [false; D] }
     }
 }
 
-impl<const D: usize> Default for Options<D> {
+impl<const D: usize> Default for BuildOptions<D> {
     fn default() -> Self {
         Self::new(Goal::MaxErrorPercent(0.5))
     }
@@ -77,11 +77,11 @@ impl<const D: usize> Default for Options<D> {
 /// Writes a `.scube` file from samples, in buffers that the caller supplies.
 ///
 /// ```
-/// use supercube_core::{Buffers, Encoder, Field, Goal, Options, Serial, Shape, Source};
+/// use supercube_core::{Buffers, Encoder, Field, Goal, BuildOptions, Serial, Shape, Source};
 ///
 /// let samples: [f32; 33 * 20] = core::array::from_fn(|i| ((i % 33) * (i / 33)) as f32 * 0.1);
 /// let source = Source::new(Shape::new([33, 20])?, &samples);
-/// let encoder = Encoder::new(source, Options::new(Goal::MaxError(0.01)), &Serial)?;
+/// let encoder = Encoder::new(source, BuildOptions::new(Goal::MaxError(0.01)), &Serial)?;
 /// let (mut output, mut scratch) = ([0; 8192], [0.0; 4096]);
 /// let len = encoder.write(Buffers { output: &mut output, scratch: &mut scratch, words: &mut [] })?;
 ///
@@ -91,7 +91,7 @@ impl<const D: usize> Default for Options<D> {
 /// ```
 pub struct Encoder<'a, const D: usize> {
     pub(super) source: Source<'a, D>,
-    pub(super) options: Options<D>,
+    pub(super) options: BuildOptions<D>,
     pub(super) survey: Survey,
     pub(super) header: Header<D>,
     workers: &'a dyn Workers,
@@ -118,7 +118,7 @@ impl<'a, const D: usize> Encoder<'a, D> {
     /// Reads the samples once, for their range, and checks the options against it.
     pub fn new(
         source: Source<'a, D>,
-        options: Options<D>,
+        options: BuildOptions<D>,
         workers: &'a dyn Workers,
     ) -> Result<Self, BuildError> {
         let survey = Survey::of(&source, workers)?;
@@ -346,8 +346,8 @@ impl<'a, const D: usize> Encoder<'a, D> {
         if check != Check::Nothing {
             let errors =
                 measure(&mut file, &self.source, tolerance, check == Check::WholeAndPrefixes)?;
-            (summary.rms_error, summary.focus_error) = (errors.rms(), round_up(errors.focus));
-            max_error = round_up(errors.max).into();
+            (summary.rms_error, summary.focus_error) = (errors.rms, errors.focus);
+            max_error = errors.max.into();
         }
         Ok(Written { len: file.finish(&summary, &self.source.placement), summary, max_error })
     }

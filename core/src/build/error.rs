@@ -35,8 +35,10 @@ pub enum BuildError {
     OutputFull,
     /// One level of the file would pass the format's 4 GiB.
     TooLarge,
-    /// One root-of-two step would pass the format's 4 GiB, or the memory.
+    /// One root-of-two step would pass the format's 4 GiB.
     StepTooLarge,
+    /// The heap has no room for the result.
+    Memory,
     /// Some samples are missing, and the method needs them all.
     Missing,
 }
@@ -71,6 +73,7 @@ impl fmt::Display for BuildError {
             Self::StepTooLarge => f.write_str(
                 "one step would pass the limit of 4 GiB; use the octree or fewer samples",
             ),
+            Self::Memory => f.write_str("there is not enough memory; ask for less detail"),
             Self::Missing => {
                 f.write_str("some samples are missing; fill them in, or build an octree to a bound")
             }

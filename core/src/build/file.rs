@@ -105,7 +105,7 @@ impl Needs {
 }
 
 /// Fills the start of the scratch with the codes of a window.
-pub(super) type Fill<'a, const D: usize> =
+pub(crate) type Fill<'a, const D: usize> =
     dyn Fn(&Block<D>, &mut [f32]) -> Result<(), BuildError> + Sync + 'a;
 
 /// As [`Fill`], given the field that the sections so far hold and scratch for four windows.
@@ -235,7 +235,7 @@ impl<'a, 'w, const D: usize> FileWriter<'a, 'w, D> {
         Ok(total)
     }
 
-    fn push(&mut self, section: Section) {
+    pub fn push(&mut self, section: Section) {
         let section = Section { start: self.len as u64, max_error: f32::INFINITY, ..section };
         section.write(self.bytes, self.written.into());
         self.len += section.len as usize;

@@ -1,8 +1,8 @@
 //! Bounds that vary: a tight one near a level set or in a region, and a loose one elsewhere.
 
 use crate::field::header::Header;
-use crate::grid::{Block, Region};
-use crate::wavelet::{Crossings, Interval};
+use crate::grid::{Block, Interval, Region};
+use crate::wavelet::Crossings;
 
 /// Where the bound applies, when a looser one is enough elsewhere.
 ///

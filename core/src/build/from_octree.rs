@@ -5,7 +5,7 @@ use core::array;
 use super::BuildError;
 use super::file::{Buffers, FileWriter, Needs, brick_shifts, bricks_len};
 use super::measure::measure;
-use super::quantizer::round_up;
+
 use super::survey::Survey;
 use crate::field::Summary;
 use crate::field::header::Header;
@@ -73,7 +73,7 @@ impl<const D: usize, S: Store> Octree<D, S> {
         if let Some((source, survey)) = source.zip(survey) {
             let errors = measure(&mut file, source, None, false)?;
             (summary.min, summary.max) = (survey.min, survey.max);
-            (summary.rms_error, summary.focus_error) = (errors.rms(), round_up(errors.focus));
+            (summary.rms_error, summary.focus_error) = (errors.rms, errors.focus);
         }
         Ok(file.finish(&summary, &source.map_or(Placement::IDENTITY, |source| source.placement)))
     }

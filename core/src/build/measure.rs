@@ -1,37 +1,22 @@
 //! Reads a finished file back and compares it with its source at every sample.
 
 use super::BuildError;
+use super::deviations::{Deviations, largest_difference};
 use super::file::{FileWriter, offset_windows, reopen};
 use super::focus::Tolerance;
 use super::quantizer::round_up;
 use crate::field::header::Section;
 use crate::grid::{Block, MAX_LEVEL};
 use crate::source::Source;
-use crate::work::vectorized;
 
 const MAX_SECTIONS: usize = MAX_LEVEL as usize + 8;
-const LANES: usize = 8;
 
-#[derive(Clone, Copy, Debug, Default)]
+/// The errors as the header has them, rounded up.
 pub(super) struct Errors {
-    pub max: f64,
+    pub max: f32,
     /// Where the tighter of two bounds applies.
-    pub focus: f64,
-    squares: f64,
-    count: u64,
-}
-
-impl Errors {
-    pub fn rms(&self) -> f32 {
-        round_up(libm::sqrt(self.squares / self.count.max(1) as f64))
-    }
-
-    fn add(&mut self, other: &Self) {
-        self.max = self.max.max(other.max);
-        self.focus = self.focus.max(other.focus);
-        self.squares += other.squares;
-        self.count += other.count;
-    }
+    pub focus: f32,
+    pub rms: f32,
 }
 
 /// Measures the whole file, and with `prefixes` the field that ends with each section too. The
@@ -50,7 +35,8 @@ pub(super) fn measure<const D: usize>(
     let stages = (0..file.written).filter(adds_values);
     let last_stage = stages.clone().next_back().unwrap_or(0);
     let windows = offset_windows(&source.shape, 0);
-    let (mut total, mut by_section) = (Errors::default(), [0f32; MAX_SECTIONS]);
+    let (mut total, mut focus, mut by_section) =
+        (Deviations::default(), 0f64, [0f32; MAX_SECTIONS]);
     file.lanes.run(
         "checking",
         windows.count(),
@@ -66,24 +52,24 @@ pub(super) fn measure<const D: usize>(
                     by_section[usize::from(stage)] = largest_difference(samples, values);
                 }
             }
-            let mut errors = compare(samples, values);
-            errors.focus =
-                tolerance.map_or(errors.max, |near| largest_near(near, &window, samples, values));
-            Ok((errors, by_section))
+            let all = Deviations::of(samples, values);
+            let near =
+                tolerance.map_or(all.largest, |near| largest_near(near, &window, samples, values));
+            Ok((all, near, by_section))
         },
-        &mut |_, (errors, largest): (Errors, [f32; MAX_SECTIONS]), _| {
-            total.add(&errors);
+        &mut |_, (all, near, largest): (Deviations, f64, [f32; MAX_SECTIONS]), _| {
+            (total, focus) = (total.merge(all), focus.max(near));
             by_section.iter_mut().zip(largest).for_each(|(all, own)| *all = all.max(own));
             Ok(())
         },
     )?;
-    total.max += f64::from(source.rounding);
-    total.focus += f64::from(source.rounding);
+    let [max, focus] =
+        [total.largest, focus].map(|error| round_up(error + f64::from(source.rounding)));
     let mut max_error = f32::INFINITY;
     for index in 0..file.written {
         let section = Section::read(file.bytes, index.into());
         if index == last_stage {
-            max_error = round_up(total.max);
+            max_error = max;
         } else if prefixes && section.len > 0 && section.kind != Section::MISSING {
             // The difference was rounded, perhaps down.
             let largest = by_section[usize::from(index)].next_up();
@@ -91,62 +77,7 @@ pub(super) fn measure<const D: usize>(
         }
         Section { max_error, ..section }.write(file.bytes, index.into());
     }
-    Ok(total)
-}
-
-/// Calls `visit` with each lane and its pair of values. Sums over lanes have one order on every
-/// machine and still vectorize.
-#[inline(always)]
-fn in_lanes(samples: &[f32], values: &[f32], mut visit: impl FnMut(usize, f32, f32)) {
-    let ((samples, sample_rest), (values, value_rest)) =
-        (samples.as_chunks::<LANES>(), values.as_chunks::<LANES>());
-    for (samples, values) in samples.iter().zip(values) {
-        (0..LANES).for_each(|lane| visit(lane, samples[lane], values[lane]));
-    }
-    sample_rest.iter().zip(value_rest).for_each(|(&sample, &value)| visit(0, sample, value));
-}
-
-fn largest_difference(samples: &[f32], values: &[f32]) -> f32 {
-    vectorized(
-        #[inline(always)]
-        || {
-            let mut largest = [0f32; LANES];
-            in_lanes(samples, values, |lane, sample, value| {
-                let error = (sample - value).abs();
-                largest[lane] = if error > largest[lane] { error } else { largest[lane] };
-            });
-            largest.into_iter().fold(0.0, f32::max)
-        },
-    )
-}
-
-fn compare(samples: &[f32], values: &[f32]) -> Errors {
-    vectorized(
-        #[inline(always)]
-        || {
-            let (mut largest, mut squares) = ([0f64; LANES], [0f64; LANES]);
-            in_lanes(samples, values, |lane, sample, value| {
-                let error = (f64::from(sample) - f64::from(value)).abs();
-                let error = if sample.is_nan() { 0.0 } else { error };
-                largest[lane] = if error > largest[lane] { error } else { largest[lane] };
-                squares[lane] += error * error;
-            });
-            let count =
-                samples.iter().map(|sample| u32::from(!sample.is_nan())).sum::<u32>().into();
-            match squares.into_iter().sum::<f64>() {
-                // A value overflowed.
-                squares if squares.is_nan() => {
-                    Errors { max: f64::INFINITY, squares: f64::INFINITY, focus: 0.0, count }
-                }
-                squares => Errors {
-                    max: largest.into_iter().fold(0.0, f64::max),
-                    focus: 0.0,
-                    squares,
-                    count,
-                },
-            }
-        },
-    )
+    Ok(Errors { max, focus, rms: round_up(total.rms()) })
 }
 
 fn largest_near<const D: usize>(

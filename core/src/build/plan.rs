@@ -86,7 +86,7 @@ impl<const D: usize> Planner<'_, D> {
             finer += estimate.offsets;
         }
         let least = choices.iter().fold(f64::INFINITY, |least, choice| least.min(choice.0));
-        let samples = self.coder.grid.samples() as f64;
+        let samples = self.coder.grid.sample_count() as f64;
         let allowance =
             least * SHARE_FOR_SPEED + (least - HEADER_BYTES).min(samples * BYTES_FOR_SPEED);
         // A level's time follows the new corners of a cell, of which 3D has seven.

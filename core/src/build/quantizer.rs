@@ -33,7 +33,7 @@ pub(super) fn round_down(value: f64) -> f32 {
 }
 
 /// The smallest `f32` that is not below a value.
-pub(super) fn round_up(value: f64) -> f32 {
+pub(crate) fn round_up(value: f64) -> f32 {
     let near = value as f32;
     if f64::from(near) < value { near.next_up() } else { near }
 }

@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use super::BuildError;
-use crate::grid::{Block, Shape};
+use crate::grid::{Block, Interval, Shape};
 use crate::source::Source;
 use crate::work::{Workers, reduce, vectorized};
 
@@ -21,9 +21,9 @@ pub(crate) struct Survey {
 }
 
 impl<const D: usize> Source<'_, D> {
-    /// The smallest and the largest sample that is not missing.
-    pub fn range(&self, workers: &dyn Workers) -> Result<(f32, f32), BuildError> {
-        Survey::of(self, workers).map(|survey| (survey.min, survey.max))
+    /// From the smallest to the largest sample that is not missing.
+    pub fn range(&self, workers: &dyn Workers) -> Result<Interval, BuildError> {
+        Survey::of(self, workers).map(|survey| Interval { low: survey.min, high: survey.max })
     }
 
     /// As [`Source::range`], where no sample may be missing.
@@ -43,7 +43,7 @@ impl Survey {
     ) -> Result<Self, BuildError> {
         let job = |range| Self::of_range(source, range);
         let merge = |a: Result<Self, _>, b: Result<Self, _>| Ok(a?.merge(b?));
-        let survey = reduce(workers, 0..source.shape.samples(), 1 << 20, &job, &merge)?;
+        let survey = reduce(workers, 0..source.shape.sample_count(), 1 << 20, &job, &merge)?;
         if survey.min > survey.max { Err(BuildError::AllMissing) } else { Ok(survey) }
     }
 

@@ -8,6 +8,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::options::{BASE_COUNTS, Base, BuildError};
+use crate::grid::Interval;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Bands {
@@ -35,7 +36,7 @@ impl Bands {
             Base::Values(values) => values.clone(),
         };
         if let Some(&value) = knots.iter().find(|value| !(low..high).contains(*value)) {
-            return Err(BuildError::OutOfRange { value, range });
+            return Err(BuildError::OutOfRange { value, range: Interval { low, high } });
         }
         knots.sort_by(f32::total_cmp);
         knots.dedup();

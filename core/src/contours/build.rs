@@ -10,10 +10,10 @@ use super::layout::{Layout, RUNGS};
 use super::mesh::EdgeKind;
 use super::options::{BuildError, ContourOptions, QUANTIZATION, SUBDIVISIONS, check_size};
 use super::project::{Projection, Stretch};
-use super::samples::{Samples, range};
+use super::samples::{Samples, range, read};
 use super::set::{ContourSet, Header, MAX_FINENESS};
 use super::trace::{Curve, base_contours, to_point};
-use crate::Placement;
+use crate::source::Source;
 
 /// How far, in cells, a vertex of the first refinement will move to be halfway up its band.
 const NEAR: f64 = 1.0;
@@ -21,13 +21,8 @@ const NEAR: f64 = 1.0;
 const STEPS_ACROSS: f64 = 4.0;
 
 impl ContourSet {
-    /// Builds the contour set of the bilinear field through `samples`, which have x fastest.
-    pub fn build(
-        samples: &[f32],
-        shape: [usize; 2],
-        placement: Placement,
-        options: &ContourOptions,
-    ) -> Result<Self, BuildError> {
+    /// Builds the contour set of the bilinear field through a source's samples.
+    pub fn build(source: &Source<2>, options: &ContourOptions) -> Result<Self, BuildError> {
         let &ContourOptions { ref base, subdivisions, wavelet, quantize } = options;
         if !SUBDIVISIONS.contains(&subdivisions) {
             return Err(BuildError::Subdivisions(subdivisions));
@@ -35,10 +30,12 @@ impl ContourSet {
         if !QUANTIZATION.contains(&quantize) {
             return Err(BuildError::Quantize(quantize));
         }
+        let (shape, placement) = (source.shape.sizes(), source.placement);
         if !Header::is_finite(&placement) {
             return Err(BuildError::Placement);
         }
-        let samples = Samples::new(samples, shape)?;
+        let values = read(source)?;
+        let samples = Samples { values: &values, shape };
         let bands = Bands::choose(base, range(samples.values.iter().copied()))?;
         let curves = base_contours(samples, &bands)?;
         let tiling = tile(samples, &bands, &curves, subdivisions)?;
@@ -77,7 +74,7 @@ impl ContourSet {
             .map(|chain| fineness(&curves[anchor(chain.crossings[0]).curve], &header))
             .collect();
         let mut set = Self { header, layout, rungs, fineness, levels, heights, quanta: vec![] };
-        set.quantize(&coefficients);
+        set.round(&coefficients);
         Ok(set)
     }
 }

@@ -4,9 +4,10 @@ use alloc::vec::Vec;
 
 use super::mesh::{Corner, Mesh};
 use super::options::BuildError;
-use super::samples::Samples;
+use super::samples::{Samples, read};
 use super::set::ContourSet;
 use super::{Point, add_scaled};
+use crate::source::Source;
 use crate::surface::{Isoline, crossing, join_segments, square_segments};
 
 /// The finest mesh of a [`ContourSet`], with the positions of one level of detail.
@@ -100,9 +101,13 @@ impl<'a> ContourMesh<'a> {
         layout.bands.iter().copied().zip(runs.map(move |run| &quads[run]))
     }
 
-    /// Compares the mesh with the samples that the set was built from, as in the paper's table 1.
-    pub fn deviation(&self, samples: &[f32]) -> Result<Deviation, BuildError> {
-        let samples = Samples::new(samples, self.set.shape())?;
+    /// Compares the mesh with the source that the set was built from, as in the paper's table 1.
+    pub fn deviation(&self, source: &Source<2>) -> Result<Deviation, BuildError> {
+        if source.shape != self.set.shape() {
+            return Err(BuildError::Read);
+        }
+        let values = read(source)?;
+        let samples = Samples { values: &values, shape: self.set.header.shape };
         let (mut sum, mut squares) = (0.0, 0.0);
         for (&point, &height) in self.points.iter().zip(&self.set.heights) {
             let miss = samples.probe(point).value - self.set.header.bands.value(height);

@@ -6,12 +6,13 @@
 //! base contour has the source's open and closed components at every level and quantization.
 //!
 //! ```
-//! use supercube_core::Placement;
 //! use supercube_core::contours::{Base, ContourOptions, ContourSet};
+//! use supercube_core::{Shape, Source};
 //!
 //! let hill = [0.0, 0.0, 0.0, 0.0, 8.0, 0.0, 0.0, 0.0, 0.0];
+//! let source = Source::new(Shape::new([3, 3])?, &hill);
 //! let options = ContourOptions::new(Base::Values(vec![4.0]));
-//! let bytes = ContourSet::build(&hill, [3, 3], Placement::IDENTITY, &options)?.to_bytes();
+//! let bytes = ContourSet::build(&source, &options)?.to_bytes();
 //!
 //! let set = ContourSet::from_bytes(&bytes)?;
 //! let lines = set.at_level(0).isolines(4.0);
@@ -36,7 +37,7 @@ mod set;
 mod tests;
 mod trace;
 
-pub use format::ReadError;
+pub use format::Error;
 pub use level::{ContourMesh, Deviation, Quad};
 pub use options::{Base, BuildError, ContourOptions, MeshWavelet};
 pub use set::{BaseContour, ContourSet};

@@ -4,6 +4,8 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::ops::RangeInclusive;
 
+use crate::grid::Interval;
+
 /// Samples along an axis. With more, the exact orientation tests would overflow.
 pub(super) const SIDES: RangeInclusive<usize> = 2..=1 << 16;
 pub(super) const BASE_COUNTS: RangeInclusive<usize> = 1..=ContourOptions::MAX_BASE;
@@ -19,6 +21,7 @@ pub(super) fn check_size(corners: usize, subdivisions: u8) -> Result<(), BuildEr
 
 /// The values whose contours keep their topology.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Base {
     /// This many values, which divide the field's range into equal bands.
     Count(usize),
@@ -43,31 +46,23 @@ pub enum MeshWavelet {
 pub struct ContourOptions {
     /// The base contours.
     pub base: Base,
-    /// How often the base mesh is refined, from 1 to 6. Each step doubles the contours in the mesh.
+    /// How often the base mesh is refined, from 1 to 6 and by default 3. Each time doubles the
+    /// contours in the mesh.
     pub subdivisions: u8,
     /// The wavelet.
     pub wavelet: MeshWavelet,
     /// The quantization step of the finest coefficients, in cells; each coarser level halves it.
-    /// 0 keeps a millionth of a cell.
+    /// The default is 0.125, and 0 keeps a millionth of a cell.
     pub quantize: f32,
 }
 
 impl ContourOptions {
     /// The most base contours.
     pub const MAX_BASE: usize = 1000;
-    /// The default for [`Self::subdivisions`].
-    pub const SUBDIVISIONS: u8 = 3;
-    /// The default for [`Self::quantize`].
-    pub const QUANTIZE: f32 = 0.125;
 
     /// These base contours, with defaults for the rest.
     pub fn new(base: Base) -> Self {
-        Self {
-            base,
-            subdivisions: Self::SUBDIVISIONS,
-            wavelet: MeshWavelet::default(),
-            quantize: Self::QUANTIZE,
-        }
+        Self { base, subdivisions: 3, wavelet: MeshWavelet::default(), quantize: 0.125 }
     }
 }
 
@@ -77,8 +72,8 @@ impl ContourOptions {
 pub enum BuildError {
     /// An axis has fewer than 2 samples or more than 65,536.
     Shape([usize; 2]),
-    /// The number of samples is not the product of the shape.
-    SampleCount,
+    /// The samples could not be read, or are not those of the shape.
+    Read,
     /// The placement has a NaN or an infinity.
     Placement,
     /// The sample at this position is NaN or infinite.
@@ -91,8 +86,8 @@ pub enum BuildError {
     OutOfRange {
         /// The base value.
         value: f32,
-        /// The field's minimum and maximum.
-        range: [f32; 2],
+        /// The field's values.
+        range: Interval,
     },
     /// The subdivisions are not from 1 to 6.
     Subdivisions(u8),
@@ -110,7 +105,7 @@ impl fmt::Display for BuildError {
             Self::Shape([x, y]) => {
                 write!(f, "contours need 2 to {} samples an axis, not {x} x {y}", SIDES.end())
             }
-            Self::SampleCount => write!(f, "the number of samples does not match the shape"),
+            Self::Read => write!(f, "the samples could not be read, or do not match the shape"),
             Self::Placement => write!(f, "the origin and the spacing must be finite"),
             Self::NotFinite([x, y]) => {
                 write!(f, "the sample at {x},{y} is missing or infinite; fill it or crop it away")
@@ -121,7 +116,7 @@ impl fmt::Display for BuildError {
             Self::BaseCount(count) => {
                 write!(f, "give 1 to {} base contours, not {count}", BASE_COUNTS.end())
             }
-            Self::OutOfRange { value, range: [low, high] } => {
+            Self::OutOfRange { value, range: Interval { low, high } } => {
                 write!(f, "no contour at {value}; give base values from {low} to below {high}")
             }
             Self::Subdivisions(count) => {

@@ -1,7 +1,12 @@
 //! The source: a bilinear field, and Newton steps on it.
 
+use alloc::vec::Vec;
+
 use super::options::{BuildError, SIDES};
 use super::{Point, add_scaled, length};
+use crate::grid::Interval;
+use crate::source::Source;
+use crate::work::zeros;
 
 /// The paper's δ, in cells: the distance between the finest vertices on a contour, and the longest
 /// Newton step.
@@ -23,20 +28,21 @@ pub(super) struct Probe {
     pub gradient: Point,
 }
 
-impl<'a> Samples<'a> {
-    pub fn new(values: &'a [f32], shape: [usize; 2]) -> Result<Self, BuildError> {
-        if !shape.iter().all(|side| SIDES.contains(side)) {
-            return Err(BuildError::Shape(shape));
-        }
-        if shape[0].checked_mul(shape[1]) != Some(values.len()) {
-            return Err(BuildError::SampleCount);
-        }
-        match values.iter().position(|value| !value.is_finite()) {
-            Some(index) => Err(BuildError::NotFinite([index % shape[0], index / shape[0]])),
-            None => Ok(Self { values, shape }),
-        }
+/// A source's samples, if they can be [`Samples`].
+pub(super) fn read(source: &Source<2>) -> Result<Vec<f32>, BuildError> {
+    let shape = source.shape.sizes();
+    if !shape.iter().all(|side| SIDES.contains(side)) {
+        return Err(BuildError::Shape(shape));
     }
+    let mut values = zeros(source.shape.sample_count()).ok_or(BuildError::TooLarge)?;
+    source.read(0, 1, &mut values).map_err(|_| BuildError::Read)?;
+    match values.iter().position(|value| !value.is_finite()) {
+        Some(index) => Err(BuildError::NotFinite([index % shape[0], index / shape[0]])),
+        None => Ok(values),
+    }
+}
 
+impl Samples<'_> {
     /// The samples around a cell, anticlockwise from its first.
     pub fn corners(&self, [x, y]: [usize; 2]) -> [f32; 4] {
         let row = self.shape[0];
@@ -86,8 +92,8 @@ impl Probe {
 
 /// The smallest and the largest of some numbers.
 pub(super) fn range(values: impl IntoIterator<Item = f32>) -> [f32; 2] {
-    let empty = [f32::INFINITY, f32::NEG_INFINITY];
-    values.into_iter().fold(empty, |[low, high], value| [low.min(value), high.max(value)])
+    let Interval { low, high } = Interval::around(values);
+    [low, high]
 }
 
 /// The nearest point of the domain of a grid.

@@ -9,7 +9,7 @@ use super::level::ContourMesh;
 use super::mesh::{EdgeKind, Mesh};
 use super::options::MeshWavelet;
 use super::samples::clamp;
-use crate::Placement;
+use crate::grid::{Interval, Placement, Shape};
 
 /// No quantization step is finer than this, in cells.
 const FINEST_STEP: f64 = 1.0 / (1 << 20) as f64;
@@ -67,9 +67,9 @@ pub struct BaseContour {
 }
 
 impl ContourSet {
-    /// The number of samples along each axis of the source.
-    pub fn shape(&self) -> [usize; 2] {
-        self.header.shape
+    /// The shape of the source.
+    pub fn shape(&self) -> Shape<2> {
+        Shape { last: self.header.shape.map(|size| size as u32 - 1) }
     }
 
     /// Where the source's grid lies in the world.
@@ -78,9 +78,9 @@ impl ContourSet {
     }
 
     /// The source's smallest and largest value.
-    pub fn range(&self) -> [f32; 2] {
+    pub fn range(&self) -> Interval {
         let knots = self.header.bands.knots();
-        [knots[0], knots[knots.len() - 1]]
+        Interval { low: knots[0], high: knots[knots.len() - 1] }
     }
 
     /// The number of refinements, which is also the finest level.
@@ -94,7 +94,7 @@ impl ContourSet {
     }
 
     /// The quantization step of the finest coefficients, in cells.
-    pub fn quantization(&self) -> f32 {
+    pub fn quantize(&self) -> f32 {
         self.header.quantize
     }
 
@@ -152,7 +152,7 @@ impl ContourSet {
         [0, 1].map(|axis| pins[axis].map_or(point[axis], |end| side(axis, end)))
     }
 
-    pub(super) fn quantize(&mut self, coefficients: &[Point]) {
+    pub(super) fn round(&mut self, coefficients: &[Point]) {
         let quantize = |(vertex, (coefficient, halvings)): (usize, (&Point, u8))| {
             let (pins, step) = (self.layout.pins(vertex), self.header.step(halvings));
             [0, 1].map(|i| {

@@ -20,7 +20,7 @@ const WAVELETS: [MeshWavelet; 2] = [MeshWavelet::Bilinear, MeshWavelet::Bicubic]
 fn tiling_of(shape: [usize; 2], base: &Base, mut field: impl FnMut(f32, f32) -> f32) -> Tiling {
     let at = |index: usize| field((index % shape[0]) as f32, (index / shape[0]) as f32);
     let values: Vec<f32> = (0..shape[0] * shape[1]).map(at).collect();
-    let samples = Samples::new(&values, shape).unwrap();
+    let samples = Samples { values: &values, shape };
     let bands = Bands::choose(base, range(values.iter().copied())).unwrap();
     tile(samples, &bands, &base_contours(samples, &bands).unwrap(), 3).unwrap()
 }

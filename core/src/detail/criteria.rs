@@ -47,7 +47,8 @@ impl<F> Tolerance<F> {
 
     /// Fades a node in as its error goes from `tolerance / blend` to `tolerance`. The result then
     /// changes continuously with the tolerance, and is still within it. Up to 1, nothing fades.
-    pub fn blended(self, blend: f32) -> Self {
+    #[must_use]
+    pub fn blend(self, blend: f32) -> Self {
         Self { ramp: Ramp::up_to(self.ramp.end, blend), ..self }
     }
 }
@@ -77,7 +78,8 @@ impl<F: Fn([f32; 3]) -> f32> Lens<F> {
 
     /// Fades each level out over `blend` times its reach, so that the result changes continuously
     /// as the region moves. Up to 1, nothing fades.
-    pub fn blended(self, blend: f32) -> Self {
+    #[must_use]
+    pub fn blend(self, blend: f32) -> Self {
         Self { blend: blend.max(1.0), ..self }
     }
 }

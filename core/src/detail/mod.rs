@@ -7,14 +7,13 @@
 //!
 //! | to show | start from |
 //! |---|---|
-//! | a stored field | [`Hierarchy`] |
+//! | a stored field | [`Projector`] |
 //! | a grid of vectors | [`Lattice`] |
 //! | a mesh that is refined regularly | `RefinedMesh`, with `alloc` |
 //! | higher-order elements | `VirtualMesh`, with `alloc` |
 //! | a moving box in a dense volume | `RegionOfInterest`, with `alloc` |
 
 mod criteria;
-mod hierarchy;
 #[cfg(feature = "alloc")]
 mod higher_order;
 mod indicator;
@@ -24,6 +23,7 @@ mod meshes;
 mod nested;
 mod projected;
 mod projection;
+mod projector;
 mod queries;
 #[cfg(feature = "alloc")]
 mod region;
@@ -32,12 +32,12 @@ mod saturation;
 mod value;
 
 pub use criteria::{Criterion, Lens, Tolerance};
-pub use hierarchy::{DetailError, Hierarchy, buffer_len};
 pub use indicator::Indicator;
 pub use lattice::{Lattice, LatticeCell};
 pub use nested::{NestedGrid, NumberedGrid};
 pub use projected::Projected;
 pub use projection::{Patch, Projection};
+pub use projector::{DetailError, Projector, buffer_len};
 pub use rule::Rule;
 pub use saturation::{hierarchical_indicator, largest_within, saturate};
 pub use value::Value;

@@ -50,6 +50,7 @@ pub trait NumberedGrid: NestedGrid {
 
     /// The places of the nodes at the points of an element above level 0, and then anything. A
     /// grid may know a quicker way than to ask for one after another.
+    #[doc(hidden)]
     fn indices(&self, element: &Self::Element) -> [usize; MAX_POINTS] {
         let mut indices = [0; MAX_POINTS];
         for (point, index) in indices[..self.rule(element).new_points().end].iter_mut().enumerate()

@@ -3,14 +3,13 @@
 use core::{array, fmt};
 
 use super::criteria::{Bands, Ramp};
-use super::hierarchy::{KeyFrame, Layout};
-use super::queries::Path;
+use super::projector::{KeyFrame, Layout};
+
 use super::{
     Criterion, Indicator, Lattice, LatticeCell, NestedGrid, NumberedGrid, Patch, Projection, Value,
 };
 use crate::field::{Cell, Tree};
-use crate::grid::{Block, Corners, Placement, Shape};
-use crate::wavelet::Interval;
+use crate::grid::{Block, Corners, Interval, Placement, Shape};
 
 /// Covers the rounding of a sum of offsets.
 const ROUNDING: f32 = 1.0 / (1 << 18) as f32;
@@ -19,7 +18,7 @@ const ROUNDING: f32 = 1.0 / (1 << 18) as f32;
 type Distance<'a, const D: usize> = &'a (dyn Fn([f32; D]) -> f32 + Sync);
 pub(super) type Node<const D: usize> = Patch<LatticeCell<D>, f32>;
 
-/// A view of a [`Hierarchy`](super::Hierarchy). It costs nothing to make, and it is a [`Tree`], so
+/// A view of a [`Projector`](super::Projector). It costs nothing to make, and it is a [`Tree`], so
 /// surfaces, isolines and rays work on it. Missing samples keep their outline in every view.
 #[derive(Clone, Copy)]
 pub struct Projected<'a, const D: usize> {
@@ -45,6 +44,7 @@ impl<'a, const D: usize> Projected<'a, D> {
     }
 
     /// Leaves out the nodes whose indicator is at most `tolerance`, unless a lens keeps them.
+    #[must_use]
     pub fn tolerance(self, tolerance: f32) -> Self {
         let tolerance = if tolerance > 0.0 { tolerance.min(f32::MAX) } else { 0.0 };
         Self { tolerance: Some(tolerance), ..self }.with_ramp()
@@ -53,14 +53,16 @@ impl<'a, const D: usize> Projected<'a, D> {
     /// Shows a region at level `fine` and the rest at level `coarse`, or finer where a tolerance
     /// asks for it. See [`Lens::new`](super::Lens::new) for `distance`;
     /// [`Region::distance`](crate::Region::distance) is one.
+    #[must_use]
     pub fn lens(self, distance: Distance<'a, D>, fine: u32, coarse: u32) -> Self {
         let bands = Bands::new(&self.layout.lattice, fine, coarse);
         Self { lens: Some((distance, bands)), ..self }.with_ramp()
     }
 
     /// With a factor above 1, the field changes continuously with the tolerance and the lens. See
-    /// [`Tolerance::blended`](super::Tolerance::blended) and
-    /// [`Lens::blended`](super::Lens::blended).
+    /// [`Tolerance::blend`](super::Tolerance::blend) and
+    /// [`Lens::blend`](super::Lens::blend).
+    #[must_use]
     pub fn blend(self, blend: f32) -> Self {
         Self { blend: blend.max(1.0), ..self }.with_ramp()
     }
@@ -215,7 +217,7 @@ impl<const D: usize> Tree<D> for Projected<'_, D> {
     }
 
     fn eval(&self, point: [f32; D]) -> f32 {
-        let (leaf, within) = Path::default().locate(self, self.wrap(point));
+        let (leaf, within) = self.leaf_finder().locate(self.wrap(point));
         leaf.values.at_sparing(within)
     }
 

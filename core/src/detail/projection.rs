@@ -24,6 +24,21 @@ impl<E, V> Patch<E, V> {
 ///
 /// A node has the same bits in every element that has it as a corner. One that hangs on the edge or
 /// face of a larger leaf has the value that the leaf gives it.
+///
+/// ```
+/// use supercube_core::Shape;
+/// use supercube_core::detail::{Lattice, NumberedGrid, Projection, Tolerance, hierarchical_indicator};
+///
+/// let grid = Lattice::new(Shape::new([17, 17])?);
+/// let velocity = |[x, y]: [u32; 2]| [x.max(8) as f32, y as f32];
+/// let mut errors = [0.0; 17 * 17];
+/// hierarchical_indicator(&grid, velocity, &mut errors);
+///
+/// let (tolerance, mut leaves) = (Tolerance::new(|node| errors[grid.index(node)], 0.1), 0);
+/// Projection::new(&grid, velocity, tolerance).walk(|_| true, |_| leaves += 1);
+/// assert_eq!(leaves, 4);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Projection<'a, G, U, C> {
     grid: &'a G,
@@ -70,7 +85,7 @@ impl<'a, G: NestedGrid, V: Value, U: Fn(G::Node) -> V, C: Criterion<G>> Projecti
     }
 
     /// An element of the coarse mesh, whose corners have their true values.
-    pub fn root(&self, element: G::Element) -> Patch<G::Element, V> {
+    pub(super) fn root(&self, element: G::Element) -> Patch<G::Element, V> {
         let corners = self.grid.rule(&element).corners;
         let value = |corner: usize| (self.values)(self.grid.node(&element, corner % corners));
         Patch { element, values: core::array::from_fn(value), corners: corners as u8 }
@@ -78,7 +93,7 @@ impl<'a, G: NestedGrid, V: Value, U: Fn(G::Node) -> V, C: Criterion<G>> Projecti
 
     /// Whether finer levels would change nothing in an element, which is then a leaf.
     #[inline]
-    pub fn stops(&self, element: &G::Element) -> bool {
+    pub(super) fn stops(&self, element: &G::Element) -> bool {
         let Some(level) = self.grid.level(element).checked_sub(1) else { return true };
         let rule = self.grid.rule(element);
         if rule.new_nodes.is_empty() {
@@ -97,7 +112,11 @@ impl<'a, G: NestedGrid, V: Value, U: Fn(G::Node) -> V, C: Criterion<G>> Projecti
 
     /// One of the children of an element above level 0.
     #[inline]
-    pub fn child(&self, parent: &Patch<G::Element, V>, child: usize) -> Patch<G::Element, V> {
+    pub(super) fn child(
+        &self,
+        parent: &Patch<G::Element, V>,
+        child: usize,
+    ) -> Patch<G::Element, V> {
         let (grid, element) = (self.grid, &parent.element);
         let (rule, level) = (grid.rule(element), grid.level(element) - 1);
         let points = rule.children[child];

@@ -76,7 +76,7 @@ impl Rule<'static> {
 impl Rule<'_> {
     /// The numbers of the points that are new nodes.
     #[inline]
-    pub fn new_points(&self) -> core::ops::Range<usize> {
+    pub(crate) fn new_points(&self) -> core::ops::Range<usize> {
         self.corners..self.corners + self.new_nodes.len()
     }
 }

@@ -1,7 +1,9 @@
 //! The octree that a stored field implies: a cell is a leaf where the function is multilinear.
 
-use super::Field;
-use crate::grid::{Block, Corners, MAX_LEVEL, Shape};
+use core::array;
+
+use super::{Field, Leaves, Tree};
+use crate::grid::{Block, Corners, Shape};
 
 /// A cell of the octree, and the function's values at its corners.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,6 +25,19 @@ impl<const D: usize> Cell<D> {
     /// The samples in it and on its faces.
     pub(crate) fn nodes(&self) -> Block<D> {
         Block::between(self.first, self.last)
+    }
+
+    /// Its steps along each axis, and 1 along an axis of one sample.
+    #[inline(always)]
+    pub(crate) fn widths(&self) -> [f32; D] {
+        array::from_fn(|axis| (self.last[axis] - self.first[axis]).max(1) as f32)
+    }
+
+    /// The place in it, from 0 to 1, of the point that lies some way past a sample.
+    #[inline(always)]
+    pub(crate) fn place(&self, sample: [u32; D], past: [f32; D]) -> [f32; D] {
+        let widths = self.widths();
+        array::from_fn(|a| ((sample[a] - self.first[a]) as f32 + past[a]) / widths[a])
     }
 
     /// The cell is `2^level` steps wide, or less where the domain ends.
@@ -54,30 +69,16 @@ pub(crate) struct Branch<const D: usize> {
     pub quanta: Corners<D>,
 }
 
-impl<'a, const D: usize> Field<'a, D> {
+impl<const D: usize> Field<'_, D> {
     /// The leaf cells, depth first. They tile the domain, and on each the function is the
     /// multilinear one of its corners, to rounding.
-    pub fn leaves(&self) -> Leaves<'a, D> {
-        Leaves { field: *self, root: Some(self.root()), path: heapless::Vec::new() }
+    pub fn leaves(&self) -> Leaves<'_, Self, D> {
+        Tree::leaves(self)
     }
 
     pub(crate) fn root(&self) -> Branch<D> {
         let level = self.header.grid.root_level();
         Branch { level, index: [0; D], quanta: self.quanta(level, [0; D]) }
-    }
-
-    /// The child at one corner of a cell above level 0, unless it lies outside the domain.
-    pub(crate) fn child(&self, parent: &Branch<D>, corner: usize) -> Option<Branch<D>> {
-        let level = parent.level - 1;
-        let index = Corners::node(parent.index.map(|at| 2 * at), corner);
-        self.header.grid.cells(level).contains(index).then(|| {
-            let quanta = if level < self.base.level {
-                self.refine(&parent.quanta, level, index, &self.offsets(level))
-            } else {
-                self.quanta(level, index)
-            };
-            Branch { level, index, quanta }
-        })
     }
 
     /// The nodes of a finer level in a cell and on its faces.
@@ -125,40 +126,5 @@ impl<'a, const D: usize> Field<'a, D> {
             _ => self.value(quanta.0[corner]),
         });
         Cell::new(&self.header.grid, level, index, values)
-    }
-}
-
-/// See [`Field::leaves`].
-#[derive(Clone, Debug)]
-pub struct Leaves<'a, const D: usize> {
-    field: Field<'a, D>,
-    root: Option<Branch<D>>,
-    /// The refined cells above the next leaf, each with its next child.
-    path: heapless::Vec<(Branch<D>, usize), { MAX_LEVEL as usize }>,
-}
-
-impl<const D: usize> Iterator for Leaves<'_, D> {
-    type Item = Cell<D>;
-
-    fn next(&mut self) -> Option<Cell<D>> {
-        loop {
-            let branch = match self.root.take() {
-                Some(root) => root,
-                None => {
-                    let (parent, corner) = self.path.last_mut()?;
-                    let child = self.field.child(parent, *corner);
-                    *corner += 1;
-                    if *corner == Corners::<D>::COUNT {
-                        self.path.pop();
-                    }
-                    let Some(child) = child else { continue };
-                    child
-                }
-            };
-            if self.field.is_leaf(&branch) {
-                return Some(self.field.cell(&branch));
-            }
-            self.path.push((branch, 0)).ok()?;
-        }
     }
 }

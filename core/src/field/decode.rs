@@ -48,7 +48,7 @@ impl<const D: usize> Shape<D> {
         if (0..D).any(|axis| first[axis].saturating_add(sizes[axis]) > limits[axis]) {
             return Err(DecodeError::Outside);
         }
-        if out.len() as u64 != size.samples() || !has_scratch {
+        if out.len() as u64 != size.sample_count() || !has_scratch {
             return Err(DecodeError::Buffer);
         }
         Ok(Block { first: first.map(|at| at as u32), ..size.nodes(0) })

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::header::{Layout, VERSION};
+use super::header::{Hierarchy, VERSION};
 
 /// Why bytes cannot be opened as a [`Field`](super::Field).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,8 +21,8 @@ pub enum Error {
     Damaged,
     /// The named part of the file is impossible, or is one that this reader does not know.
     Invalid(&'static str),
-    /// The file has this layout, and the reader is for another.
-    Layout(Layout),
+    /// The file has this hierarchy, and the reader is for another.
+    Hierarchy(Hierarchy),
 }
 
 impl fmt::Display for Error {
@@ -38,10 +38,10 @@ impl fmt::Display for Error {
             Self::Truncated => f.write_str("the file is cut short"),
             Self::Damaged => f.write_str("the file is damaged: a checksum does not match"),
             Self::Invalid(part) => write!(f, "the file has an invalid or unknown {part}"),
-            Self::Layout(Layout::Octree) => {
+            Self::Hierarchy(Hierarchy::Octree) => {
                 f.write_str("the file is an octree; open it as a Field")
             }
-            Self::Layout(Layout::RootOfTwo) => {
+            Self::Hierarchy(Hierarchy::RootOfTwo) => {
                 f.write_str("the file is a root-of-two hierarchy; open it as a RootOfTwo")
             }
         }

@@ -4,7 +4,7 @@ use core::array;
 
 use super::Error;
 use super::bytes::{Writer, array_at, checksum, f32_at, u16_at, u32_at, u64_at};
-use crate::grid::{Frame, Placement, Shape, sum_axes};
+use crate::grid::{CoordinateSystem, Interval, Placement, Shape, sum_axes};
 
 const MAGIC: [u8; 8] = *b"\x89SCUBE\r\n";
 pub(crate) const VERSION: u16 = 1;
@@ -28,21 +28,21 @@ pub fn dimensions(bytes: &[u8]) -> Result<usize, Error> {
     }
 }
 
-/// What the sections of a file hold, which decides its reader.
+/// How a file's levels of detail follow each other, which decides its reader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
-pub enum Layout {
+pub enum Hierarchy {
     /// A [`Field`](super::Field).
     Octree = 0,
     /// A [`RootOfTwo`](crate::simplex::RootOfTwo) hierarchy.
     RootOfTwo = 1,
 }
 
-impl Layout {
+impl Hierarchy {
     const AT: usize = 13;
 
-    /// The layout that a file's first 14 bytes name, if this reader knows it.
+    /// The hierarchy that a file's first 14 bytes name, if this reader knows it.
     pub fn of(bytes: &[u8]) -> Option<Self> {
         dimensions(bytes).ok().and_then(|_| Self::named(*bytes.get(Self::AT)?))
     }
@@ -51,7 +51,7 @@ impl Layout {
         [Self::Octree, Self::RootOfTwo].get(usize::from(byte)).copied()
     }
 
-    /// Names this layout in a header that is not sealed yet.
+    /// Names this hierarchy in a header that is not sealed yet.
     pub(crate) fn mark(self, file: &mut [u8]) {
         Writer::new(file).put_at(Self::AT, &[self as u8]);
     }
@@ -89,10 +89,10 @@ impl<const D: usize> Header<D> {
     }
 
     pub fn read(bytes: &[u8]) -> Result<Self, Error> {
-        Self::read_layout(bytes, Layout::Octree)
+        Self::read_hierarchy(bytes, Hierarchy::Octree)
     }
 
-    pub fn read_layout(bytes: &[u8], wanted: Layout) -> Result<Self, Error> {
+    pub fn read_hierarchy(bytes: &[u8], wanted: Hierarchy) -> Result<Self, Error> {
         let axes = dimensions(bytes)?;
         let sections = u16_at(bytes, 14);
         let checked = Section::entry_at(sections.into());
@@ -107,7 +107,7 @@ impl<const D: usize> Header<D> {
         if axes != D {
             return Err(Error::Dimensions(axes as u8));
         }
-        let [channels, flags, layout] = array_at(bytes, 11);
+        let [channels, flags, hierarchy] = array_at(bytes, 11);
         let (periodic, closed) = (flags & 7, flags >> 3 & 7);
         let sizes: [usize; D] = array::from_fn(|axis| u32_at(bytes, 16 + 4 * axis) as usize);
         let grid = Shape::new(sizes).map_err(|_| Error::Invalid("shape"))?;
@@ -115,8 +115,10 @@ impl<const D: usize> Header<D> {
         if channels != 1 {
             return Err(Error::Invalid("number of channels"));
         }
-        if layout != wanted as u8 {
-            return Err(Layout::named(layout).map_or(Error::Invalid("layout"), Error::Layout));
+        if hierarchy != wanted as u8 {
+            return Err(
+                Hierarchy::named(hierarchy).map_or(Error::Invalid("hierarchy"), Error::Hierarchy)
+            );
         }
         let may_repeat = sum_axes::<D, _>(|axis| u8::from(sizes[axis] > 1) << axis);
         if periodic & !may_repeat != 0 || closed & !periodic != 0 {
@@ -179,13 +181,18 @@ pub struct Summary {
 }
 
 impl Summary {
+    /// The source's values.
+    pub fn range(&self) -> Interval {
+        Interval { low: self.min, high: self.max }
+    }
+
     /// The peak signal-to-noise ratio in dB, with the source's range as the peak. It is infinite
     /// for an exact field.
     pub fn psnr(&self) -> f64 {
         if self.rms_error == 0.0 {
             return f64::INFINITY;
         }
-        20.0 * libm::log10((f64::from(self.max) - f64::from(self.min)) / f64::from(self.rms_error))
+        20.0 * libm::log10(self.range().width() / f64::from(self.rms_error))
     }
 
     pub(crate) fn read(file: &[u8]) -> Self {
@@ -202,12 +209,12 @@ pub(crate) fn write_placement(placement: &Placement, out: &mut Writer) {
     for value in placement.origin.iter().chain(placement.axes.as_flattened()) {
         out.put(&value.to_le_bytes());
     }
-    let (kind, code): (u16, u16) = match placement.frame {
-        Frame::Unspecified => (0, 0),
-        Frame::Ras => (1, 0),
-        Frame::Lps => (2, 0),
-        Frame::Geographic(code) => (3, code),
-        Frame::Projected(code) => (4, code),
+    let (kind, code): (u16, u16) = match placement.system {
+        CoordinateSystem::Unspecified => (0, 0),
+        CoordinateSystem::Ras => (1, 0),
+        CoordinateSystem::Lps => (2, 0),
+        CoordinateSystem::Geographic(code) => (3, code),
+        CoordinateSystem::Projected(code) => (4, code),
     };
     out.put(&kind.to_le_bytes());
     out.put(&code.to_le_bytes());
@@ -216,14 +223,14 @@ pub(crate) fn write_placement(placement: &Placement, out: &mut Writer) {
 pub(crate) fn read_placement(bytes: &[u8], at: usize) -> Placement {
     let vector =
         |row: usize| array::from_fn(|i| f64::from_bits(u64_at(bytes, at + 24 * row + 8 * i)));
-    let frame = match (u16_at(bytes, at + 96), u16_at(bytes, at + 98)) {
-        (1, _) => Frame::Ras,
-        (2, _) => Frame::Lps,
-        (3, code) => Frame::Geographic(code),
-        (4, code) => Frame::Projected(code),
-        _ => Frame::Unspecified,
+    let system = match (u16_at(bytes, at + 96), u16_at(bytes, at + 98)) {
+        (1, _) => CoordinateSystem::Ras,
+        (2, _) => CoordinateSystem::Lps,
+        (3, code) => CoordinateSystem::Geographic(code),
+        (4, code) => CoordinateSystem::Projected(code),
+        _ => CoordinateSystem::Unspecified,
     };
-    Placement { origin: vector(0), axes: [vector(1), vector(2), vector(3)], frame }
+    Placement { origin: vector(0), axes: [vector(1), vector(2), vector(3)], system }
 }
 
 pub(crate) fn placement_of(file: &[u8]) -> Placement {

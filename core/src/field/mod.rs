@@ -15,6 +15,7 @@ mod cursor;
 mod decode;
 mod error;
 pub(crate) mod header;
+mod leaves;
 pub(crate) mod offsets;
 mod open;
 mod query;
@@ -26,12 +27,13 @@ mod walk;
 
 use core::array;
 
-pub use cells::{Cell, Leaves};
+pub use cells::Cell;
 pub use cursor::Cursor;
 pub use decode::DecodeError;
 pub(crate) use decode::{block_scratch_len, refine_block};
 pub use error::Error;
-pub use header::{Layout, Summary, dimensions};
+pub use header::{Hierarchy, Summary, dimensions};
+pub use leaves::{LeafFinder, Leaves};
 pub use tree::Tree;
 
 use self::bricks::Bricks;
@@ -43,6 +45,27 @@ use crate::grid::{Placement, Shape};
 ///
 /// Points are in grid coordinates, x first: the samples lie at 0, 1, … `n − 1`. Queries use no
 /// heap, never panic, and give the same bits on every target.
+///
+/// ```
+/// use supercube_core::Field;
+///
+/// // Firmware has these bytes from `include_bytes!`.
+/// let bytes: &[u8];
+/// # use supercube_core::{Buffers, Encoder, Goal, BuildOptions, Serial, Shape, Source};
+/// # let source = Source::new(Shape::new([2, 2])?, &[0.0, 4.0, 2.0, 6.0]);
+/// # let (output, scratch) = (&mut [0; 1024], &mut [0.0; 256]);
+/// # let encoder = Encoder::new(source, BuildOptions::new(Goal::MaxError(0.0)), &Serial)?;
+/// # let len = encoder.write(Buffers { output, scratch, words: &mut [] })?;
+/// # bytes = &output[..len];
+/// let field = Field::<2>::from_bytes(bytes)?;
+/// assert_eq!(field.eval_with_gradient([0.25, 0.5]), (2.0, [4.0, 2.0]));
+/// assert_eq!(field.eval_checked([-1.0, 0.5]), None);
+///
+/// let mut values = [0.0; 2];
+/// field.eval_many(&[[0.0, 0.5], [1.0, 1.0]], &mut values);
+/// assert_eq!(values, [1.0, 6.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Field<'a, const D: usize> {
     file: &'a [u8],

@@ -5,7 +5,7 @@ use core::array;
 use super::tile::round;
 use super::{Cursor, Field, radial};
 use crate::field::offsets::Offsets;
-use crate::grid::{Axis, Corners, remainder, sum_axes};
+use crate::grid::{Axis, Corners, sum_axes, wrapped};
 use crate::work::vectorized;
 
 impl<'a, const D: usize> Field<'a, D> {
@@ -91,10 +91,8 @@ impl<'a, const D: usize> Field<'a, D> {
 
     pub(super) fn wrap(&self, mut point: [f32; D]) -> [f32; D] {
         for (axis, x) in point.iter_mut().enumerate() {
-            let period = self.header.grid.last[axis] as f32;
-            if self.header.periodic >> axis & 1 == 1 && !(0.0..period).contains(x) {
-                *x = remainder(*x, period);
-                *x += if *x < 0.0 { period } else { 0.0 };
+            if self.header.periodic >> axis & 1 == 1 {
+                *x = wrapped(*x, self.header.grid.last[axis] as f32);
             }
         }
         point

@@ -5,7 +5,7 @@ use core::array;
 
 use super::offsets::Offsets;
 use super::tile::{SLOTS, Tile, offset_of};
-use crate::grid::Block;
+use crate::grid::{Block, set_bits};
 
 impl<const D: usize> Tile<D> {
     /// For each axis, the slots whose node lies at least so far along it.
@@ -50,16 +50,14 @@ impl<const D: usize> Offsets<'_, D> {
             let origin = group.map(|at| at << Self::GROUP_SHIFT);
             let group = self.group(self.group_number(origin));
             // The product of each axis's run of tiles is their box.
-            let mut tiles = (0..D).fold(1u64, |tiles, axis| {
+            let tiles = (0..D).fold(1u64, |tiles, axis| {
                 let stride = 1 << (axis as u32 * shift);
                 let [from, to] = [low, high]
                     .map(|end| (end[axis].saturating_sub(origin[axis]) >> shift).min(edge));
                 let run = u64::MAX >> (64 - (to - from + 1) * stride) << (from * stride);
                 tiles.wrapping_mul(run & (u64::MAX / ((1 << stride) - 1)))
             }) & group.tiles;
-            while tiles != 0 {
-                let number = tiles.trailing_zeros();
-                tiles &= tiles - 1;
+            for number in set_bits(tiles).map(|number| number as u32) {
                 let along = |axis: usize| number >> (axis as u32 * shift) & edge;
                 let first = array::from_fn(|axis| origin[axis] + (along(axis) << shift));
                 let tile = self.tile(group, number);
@@ -81,7 +79,8 @@ impl<const D: usize> Offsets<'_, D> {
             |_, tile, slots| {
                 // A wide code is never that of zero.
                 tile.record & slots != 0
-                    || each(slots).any(|slot| tile.code(self.bytes, slot, self.step) != 0)
+                    || set_bits(slots)
+                        .any(|slot| tile.code(self.bytes, slot as u32, self.step) != 0)
             },
         )
     }
@@ -103,24 +102,13 @@ impl<const D: usize> Offsets<'_, D> {
             #[inline(always)]
             |first, tile, slots| {
                 let start = index(first).wrapping_sub(origin);
-                for slot in each(slots) {
-                    let at = start.wrapping_add(places[slot as usize % SLOTS]);
-                    quanta[at] += offset_of(tile.code(self.bytes, slot, self.step), self.step);
+                for slot in set_bits(slots) {
+                    let at = start.wrapping_add(places[slot % SLOTS]);
+                    quanta[at] +=
+                        offset_of(tile.code(self.bytes, slot as u32, self.step), self.step);
                 }
                 false
             },
         );
     }
-}
-
-#[inline(always)]
-fn each(mut slots: u64) -> impl Iterator<Item = u32> {
-    core::iter::from_fn(
-        #[inline(always)]
-        move || {
-            let slot = (slots != 0).then(|| slots.trailing_zeros())?;
-            slots &= slots - 1;
-            Some(slot)
-        },
-    )
 }

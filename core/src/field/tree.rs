@@ -1,8 +1,7 @@
 //! What surfaces, isolines, rays and pictures need to know of an adaptive function.
 
-use super::Cell;
-use crate::grid::{Placement, Shape};
-use crate::wavelet::Interval;
+use super::{Cell, LeafFinder, Leaves};
+use crate::grid::{Interval, Placement, Shape};
 
 /// A continuous function that is multilinear on the leaves of an octree, walked from the root.
 ///
@@ -11,7 +10,7 @@ use crate::wavelet::Interval;
 /// - A point has the same bits in every cell that has it as a corner.
 /// - A corner that hangs on the edge or face of a larger leaf lies between the corners of the
 ///   edge or face that it halves, as the result of interpolating them does.
-pub trait Tree<const D: usize>: Sync {
+pub trait Tree<const D: usize>: Sized + Sync {
     /// A cell on the way down, with whatever its children are worked out from.
     type Node: Copy + Send + Sync;
 
@@ -27,8 +26,7 @@ pub trait Tree<const D: usize>: Sync {
     /// The child at one corner of a cell above level 0, unless it lies outside the lattice. Bit
     /// `a` of `corner` is set for the upper half of axis `a`.
     ///
-    /// Only a tree that overrides [`Tree::slack`], [`Tree::quick_level`] or [`Tree::is_dense`] is
-    /// asked for the children of a leaf.
+    /// The parent must be no leaf.
     fn child(&self, parent: &Self::Node, corner: usize) -> Option<Self::Node>;
 
     /// Whether the function is multilinear on the cell, as it is on every cell of level 0.
@@ -41,38 +39,56 @@ pub trait Tree<const D: usize>: Sync {
     /// tighter it is, the more a search skips.
     fn bounds(&self, node: &Self::Node) -> Interval;
 
-    /// Whether all of [`Tree::bounds`] is above a value or none of it, unless it is neither. A
-    /// tree may know the last sooner than it knows the bounds.
-    #[inline(always)]
-    fn side(&self, node: &Self::Node, value: f32) -> Option<bool> {
-        self.bounds(node).side(value)
-    }
-
     /// The value at a point in grid coordinates, clamped to the lattice.
     fn eval(&self, point: [f32; D]) -> f32;
 
     /// Whether some values are NaN.
     fn has_missing(&self) -> bool;
 
+    /// The leaves, depth first. They tile the domain.
+    fn leaves(&self) -> Leaves<'_, Self, D> {
+        Leaves::new(self)
+    }
+
+    /// A way to find the leaves at points.
+    fn leaf_finder(&self) -> LeafFinder<'_, Self, D> {
+        LeafFinder::new(self)
+    }
+
+    // The rest are short cuts for this crate's own searches, and no part of the stable interface. A
+    // tree that overrides one of the last four must also give the children of a leaf.
+
+    /// Whether all of [`Tree::bounds`] is above a value or none of it, unless it is neither. A
+    /// tree may know the last sooner than it knows the bounds.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn side(&self, node: &Self::Node, value: f32) -> Option<bool> {
+        self.bounds(node).side(value)
+    }
+
     /// How far from its value a surface may stray by crossing a leaf with flat triangles. A leaf
     /// that is more twisted than this is split.
+    #[doc(hidden)]
     fn slack(&self) -> f32 {
         f32::INFINITY
     }
 
     /// The coarsest level at which [`Tree::bounds`] and [`Tree::is_leaf`] take little time. A ray
     /// splits coarser cells without asking.
+    #[doc(hidden)]
     fn quick_level(&self) -> u32 {
         u32::MAX
     }
 
     /// Whether a cell is best taken as unit cells throughout, from [`Tree::samples`].
+    #[doc(hidden)]
     fn is_dense(&self, _node: &Self::Node) -> bool {
         false
     }
 
     /// Fills `out` with the samples in a dense cell and on its faces, x fastest, with the bits that
     /// its descendants' corners have. `scratch` has `2 · (2^level + 3)^D` entries or more.
+    #[doc(hidden)]
     fn samples(&self, node: &Self::Node, out: &mut [f32], _scratch: &mut [f32]) {
         for (out, sample) in out.iter_mut().zip(self.cell(node).nodes().iter()) {
             *out = self.eval(sample.map(|at| at as f32));

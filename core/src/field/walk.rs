@@ -4,8 +4,7 @@
 use super::cells::Branch;
 use super::offsets::Offsets;
 use super::{Cell, Field, Tree};
-use crate::grid::{Block, Corners, Placement, Shape};
-use crate::wavelet::Interval;
+use crate::grid::{Block, Corners, Interval, Placement, Shape};
 use crate::work::vectorized;
 
 /// Up to this many levels above the base, a cell's bounds come from the base's own values.

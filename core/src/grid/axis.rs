@@ -16,10 +16,20 @@ pub(crate) fn subdivide(a: f32, b: f32, weight: f32) -> f32 {
     if weight == 0.5 { a * 0.5 + b * 0.5 } else { lerp(a, b, weight) }
 }
 
+/// The coordinate from 0 to `period` that a periodic axis has for `x`.
+#[inline(always)]
+pub(crate) fn wrapped(x: f32, period: f32) -> f32 {
+    if (0.0..period).contains(&x) {
+        return x;
+    }
+    let rest = remainder(x, period);
+    rest + if rest < 0.0 { period } else { 0.0 }
+}
+
 /// `x % period` for a period of 1 or more, by long division, in which no step rounds. The library's
 /// routine would take a tenth of the reader's code on a microcontroller.
 #[inline(never)]
-pub(crate) fn remainder(x: f32, period: f32) -> f32 {
+fn remainder(x: f32, period: f32) -> f32 {
     if !x.is_finite() {
         return f32::NAN;
     }
@@ -32,6 +42,20 @@ pub(crate) fn remainder(x: f32, period: f32) -> f32 {
         multiple *= 0.5;
     }
     rest.copysign(x)
+}
+
+/// The places of the bits that are set, the lowest first.
+#[inline(always)]
+pub(crate) fn set_bits(mask: impl Into<u64>) -> impl Iterator<Item = usize> {
+    let mut mask = mask.into();
+    core::iter::from_fn(
+        #[inline(always)]
+        move || {
+            let bit = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
+            mask &= mask - 1;
+            Some(bit)
+        },
+    )
 }
 
 /// The sum of a term for each axis. A build for size leaves `Iterator::sum` as a call, and with it

@@ -6,14 +6,16 @@
 mod axis;
 mod block;
 mod corners;
+mod interval;
 mod placement;
 mod region;
 mod shape;
 
-pub(crate) use axis::{Axis, lerp, remainder, subdivide, sum_axes};
+pub(crate) use axis::{Axis, lerp, set_bits, subdivide, sum_axes, wrapped};
 pub(crate) use block::{Block, Windows};
 pub(crate) use corners::Corners;
-pub use placement::{Frame, Placement, WorldToGrid};
+pub use interval::Interval;
+pub use placement::{CoordinateSystem, Placement, WorldToGrid};
 pub(crate) use placement::{cross, dot};
 pub use region::Region;
 pub(crate) use shape::MAX_LEVEL;

@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
-pub enum Frame {
+pub enum CoordinateSystem {
     /// The source did not say.
     #[default]
     Unspecified,
@@ -24,13 +24,14 @@ pub enum Frame {
 /// world points have as many coordinates as it has axes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
 pub struct Placement {
     /// The position of the first sample.
     pub origin: [f64; 3],
     /// For each grid axis, the step from one sample to the next.
     pub axes: [[f64; 3]; 3],
     /// What the coordinates mean.
-    pub frame: Frame,
+    pub system: CoordinateSystem,
 }
 
 impl Default for Placement {
@@ -43,14 +44,21 @@ impl Placement {
     /// World coordinates are grid coordinates.
     pub const IDENTITY: Self = Self::aligned([0.0; 3], [1.0; 3]);
 
+    /// A grid with any steps along its axes, in coordinates of no stated meaning.
+    pub const fn new(origin: [f64; 3], axes: [[f64; 3]; 3]) -> Self {
+        Self { origin, axes, system: CoordinateSystem::Unspecified }
+    }
+
     /// A grid whose axes are the world's.
     pub const fn aligned(origin: [f64; 3], spacing: [f64; 3]) -> Self {
         let [x, y, z] = spacing;
-        Self {
-            origin,
-            axes: [[x, 0.0, 0.0], [0.0, y, 0.0], [0.0, 0.0, z]],
-            frame: Frame::Unspecified,
-        }
+        Self::new(origin, [[x, 0.0, 0.0], [0.0, y, 0.0], [0.0, 0.0, z]])
+    }
+
+    /// Says what the coordinates mean.
+    #[must_use]
+    pub const fn with_system(self, system: CoordinateSystem) -> Self {
+        Self { system, ..self }
     }
 
     /// The world position of a point in grid coordinates.

@@ -62,7 +62,7 @@ impl<const D: usize> Shape<D> {
     }
 
     /// The number of samples.
-    pub fn samples(&self) -> u64 {
+    pub fn sample_count(&self) -> u64 {
         self.nodes(0).volume()
     }
 

@@ -6,7 +6,7 @@
 use core::array;
 
 use super::Key;
-use crate::grid::{Block, Shape};
+use crate::grid::{Block, Shape, set_bits};
 
 /// A vertex at the level where it is new: the centre of a cube that spans its odd axes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,14 +91,10 @@ pub(super) fn slots_in<const D: usize>(
 impl<const D: usize> Vertex<D> {
     /// The vertices in some slots of a supercube.
     #[inline(always)]
-    pub fn each(key: Key, mut slots: u64) -> impl Iterator<Item = Self> {
-        core::iter::from_fn(move || {
-            let slot = (slots != 0).then(|| slots.trailing_zeros())?;
-            slots &= slots - 1;
-            Some(Self {
-                level: key.level,
-                at: array::from_fn(|axis| 4 * key.at[axis] + (slot >> (2 * axis) & 3)),
-            })
+    pub fn each(key: Key, slots: u64) -> impl Iterator<Item = Self> {
+        set_bits(slots).map(move |slot| Self {
+            level: key.level,
+            at: array::from_fn(|axis| 4 * key.at[axis] + (slot as u32 >> (2 * axis) & 3)),
         })
     }
 

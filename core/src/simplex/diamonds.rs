@@ -92,7 +92,7 @@ impl Subdivision {
     /// nothing moves, and one half gives Velho and Zorin's smooth surfaces. New vertices of the
     /// boundary depend on the boundary alone, and an evenly spaced grid stays so.
     pub fn subdivide(&self, alpha: f32, points: &mut [[f32; 3]]) -> Result<(), WrongLength> {
-        if points.len() as u64 != self.grid.samples() {
+        if points.len() as u64 != self.grid.sample_count() {
             return Err(WrongLength);
         } else if self.steps == 0 {
             return Ok(());

@@ -4,8 +4,8 @@ use core::array;
 
 use super::Subdivision;
 use super::lifting::Dense;
-use super::rows::{Errors, Tap, upsample};
-use crate::build::BuildError;
+use super::rows::{Tap, upsample};
+use crate::build::{BuildError, Deviations};
 use crate::grid::{Axis, Block, Shape, Windows};
 use crate::source::Source;
 use crate::wavelet::Wavelet;
@@ -75,7 +75,7 @@ impl Method {
         dense.data.copy_from_slice(samples);
         let is_octree = matches!(self, Self::Subsample | Self::Box | Self::Wavelet);
         let steps = (0..all.steps).rev().filter(|step| !is_octree || step % all.axes() == 0);
-        for kept in steps.filter_map(|step| all.up_to(step)) {
+        for kept in steps.filter_map(|step| all.at_step(step)) {
             workers.progress("measuring", (all.steps - kept.steps).into(), all.steps.into());
             let (level, mut vertices) = (kept.level, kept.vertices());
             match self {
@@ -92,28 +92,28 @@ impl Method {
             let place = if self == Self::Box { among_centres } else { Tap::of_sample };
             let windows = Windows::apart(grid.nodes(0), 4);
             let compare = |range: core::ops::Range<u64>| {
-                let mut errors = Errors::default();
+                let mut errors = Deviations::default();
                 upsample(
                     &|first, out| dense.read_nodes(level, first, out),
                     &|axis, sample| place(grid.axis(axis, level), sample),
                     &windows.get(range.start),
                     &mut |first, values| {
-                        errors = errors
-                            .merge(Errors::of(values, &samples[grid.index(first) as usize..]));
+                        let samples = &samples[grid.index(first) as usize..][..values.len()];
+                        errors = errors.merge(Deviations::of(samples, values));
                     },
                 );
                 errors
             };
-            let errors = reduce(workers, 0..windows.count(), 1, &compare, &Errors::merge);
-            if !errors.squares.is_finite() {
+            let errors = reduce(workers, 0..windows.count(), 1, &compare, &Deviations::merge);
+            if !errors.rms().is_finite() {
                 return Err(BuildError::Overflow);
             }
             take(Resolution {
                 halvings: all.steps - kept.steps,
                 step: kept.steps,
                 vertices,
-                l1: errors.sum / samples.len() as f64,
-                rms: errors.rms(grid.samples()),
+                l1: errors.mean(),
+                rms: errors.rms(),
                 max_error: errors.largest,
             });
         }

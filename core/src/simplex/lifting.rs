@@ -136,7 +136,7 @@ pub(super) struct Dense<'a> {
 
 impl<'a> Dense<'a> {
     pub fn new(grid: Shape<3>, data: &'a mut [f32]) -> Result<Self, WrongLength> {
-        (data.len() as u64 == grid.samples()).then_some(Self { grid, data }).ok_or(WrongLength)
+        (data.len() as u64 == grid.sample_count()).then_some(Self { grid, data }).ok_or(WrongLength)
     }
 
     /// Where a row's nodes lie in the array, from the `first` on and `stride` nodes apart.

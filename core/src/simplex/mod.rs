@@ -23,8 +23,7 @@ mod rows;
 mod subdivision;
 
 pub use bisection::Simplex;
-#[cfg(feature = "alloc")]
-pub(crate) use file::zeros;
+
 pub use file::{Extent, RootOfTwo};
 pub use levels::{Method, Resolution};
 pub use subdivision::Subdivision;

@@ -1,10 +1,9 @@
-//! Interpolation and errors a row at a time, in pieces that fit the stack.
+//! Interpolation a row at a time, in pieces that fit the stack.
 
 use crate::grid::{Axis, Block};
 
 /// The most values in a piece of a row.
 pub(super) const PIECE: usize = 64;
-const LANES: usize = 4;
 
 /// Fills a slice with the values along x from a node on.
 pub(super) type ReadRow<'a> = &'a dyn Fn([u32; 3], &mut [f32]);
@@ -82,46 +81,4 @@ pub(super) fn upsample(
 /// Reads the rows of an array over a block.
 pub(super) fn rows_of(block: Block<3>, values: &[f32]) -> impl Fn([u32; 3], &mut [f32]) {
     move |first, out| out.copy_from_slice(&values[block.index(first) as usize..][..out.len()])
-}
-
-/// Sums over the differences from a source.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Errors {
-    pub largest: f64,
-    pub sum: f64,
-    pub squares: f64,
-}
-
-impl Errors {
-    pub fn of(values: &[f32], source: &[f32]) -> Self {
-        // Separate sums let the compiler use vector instructions.
-        let [mut largest, mut sum, mut squares] = [[0.0; LANES]; 3];
-        let mut add = |lane: usize, value: f32, sample: f32| {
-            let error = (f64::from(value) - f64::from(sample)).abs();
-            largest[lane] = if error > largest[lane] { error } else { largest[lane] };
-            sum[lane] += error;
-            squares[lane] += error * error;
-        };
-        let ((values, rest), (source, other)) =
-            (values.as_chunks::<LANES>(), source[..values.len()].as_chunks::<LANES>());
-        for (values, source) in values.iter().zip(source) {
-            (0..LANES).for_each(|lane| add(lane, values[lane], source[lane]));
-        }
-        rest.iter().zip(other).for_each(|(&value, &sample)| add(0, value, sample));
-        let lane = |at: usize| Self { largest: largest[at], sum: sum[at], squares: squares[at] };
-        (0..LANES).map(lane).fold(Self::default(), Self::merge)
-    }
-
-    #[inline]
-    pub fn merge(self, other: Self) -> Self {
-        Self {
-            largest: if other.largest > self.largest { other.largest } else { self.largest },
-            sum: self.sum + other.sum,
-            squares: self.squares + other.squares,
-        }
-    }
-
-    pub fn rms(&self, samples: u64) -> f64 {
-        libm::sqrt(self.squares / samples as f64)
-    }
 }

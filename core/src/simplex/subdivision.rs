@@ -6,12 +6,22 @@
 
 use core::array;
 
-use crate::grid::{Axis, Block, MAX_LEVEL, Shape};
+use crate::grid::{Axis, Block, MAX_LEVEL, Shape, set_bits};
 
 /// One more than the highest step of any shape.
 pub(super) const MAX_STEPS: usize = 3 * MAX_LEVEL as usize + 1;
 
 /// The steps of root-of-two subdivision over a shape, from step 0 to a last one.
+///
+/// ```
+/// use supercube_core::Shape;
+/// use supercube_core::simplex::Subdivision;
+///
+/// let all = Subdivision::new(Shape::new([3, 3, 3])?);
+/// let steps = (0..=all.last_step()).filter_map(|step| all.at_step(step));
+/// assert!(steps.map(|step| step.vertices()).eq([8, 9, 15, 27]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Subdivision {
     pub(super) grid: Shape<3>,
@@ -33,12 +43,12 @@ impl Subdivision {
     }
 
     /// The steps up to one, if there are that many.
-    pub fn up_to(self, step: u32) -> Option<Self> {
+    pub fn at_step(self, step: u32) -> Option<Self> {
         (step <= self.steps).then(|| Self { steps: step, level: self.step(step).level, ..self })
     }
 
     /// The number of the last step.
-    pub fn steps(&self) -> u32 {
+    pub fn last_step(&self) -> u32 {
         self.steps
     }
 
@@ -105,12 +115,7 @@ impl Step {
     }
 
     pub fn classes(&self) -> impl Iterator<Item = u8> + use<> {
-        let mut rest = self.classes;
-        core::iter::from_fn(move || {
-            let class = (rest != 0).then(|| rest.trailing_zeros() as u8)?;
-            rest &= rest - 1;
-            Some(class)
-        })
+        set_bits(self.classes).map(|class| class as u8)
     }
 
     #[inline]

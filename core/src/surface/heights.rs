@@ -1,7 +1,7 @@
 //! The graph of a 2D field as triangles, with no crack where levels meet.
 
-use alloc::{vec, vec::Vec};
-use core::array;
+use alloc::vec::Vec;
+use core::{array, iter};
 
 use hashbrown::HashMap;
 
@@ -59,19 +59,18 @@ pub fn heights(field: &Projected<2>, scale: f64, sink: &mut impl Sink) {
 
 /// The cells to draw: the leaves, split further where flat triangles would miss the tolerance.
 fn leaves(field: &Projected<2>) -> Vec<Cell<2>> {
-    let (mut leaves, mut pending) = (Vec::new(), vec![field.root()]);
-    while let Some(node) = pending.pop() {
-        let cell = field.cell(&node);
-        let [a, b, c, d] = ring(&cell).map(|(_, value)| value);
-        // Halfway along a diagonal, a bilinear function is a quarter of its twist off the chord.
-        let sag = ((a - b) + (c - d)).abs() / 4.0;
-        if cell.level() > 0 && (!field.is_leaf(&node) || sag > field.room(&node)) {
-            pending.extend((0..4).rev().filter_map(|corner| field.child(&node, corner)));
-        } else if !sag.is_nan() {
-            leaves.push(cell);
-        }
-    }
-    leaves
+    // Halfway along a diagonal, a bilinear function is a quarter of its twist off the chord.
+    let sag = |cell: &Cell<2>| {
+        let [a, b, c, d] = ring(cell).map(|(_, value)| value);
+        ((a - b) + (c - d)).abs() / 4.0
+    };
+    let is_split = |node: &_| {
+        let cell = field.cell(node);
+        cell.level() > 0 && (!field.is_leaf(node) || sag(&cell) > field.room(node))
+    };
+    let mut leaves = field.leaves();
+    let leaves = iter::from_fn(|| leaves.next_by(|node| !is_split(node)));
+    leaves.filter(|cell| !sag(cell).is_nan()).collect()
 }
 
 /// A cell's corners with their values, anticlockwise.

@@ -3,7 +3,8 @@
 use alloc::{vec, vec::Vec};
 
 /// One connected component of a level set in a plane.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Isoline {
     /// The field's value along the line.
     pub value: f32,
@@ -16,7 +17,7 @@ pub struct Isoline {
 
 /// Crossings in the order in which one component passes them.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Chain<K> {
+pub(crate) struct Chain<K> {
     /// Each crossing once.
     pub crossings: Vec<K>,
     /// Whether the last crossing leads back to the first.
@@ -43,7 +44,7 @@ impl<K> Chain<K> {
 /// A key names a crossing, usually by the edge that it lies on. Positions play no part, so lines
 /// that touch stay apart. Each key may start one segment and end one. The result does not depend
 /// on the order of the segments.
-pub fn join_segments<K: Copy + Ord>(mut segments: Vec<[K; 2]>) -> Vec<Chain<K>> {
+pub(crate) fn join_segments<K: Copy + Ord>(mut segments: Vec<[K; 2]>) -> Vec<Chain<K>> {
     segments.sort_unstable();
     let successors: Vec<Option<usize>> = segments
         .iter()

@@ -10,8 +10,7 @@ use hashbrown::HashMap;
 
 use super::{Isoline, crossing, join_segments, square_segments};
 use crate::field::{Cell, Tree};
-use crate::grid::Placement;
-use crate::wavelet::Interval;
+use crate::grid::{Interval, Placement};
 
 /// A leaf's own interpolation differs from a query's by less than this share of its values.
 const ROUNDING: f32 = 1.0 / (1 << 16) as f32;
@@ -41,6 +40,21 @@ impl AxisSlice {
 }
 
 /// Hands each component of a 2D field's level set to a sink, the open ones first.
+///
+/// ```
+/// # use supercube_core::{Buffers, BuildOptions, Encoder, Field, Goal, Shape, Source};
+/// # let samples = Vec::from_iter([0.0, 0.0, 0.0, 0.0, 8.0, 0.0, 0.0, 0.0, 0.0]);
+/// # let source = Source::new(Shape::new([3, 3])?, &samples);
+/// # let encoder = Encoder::new(source, BuildOptions::new(Goal::MaxError(0.0)), &supercube_core::Serial)?;
+/// # let (output, scratch) = (&mut vec![0; encoder.output_len()], &mut vec![0.0; encoder.scratch_len()]);
+/// # let len = encoder.write(Buffers { output, scratch, words: &mut [] })?;
+/// # let field = Field::from_bytes(&output[..len])?;
+/// // The field is 8 in the middle of 3 × 3 samples, and 0 around that.
+/// let mut lines = Vec::new();
+/// supercube_core::surface::isolines(&field, 4.0, |line| lines.push(line));
+/// assert!(lines.len() == 1 && lines[0].closed && lines[0].points.contains(&[0.5, 1.0]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn isolines(tree: &impl Tree<2>, value: f32, sink: impl FnMut(Isoline)) {
     Tracer::new(tree, AxisSlice { axis: 2, at: 0.0 }, value).run(sink);
 }
@@ -123,9 +137,8 @@ impl<'a, const D: usize, T: Tree<D>> Tracer<'a, D, T> {
             return self.square(min);
         }
         let corners = [min, [max[0], min[1]], max, [min[0], max[1]]].map(|sample| {
-            let (point, [first, last]) = (self.point(sample), [leaf.min(), leaf.max()]);
-            let width = |axis: usize| (last[axis] - first[axis]).max(1) as f32;
-            leaf.values.at(array::from_fn(|a| (point[a] - first[a] as f32) / width(a)))
+            let (point, first, widths) = (self.point(sample), leaf.min(), leaf.widths());
+            leaf.values.at(array::from_fn(|a| (point[a] - first[a] as f32) / widths[a]))
         });
         let all = Interval::around(leaf.corners().iter().copied());
         if all.low < all.high && self.may_cross(Interval::around(corners), all.high - all.low) {

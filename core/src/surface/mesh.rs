@@ -24,6 +24,7 @@ pub trait Sink {
 
 /// A [`Sink`] that keeps everything.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Mesh {
     /// Positions in the world.
     pub vertices: Vec<[f64; 3]>,

@@ -17,6 +17,7 @@ mod mesh;
 mod ray;
 #[cfg(feature = "alloc")]
 mod shell;
+#[cfg(feature = "alloc")]
 mod square;
 #[cfg(feature = "alloc")]
 mod tetrahedra;
@@ -26,7 +27,7 @@ mod triangles;
 #[cfg(feature = "alloc")]
 pub use self::{
     heights::heights,
-    join::{Chain, Isoline, join_segments},
+    join::Isoline,
     lines::{AxisSlice, isolines, slice_isolines},
     mesh::{Mesh, Sink},
     shell::Shell,
@@ -34,4 +35,11 @@ pub use self::{
     triangles::{Inside, Isosurface, Patchwork},
 };
 pub use ray::{Hit, Ray};
-pub use square::{crossing, square_segments};
+
+#[cfg(feature = "contours")]
+pub(crate) use self::join::Chain;
+#[cfg(feature = "alloc")]
+pub(crate) use self::{
+    join::join_segments,
+    square::{crossing, square_segments},
+};

@@ -11,6 +11,22 @@ const BISECTIONS: usize = 24;
 const LOOK_BACK: f32 = 1.0 / 64.0;
 
 /// The points `origin + t · direction` for `t` from 0 to `limit`, in grid coordinates.
+///
+/// ```
+/// use supercube_core::surface::Ray;
+///
+/// # use supercube_core::{Buffers, BuildOptions, Encoder, Field, Goal, Shape, Source};
+/// # let samples = Vec::from_iter((0..729).map(|at| (at % 9) as f32));
+/// # let source = Source::new(Shape::new([9, 9, 9])?, &samples);
+/// # let encoder = Encoder::new(source, BuildOptions::new(Goal::MaxError(0.0)), &supercube_core::Serial)?;
+/// # let (output, scratch) = (&mut vec![0; encoder.output_len()], &mut vec![0.0; encoder.scratch_len()]);
+/// # let len = encoder.write(Buffers { output, scratch, words: &mut [] })?;
+/// # let field = Field::from_bytes(&output[..len])?;
+/// // The field is x, on 9 × 9 × 9 samples.
+/// let hit = Ray::new([-2.0, 4.0, 4.0], [1.0, 0.0, 0.0]).cast(&field, 2.5).unwrap();
+/// assert!((hit.t - 4.5).abs() < 1e-5 && hit.rising);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Ray<const D: usize> {
@@ -145,7 +161,7 @@ impl<const D: usize> Ray<D> {
         value: f32,
         is_above: &mut Option<bool>,
     ) -> Option<Hit<D>> {
-        let widths: [f32; D] = array::from_fn(|a| (cell.max()[a] - cell.min()[a]).max(1) as f32);
+        let widths = cell.widths();
         let [start, end] = [entry, exit].map(|t| {
             let point = self.at(t);
             array::from_fn::<_, D, _>(|a| unit_clamp((point[a] - cell.min()[a] as f32) / widths[a]))

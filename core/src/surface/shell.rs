@@ -4,8 +4,7 @@ use alloc::{vec, vec::Vec};
 use core::array;
 
 use crate::field::{Cell, Tree, block_scratch_len};
-use crate::grid::{Block, Corners, Placement, Shape};
-use crate::wavelet::Interval;
+use crate::grid::{Block, Corners, Interval, Placement, Shape};
 
 /// Dense cells up to this level are decoded as one block.
 const DENSE_LEVEL: u32 = 4;

@@ -4,7 +4,7 @@
 ///
 /// One sample must be above the value and the other not. Cells that share an edge should pass its
 /// ends in the same order, so that they agree to the last bit.
-pub fn crossing(from: f32, to: f32, value: f32) -> f64 {
+pub(crate) fn crossing(from: f32, to: f32, value: f32) -> f64 {
     (f64::from(value) - f64::from(from)) / (f64::from(to) - f64::from(from))
 }
 
@@ -17,7 +17,7 @@ pub fn crossing(from: f32, to: f32, value: f32) -> f64 {
 /// bilinear function is above the value (Nielson and Hamann's asymptotic decider). The choice
 /// does not depend on the first corner or on the direction, and pieces for different values never
 /// cross. A square with a NaN corner has no pieces.
-pub fn square_segments(corners: [f32; 4], value: f32) -> impl Iterator<Item = [usize; 2]> {
+pub(crate) fn square_segments(corners: [f32; 4], value: f32) -> impl Iterator<Item = [usize; 2]> {
     let known = !corners.iter().any(|corner| corner.is_nan());
     let above = corners.map(|corner| known && corner > value);
     let rises = move |side: usize| !above[side] && above[(side + 1) % 4];

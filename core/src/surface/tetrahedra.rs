@@ -3,7 +3,6 @@
 //! A saturated criterion cuts all tetrahedra around an edge or none, so the mesh conforms and the
 //! surface has no cracks.
 
-use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
 use core::array;
 
@@ -11,11 +10,11 @@ use hashbrown::HashMap;
 
 use super::triangles::margin;
 use super::{Inside, Isosurface, Sink, crossing};
+use crate::build::BuildError;
 use crate::detail::{Lens, NestedGrid, NumberedGrid, Patch, Projection, Tolerance, largest_within};
-use crate::grid::{Placement, Region, Shape, cross, dot};
-use crate::simplex::{RootOfTwo, Simplex, Subdivision, padded, zeros};
-use crate::wavelet::Interval;
-use crate::work::Workers;
+use crate::grid::{Interval, Placement, Region, Shape, cross, dot};
+use crate::simplex::{RootOfTwo, Simplex, Subdivision, padded};
+use crate::work::{Workers, zeros};
 
 /// Covers the rounding of an indicator's sums.
 const ROUNDING: f32 = 1.0 / (1 << 16) as f32;
@@ -33,27 +32,44 @@ pub struct Tetrahedra {
     values: Vec<f32>,
     indicator: Vec<f32>,
     blend: f32,
-    /// Leaves out detail as long as the function stays this near that of all the step's tetrahedra.
-    pub tolerance: Option<f32>,
-    /// A region, and the octree levels in and outside it. With a tolerance too, tetrahedra are cut
-    /// wherever either asks for it.
-    pub lens: Option<(Region<3>, [u32; 2])>,
+    tolerance: Option<f32>,
+    /// A region, and the octree levels in and outside it.
+    lens: Option<(Region<3>, [u32; 2])>,
 }
 
 impl Tetrahedra {
     /// Decodes a step and works out its error indicator, in about 9 bytes a node of its level.
     ///
-    /// With a `blend` above 1, detail fades in as in [`Tolerance::blended`] and [`Lens::blended`].
+    /// With a `blend` above 1, detail fades in as in [`Tolerance::blend`] and [`Lens::blend`].
     pub fn new<const D: usize>(
         file: &RootOfTwo<D>,
         blend: f32,
         workers: &dyn Workers,
-    ) -> Result<Self, TryReserveError> {
+    ) -> Result<Self, BuildError> {
         let (grid, values) = (file.subdivision(), file.values(workers)?);
-        let mut indicator = zeros(grid.indicator_len())?;
+        let mut indicator = zeros(grid.indicator_len()).ok_or(BuildError::Memory)?;
         grid.indicator(&values, blend > 1.0, &mut indicator).expect("both have the grid's lengths");
         let (shape, placement) = (Shape { last: padded(file.shape().last, 0) }, file.placement());
         Ok(Self { shape, grid, placement, values, indicator, blend, tolerance: None, lens: None })
+    }
+
+    /// Leaves out detail as long as the function stays this near that of all the step's tetrahedra.
+    #[must_use]
+    pub fn tolerance(self, tolerance: f32) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// Shows a region at the octree level `fine` and the rest at `coarse`, or finer where a tolerance
+    /// asks for it.
+    #[must_use]
+    pub fn lens<const D: usize>(self, region: Region<D>, fine: u32, coarse: u32) -> Self {
+        let region = match region {
+            Region::Box { min, max } => {
+                Region::Box { min: padded(min, 0.0), max: padded(max, 0.0) }
+            }
+            Region::Ball { centre, radius } => Region::Ball { centre: padded(centre, 0.0), radius },
+        };
+        Self { lens: Some((region, [fine, coarse])), ..self }
     }
 
     /// The shape of the source, with one sample along each axis that it lacks.
@@ -112,14 +128,14 @@ impl Tetrahedra {
         let tolerance = self.tolerance.or(self.lens.is_none().then_some(-1.0));
         let tolerance = tolerance.map(|tolerance| {
             let blend = if tolerance < 0.0 { 1.0 } else { self.blend };
-            Tolerance::new(|node| self.indicator[grid.index(node)], tolerance).blended(blend)
+            Tolerance::new(|node| self.indicator[grid.index(node)], tolerance).blend(blend)
         });
         let lens = self.lens.map(|(region, levels)| {
-            let later_steps = Subdivision::new(self.shape).steps() - grid.steps();
+            let later_steps = Subdivision::new(self.shape).last_step() - grid.last_step();
             let axes = self.shape.last.iter().filter(|&&last| last > 0).count() as u32;
             let [fine, coarse] =
                 levels.map(|level| level.saturating_mul(axes).saturating_sub(later_steps));
-            Lens::new(grid, move |point| region.distance(point), fine, coarse).blended(self.blend)
+            Lens::new(grid, move |point| region.distance(point), fine, coarse).blend(self.blend)
         });
         let value = |node| self.values[grid.value_index(node)];
         Projection::new(grid, value, (tolerance, lens)).walk(is_of_interest, extract);

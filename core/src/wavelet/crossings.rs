@@ -2,45 +2,11 @@
 
 use bitvec::{order::Lsb0, slice::BitSlice, view::BitView};
 
-use crate::grid::{Block, Shape};
+use crate::grid::{Block, Interval, Shape};
 use crate::source::{ReadFailed, Source};
 
 /// The cells of level 1 whose samples are looked at together.
 const RUN: u32 = if cfg!(target_os = "none") { 16 } else { 256 };
-
-/// The values from `low` to `high`, both included.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Interval {
-    /// The lowest value.
-    pub low: f32,
-    /// The highest value.
-    pub high: f32,
-}
-
-impl Interval {
-    /// Whether all of it is above a value or none of it, unless it is neither.
-    #[inline(always)]
-    pub(crate) fn side(self, value: f32) -> Option<bool> {
-        if self.high <= value { Some(false) } else { (self.low > value).then_some(true) }
-    }
-
-    /// The smallest interval that holds some values, NaN aside. For none, `low` is above `high`.
-    #[inline(always)]
-    pub(crate) fn around(values: impl IntoIterator<Item = f32>) -> Self {
-        let empty = Self { low: f32::INFINITY, high: f32::NEG_INFINITY };
-        values.into_iter().fold(empty, |Self { low, high }, value| Self {
-            low: if value < low { value } else { low },
-            high: if value > high { value } else { high },
-        })
-    }
-}
-
-impl From<f32> for Interval {
-    fn from(isovalue: f32) -> Self {
-        Self { low: isovalue, high: isovalue }
-    }
-}
 
 /// A bit for each cell of each level above 0: whether the source takes a value of an interval in it.
 pub(crate) struct Crossings<'a, const D: usize> {

@@ -36,6 +36,15 @@ pub(crate) enum Step {
 
 impl Wavelet {
     /// Turns samples into wavelet coefficients, and the root's corners into its coarsest values.
+    ///
+    /// ```
+    /// use supercube_core::{Serial, Shape, Wavelet};
+    ///
+    /// let mut data = [0.0, 1.0, 2.0, 7.0, 4.0];
+    /// Wavelet::Interpolating.forward(Shape::new([5])?, &mut data, &Serial)?;
+    /// assert_eq!(data, [0.0, 0.0, 0.0, 4.0, 4.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn forward<const D: usize>(
         self,
         shape: Shape<D>,
@@ -68,7 +77,7 @@ impl Wavelet {
         data: &mut [f32],
         workers: &dyn Workers,
     ) {
-        let steps = &[Step::Predict(-1.0), Step::Update(1.0)][..self.steps()];
+        let steps = self.forward_steps();
         (0..D).for_each(|axis| Pass { shape, level, axis, steps, workers }.run(data));
     }
 
@@ -79,12 +88,22 @@ impl Wavelet {
         data: &mut [f32],
         workers: &dyn Workers,
     ) {
-        let steps = &[Step::Update(-1.0), Step::Predict(1.0)][2 - self.steps()..];
+        let steps = self.inverse_steps();
         (0..D).rev().for_each(|axis| Pass { shape, level, axis, steps, workers }.run(data));
     }
 
-    fn steps(self) -> usize {
-        if self == Self::Approximating { 2 } else { 1 }
+    fn forward_steps(self) -> &'static [Step] {
+        match self {
+            Self::Approximating => &[Step::Predict(-1.0), Step::Update(1.0)],
+            Self::Interpolating => &[Step::Predict(-1.0)],
+        }
+    }
+
+    fn inverse_steps(self) -> &'static [Step] {
+        match self {
+            Self::Approximating => &[Step::Update(-1.0), Step::Predict(1.0)],
+            Self::Interpolating => &[Step::Predict(1.0)],
+        }
     }
 }
 
@@ -92,7 +111,7 @@ pub(super) fn check_length<const D: usize>(
     shape: &Shape<D>,
     data: &[f32],
 ) -> Result<(), WrongLength> {
-    if data.len() as u64 == shape.samples() { Ok(()) } else { Err(WrongLength) }
+    if data.len() as u64 == shape.sample_count() { Ok(()) } else { Err(WrongLength) }
 }
 
 impl Step {

@@ -5,7 +5,7 @@ mod lifting;
 mod selection;
 
 pub(crate) use crossings::Crossings;
-pub use crossings::Interval;
+
 pub use lifting::WrongLength;
 pub(crate) use selection::depth_of;
 pub use selection::{Criteria, SelectError, Selection};

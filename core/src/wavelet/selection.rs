@@ -5,8 +5,8 @@ use core::{array, fmt};
 use bitvec::{order::Lsb0, slice::BitSlice, view::BitView};
 
 use super::lifting::check_length;
-use super::{Crossings, Interval, Wavelet};
-use crate::grid::{Axis, Block, Region, Shape};
+use super::{Crossings, Wavelet};
+use crate::grid::{Axis, Block, Interval, Region, Shape, set_bits};
 use crate::source::Source;
 use crate::work::{Workers, reduce, vectorized};
 
@@ -68,6 +68,23 @@ impl fmt::Display for SelectError {
 impl core::error::Error for SelectError {}
 
 /// The wavelet coefficients of a source, and which of them are chosen.
+///
+/// ```
+/// use supercube_core::{Criteria, FixedStore, Octree, Selection, Serial, Shape, Source};
+/// use supercube_core::{Stencil, Wavelet};
+///
+/// let (shape, wavelet) = (Shape::new([9])?, Wavelet::Interpolating);
+/// let source = Source::new(shape, &[0.0, 0.1, 0.0, 5.0, 0.0, 0.0, 0.0, -0.1, 0.0]);
+/// let mut criteria = Criteria::default();
+/// criteria.count = Some(1);
+/// let (coefficients, words) = (&mut [0.0; 9], &mut [0; 2]);
+/// let selection = Selection::new(&source, wavelet, &criteria, coefficients, words, &Serial)?;
+///
+/// let mut octree = Octree::new(shape, wavelet, Stencil::Radial, FixedStore::<4, 8>::new());
+/// octree.fill(&selection, false, &Serial)?;
+/// assert_eq!([octree.eval([1.0]), octree.eval([3.0])], [0.0, 5.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Selection<'a, const D: usize> {
     pub(crate) shape: Shape<D>,
     pub(crate) wavelet: Wavelet,
@@ -79,7 +96,7 @@ pub struct Selection<'a, const D: usize> {
 impl<'a, const D: usize> Selection<'a, D> {
     /// The words that [`Selection::new`] needs: about one for 28 samples.
     pub fn words_len(shape: Shape<D>) -> usize {
-        shape.samples().div_ceil(32) as usize + Crossings::words_len(&shape)
+        shape.sample_count().div_ceil(32) as usize + Crossings::words_len(&shape)
     }
 
     /// Transforms a source into `coefficients`, one for each sample, and chooses among them.
@@ -256,10 +273,8 @@ impl<const D: usize> Scan<'_, D> {
             let start = self.shape.index(self.shape.position(level, node)) as usize;
             let row = &self.coefficients[start..=start + along_x.last as usize];
             for first in (0..nodes.size[0]).step_by(RUN) {
-                let mut large = large_ones(row, first, level, least, largest_norm);
-                while large != 0 {
-                    node[0] = first + large.trailing_zeros();
-                    large &= large - 1;
+                for large in set_bits(large_ones(row, first, level, least, largest_norm)) {
+                    node[0] = first + large as u32;
                     let at = along_x.position(node[0]) as usize;
                     let Some(norm) = norms[usize::from(along_x.is_new(node[0]))] else { continue };
                     let weight = (row[at].abs() * norm).to_bits();

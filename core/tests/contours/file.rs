@@ -1,7 +1,7 @@
 //! The `.scont` reader on good, damaged and hostile bytes.
 
 use fastrand::Rng;
-use supercube_core::contours::{Base, ContourSet, ReadError};
+use supercube_core::contours::{Base, ContourSet, Error};
 
 use crate::source::{Source, WAVELETS, options};
 
@@ -18,7 +18,7 @@ fn resealed(mut file: Vec<u8>) -> Vec<u8> {
     file
 }
 
-fn refusal(at: usize, bytes: &[u8]) -> ReadError {
+fn refusal(at: usize, bytes: &[u8]) -> Error {
     let mut file = file();
     file[at..at + bytes.len()].copy_from_slice(bytes);
     ContourSet::from_bytes(&resealed(file)).unwrap_err()
@@ -28,7 +28,7 @@ fn refusal(at: usize, bytes: &[u8]) -> ReadError {
 fn every_cut_and_every_flipped_bit_is_noticed() {
     let file = file();
     for length in 1..file.len() {
-        assert_eq!(ContourSet::from_bytes(&file[..length]), Err(ReadError::Truncated));
+        assert_eq!(ContourSet::from_bytes(&file[..length]), Err(Error::Truncated));
     }
     for bit in 0..8 * file.len() {
         let mut damaged = file.clone();
@@ -39,8 +39,8 @@ fn every_cut_and_every_flipped_bit_is_noticed() {
 
 #[test]
 fn impossible_headers_are_named() {
-    assert_eq!(refusal(1, b"X"), ReadError::NotScont);
-    assert_eq!(refusal(8, &[2]), ReadError::NewerVersion(2));
+    assert_eq!(refusal(1, b"X"), Error::NotScont);
+    assert_eq!(refusal(8, &[2]), Error::NewerVersion(2));
     let nan = f32::NAN.to_le_bytes();
     for (at, bytes, part) in [
         (10, &[7][..], "number of subdivisions"),
@@ -53,7 +53,7 @@ fn impossible_headers_are_named() {
         (56, &[0xff; 4], "placement"),
         (156, &9f32.to_le_bytes(), "base value"),
     ] {
-        assert_eq!(refusal(at, bytes), ReadError::Invalid(part));
+        assert_eq!(refusal(at, bytes), Error::Invalid(part));
     }
 }
 

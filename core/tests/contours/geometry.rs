@@ -41,11 +41,12 @@ fn any_contour_at_any_level_is_near_its_circle() {
 fn the_deviation_is_that_of_the_vertices_in_steps_between_isovalues() {
     let set = cone().build(&options(base(), 2, WAVELETS[0], 0.01)).unwrap();
     assert_eq!(set.isovalue_step(), 3.0 / 4.0);
-    let raised: Vec<f32> = cone().values.iter().map(|value| value + 7.5).collect();
-    let deviation = set.at_level(2).deviation(&raised).unwrap();
+    let mut raised = cone();
+    raised.values.iter_mut().for_each(|value| *value += 7.5);
+    let deviation = set.at_level(2).deviation(&raised.source()).unwrap();
     assert!((deviation.l1 - 10.0).abs() < 0.02 && (deviation.l2 - 10.0).abs() < 0.02);
 
-    let errors = [0, 1, 2].map(|level| set.at_level(level).deviation(&cone().values).unwrap());
+    let errors = [0, 1, 2].map(|level| set.at_level(level).deviation(&cone().source()).unwrap());
     assert!(errors.is_sorted_by(|a, b| a.l2 > b.l2), "{errors:?}");
     assert!(errors.iter().all(|error| error.l1 < error.l2));
 }

@@ -1,6 +1,6 @@
 //! Fields to test with, and a count of their contours that traces no line.
 
-use supercube_core::Placement;
+use supercube_core::Shape;
 use supercube_core::contours::{Base, BuildError, ContourOptions, ContourSet, MeshWavelet};
 
 pub const WAVELETS: [MeshWavelet; 2] = [MeshWavelet::Bilinear, MeshWavelet::Bicubic];
@@ -16,8 +16,12 @@ impl Source {
         Self { shape, values: (0..shape[0] * shape[1]).map(at).collect() }
     }
 
+    pub fn source(&self) -> supercube_core::Source<'_, 2> {
+        supercube_core::Source::new(Shape::new(self.shape).unwrap(), &self.values)
+    }
+
     pub fn build(&self, options: &ContourOptions) -> Result<ContourSet, BuildError> {
-        ContourSet::build(&self.values, self.shape, Placement::IDENTITY, options)
+        ContourSet::build(&self.source(), options)
     }
 
     /// The open and the closed components at `value`. An open one crosses the boundary twice, and

@@ -1,6 +1,7 @@
 //! The promise: base contours have the source's components, whatever is thrown away.
 
 use fastrand::Rng;
+use supercube_core::Interval;
 use supercube_core::contours::{Base, BuildError, ContourOptions, ContourSet};
 
 use crate::source::{Source, WAVELETS, options};
@@ -60,7 +61,7 @@ fn every_level_and_quantization_keeps_the_components() {
         };
         let is_possible = match &options.base {
             Base::Values(values) => has_contours(values),
-            Base::Count(_) => source.values.iter().any(|&value| value != source.values[0]),
+            _ => source.values.iter().any(|&value| value != source.values[0]),
         };
         if is_possible {
             assert_promise(&source, &options);
@@ -114,7 +115,7 @@ fn impossible_requests_are_refused() {
     let refusal = |base, subdivisions, quantize| {
         ramp.build(&options(base, subdivisions, WAVELETS[0], quantize)).unwrap_err()
     };
-    let at_the_top = BuildError::OutOfRange { value: 3.0, range: [0.0, 3.0] };
+    let at_the_top = BuildError::OutOfRange { value: 3.0, range: Interval { low: 0.0, high: 3.0 } };
     assert_eq!(refusal(Base::Values(vec![1.0, 3.0]), 3, 1.0), at_the_top);
     assert_eq!(refusal(Base::Count(0), 3, 1.0), BuildError::BaseCount(0));
     assert_eq!(refusal(Base::Count(1), 0, 1.0), BuildError::Subdivisions(0));

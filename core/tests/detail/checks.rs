@@ -3,14 +3,14 @@
 use std::array;
 use std::collections::HashSet;
 
-use supercube_core::detail::{Hierarchy, Indicator, buffer_len};
+use supercube_core::detail::{Indicator, Projector, buffer_len};
 use supercube_core::surface::{Isosurface, Mesh};
 use supercube_core::{Cell, Field, Interval, Serial, Tree};
 
 use crate::support::{point, positions};
 
-pub fn prepare<const D: usize>(field: &Field<D>, indicator: Indicator) -> Hierarchy<Vec<f32>, D> {
-    Hierarchy::new(field, indicator, vec![f32::NAN; buffer_len(field) as usize]).unwrap()
+pub fn prepare<const D: usize>(field: &Field<D>, indicator: Indicator) -> Projector<Vec<f32>, D> {
+    Projector::new(field, indicator, vec![f32::NAN; buffer_len(field) as usize]).unwrap()
 }
 
 /// The leaves, each of which must lie within the bounds of all cells above it.

@@ -1,4 +1,4 @@
-use supercube_core::detail::{DetailError, Hierarchy, Indicator, Projected, buffer_len};
+use supercube_core::detail::{DetailError, Indicator, Projected, Projector, buffer_len};
 use supercube_core::surface::Ray;
 use supercube_core::{Field, Goal, Prefer, Region, Serial, Tree};
 
@@ -13,7 +13,7 @@ fn landscape<const D: usize>(sizes: [usize; D], seed: u64) -> Vec<u8> {
 }
 
 fn decode<const D: usize>(view: &Projected<D>) -> Vec<f32> {
-    let mut values = vec![-9.0; view.shape().samples() as usize];
+    let mut values = vec![-9.0; view.shape().sample_count() as usize];
     view.decode([0; D], view.shape(), &mut values).unwrap();
     values
 }
@@ -28,9 +28,9 @@ fn check_every_criterion<const D: usize>(bytes: &[u8]) {
     let ball = Region::Ball { centre: sizes.map(|size| size as f32 / 3.0), radius: 2.5 };
     let distance = |point| ball.distance(point);
     for indicator in INDICATORS {
-        let hierarchy = prepare(&field, indicator);
+        let projector = prepare(&field, indicator);
         for (tolerance, blend) in [(0.0, 1.0), (0.05, 1.0), (0.4, 2.0), (1.5, 1.0), (50.0, 3.0)] {
-            let plain = hierarchy.project().tolerance(tolerance).blend(blend);
+            let plain = projector.project().tolerance(tolerance).blend(blend);
             for view in [plain, plain.lens(&distance, 0, 4)] {
                 assert_continuous(&view);
                 for (at, value) in positions(sizes).map(point).zip(decode(&view)) {
@@ -63,8 +63,8 @@ fn missing_samples_keep_their_outline() {
         Grid::from_fn([43, 38], |at| if is_missing(at) { f32::NAN } else { (at[0] / 9.0).sin() });
     let bytes = grid.build(1e-3, Prefer::Size);
     check_every_criterion::<2>(&bytes);
-    let hierarchy = prepare(&Field::<2>::from_bytes(&bytes).unwrap(), Indicator::default());
-    let values = decode(&hierarchy.project().lens(&|_| 1e9, 0, 4));
+    let projector = prepare(&Field::<2>::from_bytes(&bytes).unwrap(), Indicator::default());
+    let values = decode(&projector.project().lens(&|_| 1e9, 0, 4));
     assert!(values.iter().zip(&grid.samples).all(|(a, b)| a.is_nan() == b.is_nan()));
 }
 
@@ -74,11 +74,11 @@ fn a_periodic_axis_has_no_seam() {
     options.wrap = [true, false];
     let bytes = Grid::landscape([44, 30], 4).try_build(options, &Serial).unwrap();
     check_every_criterion::<2>(&bytes);
-    let hierarchy = prepare(&Field::<2>::from_bytes(&bytes).unwrap(), Indicator::default());
+    let projector = prepare(&Field::<2>::from_bytes(&bytes).unwrap(), Indicator::default());
     let distance = |point| Region::Ball { centre: [1.0, 15.0], radius: 4.0 }.distance(point);
-    let view = hierarchy.project().lens(&distance, 0, 3);
+    let view = projector.project().lens(&distance, 0, 3);
     assert_continuous(&view);
-    assert_eq!(view.eval([42.0, 15.0]), hierarchy.project().eval([-2.0, 15.0]));
+    assert_eq!(view.eval([42.0, 15.0]), projector.project().eval([-2.0, 15.0]));
 }
 
 #[test]
@@ -88,15 +88,15 @@ fn surfaces_have_no_cracks_and_fewer_triangles_as_the_tolerance_rises() {
     let field = Field::<3>::from_bytes(&bytes).unwrap();
     let distance = |point| Region::Box { min: [9.0; 3], max: [15.0; 3] }.distance(point);
     for indicator in INDICATORS {
-        let hierarchy = prepare(&field, indicator);
+        let projector = prepare(&field, indicator);
         let counts = [0.0, 0.06, 0.3].map(|tolerance| {
-            let view = hierarchy.project().tolerance(tolerance);
+            let view = projector.project().tolerance(tolerance);
             watertight(&view.lens(&distance, 0, 9).blend(1.5), 0.5);
             watertight(&view, 0.5).triangles.len()
         });
         assert!(counts[0] >= counts[1] && counts[1] > counts[2], "{indicator:?}: {counts:?}");
         assert!(counts[0] > 2 * counts[2] && counts[2] > 0, "{indicator:?}: {counts:?}");
-        let view = hierarchy.project().tolerance(0.3);
+        let view = projector.project().tolerance(0.3);
         let hit = Ray::new([0.0, 2.3, 1.7], [1.0, 0.2, 0.1]).cast(&view, 0.5).unwrap();
         assert_near(view.eval(hit.point), 0.5, 1e-4, &hit);
     }
@@ -106,8 +106,8 @@ fn surfaces_have_no_cracks_and_fewer_triangles_as_the_tolerance_rises() {
 fn leaves_that_share_a_face_are_at_most_one_level_apart() {
     let spike = |at| f32::from(at == [37.0, 21.0]);
     let bytes = Grid::from_fn([65, 65], spike).build(1e-3, Prefer::Size);
-    let hierarchy = prepare(&Field::<2>::from_bytes(&bytes).unwrap(), Indicator::default());
-    let leaves = leaves(&hierarchy.project().tolerance(0.5));
+    let projector = prepare(&Field::<2>::from_bytes(&bytes).unwrap(), Indicator::default());
+    let leaves = leaves(&projector.project().tolerance(0.5));
     assert!(leaves.iter().any(|leaf| leaf.level() == 0) && leaves.len() < 200);
     for (a, b) in leaves.iter().flat_map(|a| leaves.iter().map(move |b| (a, b))) {
         let touch = (0..2).all(|x| a.min()[x] <= b.max()[x] && b.min()[x] <= a.max()[x]);
@@ -120,10 +120,10 @@ fn leaves_that_share_a_face_are_at_most_one_level_apart() {
 fn a_lens_of_any_shape_shows_the_fine_level_inside_and_the_coarse_one_far_away() {
     let bytes = landscape([150, 141], 5);
     let field = Field::<2>::from_bytes(&bytes).unwrap();
-    let hierarchy = prepare(&field, Indicator::default());
+    let projector = prepare(&field, Indicator::default());
     let ring = |[x, y]: [f32; 2]| ((x - 40.0).hypot(y - 45.0) - 20.0).abs() - 3.0;
     for (fine, coarse, blend) in [(0, 1, 1.0), (0, 3, 2.0), (1, 4, 1.0), (2, 2, 1.0)] {
-        let view = hierarchy.project().lens(&ring, fine, coarse).blend(blend);
+        let view = projector.project().lens(&ring, fine, coarse).blend(blend);
         assert_continuous(&view);
         for at in positions([150, 141]).map(point) {
             let is_far = ring(at) > 1.5 * (1.0 + blend) * (1 << coarse) as f32;
@@ -147,11 +147,11 @@ fn a_lens_of_any_shape_shows_the_fine_level_inside_and_the_coarse_one_far_away()
 #[test]
 fn blending_turns_pops_into_steps_that_shrink_with_the_change() {
     let bytes = landscape([49, 40], 6);
-    let hierarchy = prepare(&Field::<2>::from_bytes(&bytes).unwrap(), Indicator::default());
-    let by_tolerance = |t: f32, blend| decode(&hierarchy.project().tolerance(0.2 + t).blend(blend));
+    let projector = prepare(&Field::<2>::from_bytes(&bytes).unwrap(), Indicator::default());
+    let by_tolerance = |t: f32, blend| decode(&projector.project().tolerance(0.2 + t).blend(blend));
     let by_lens = |t: f32, blend| {
         let ball = Region::Ball { centre: [10.0 + 20.0 * t, 20.0], radius: 4.0 };
-        decode(&hierarchy.project().lens(&|point| ball.distance(point), 0, 3).blend(blend))
+        decode(&projector.project().lens(&|point| ball.distance(point), 0, 3).blend(blend))
     };
     for frame in [&by_tolerance as &dyn Fn(f32, f32) -> Vec<f32>, &by_lens] {
         let largest_step = |steps: usize, blend| {
@@ -194,16 +194,16 @@ fn each_indicator_has_the_size_that_its_definition_gives() {
     let field = Field::<2>::from_bytes(&crease).unwrap();
     let sizes = [8.0, 2f32.sqrt(), 16.0];
     for (indicator, size) in INDICATORS.into_iter().zip(sizes) {
-        let hierarchy = prepare(&field, indicator);
-        let count = |factor: f32| leaves(&hierarchy.project().tolerance(factor * size)).len();
+        let projector = prepare(&field, indicator);
+        let count = |factor: f32| leaves(&projector.project().tolerance(factor * size)).len();
         assert!(count(0.99) > 1 && count(1.01) == 1, "{indicator:?}");
     }
     // The approximating wavelet itself, with a coefficient of 1.
     let wavelet = [0.0, -0.125, -0.25, 0.75, -0.25, -0.125, 0.0, 0.0, 0.0];
     let at = |[x]: [f32; 1]| (x as usize).checked_sub(4).and_then(|x| wavelet.get(x));
     let bytes = Grid::from_fn([17], |x| *at(x).unwrap_or(&0.0)).build(1e-4, Prefer::Size);
-    let hierarchy = prepare(&Field::<1>::from_bytes(&bytes).unwrap(), Indicator::Wavelet);
-    let value = |tolerance| hierarchy.project().tolerance(tolerance).eval([7.0]);
+    let projector = prepare(&Field::<1>::from_bytes(&bytes).unwrap(), Indicator::Wavelet);
+    let value = |tolerance| projector.project().tolerance(tolerance).eval([7.0]);
     assert_near(value(0.99), 0.75, 1e-3, &"kept");
     assert_near(value(1.01), 0.0, 1e-3, &"dropped");
 }
@@ -215,11 +215,11 @@ fn the_callers_errors_are_saturated() {
     let (error, mut buffer) =
         (|at| f32::from(at == [13, 27]), vec![0.0; buffer_len(&field) as usize]);
     assert_eq!(
-        Hierarchy::with_errors(&field, error, &mut buffer[1..]).err(),
+        Projector::with_errors(&field, error, &mut buffer[1..]).err(),
         Some(DetailError::Buffer)
     );
-    let hierarchy = Hierarchy::with_errors(&field, error, &mut buffer[..]).unwrap();
-    let view = hierarchy.project().tolerance(0.5);
+    let projector = Projector::with_errors(&field, error, &mut buffer[..]).unwrap();
+    let view = projector.project().tolerance(0.5);
     assert!(assert_continuous(&view) < 150);
     assert_eq!(view.eval([13.0, 27.0]), field.eval([13.0, 27.0]));
 }
@@ -227,8 +227,8 @@ fn the_callers_errors_are_saturated() {
 #[test]
 fn batches_and_gradients_are_those_of_the_projected_function() {
     let bytes = landscape([38, 27], 10);
-    let hierarchy = prepare(&Field::<2>::from_bytes(&bytes).unwrap(), Indicator::default());
-    let view = hierarchy.project().tolerance(0.7);
+    let projector = prepare(&Field::<2>::from_bytes(&bytes).unwrap(), Indicator::default());
+    let view = projector.project().tolerance(0.7);
     let points: Vec<_> = positions([90, 60]).map(|at| point(at).map(|x| x / 2.0 - 3.0)).collect();
     let mut values = vec![f32::NAN; points.len()];
     view.eval_many(&points, &mut values);

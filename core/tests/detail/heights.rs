@@ -15,11 +15,11 @@ fn a_terrain_is_covered_once_without_cracks_and_within_the_tolerance() {
         let hills = |[x, y]: [f32; 2]| (x / 9.0).sin() * (y / 7.0).cos() + x * y / 300.0;
         let bytes = Grid::from_fn(sizes, hills).build(1e-4, Prefer::Size);
         let field = Field::<2>::from_bytes(&bytes).unwrap();
-        let (hierarchy, last) =
+        let (projector, last) =
             (prepare(&field, Indicator::default()), sizes.map(|n| n as f64 - 1.0));
         let counts = [0.0, 0.05, 0.5].map(|tolerance| {
             let mut mesh = Mesh::default();
-            heights(&hierarchy.project().tolerance(tolerance), 2.0, &mut mesh);
+            heights(&projector.project().tolerance(tolerance), 2.0, &mut mesh);
             for [from, to] in open_edges(&mesh) {
                 assert!((0..2).any(|a| from[a] == to[a] && [0.0, last[a]].contains(&from[a])));
             }

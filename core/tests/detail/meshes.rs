@@ -94,7 +94,7 @@ fn every_element_type_is_continuous_within_the_tolerance_and_bounded() {
         hierarchical_indicator(&mesh, value, &mut errors);
         let error = |node: usize| errors[node];
         let counts = [(0.0, 1.0), (0.01, 2.0), (0.3, 1.0)].map(|(tolerance, blend)| {
-            let criterion = Tolerance::new(error, tolerance).blended(blend);
+            let criterion = Tolerance::new(error, tolerance).blend(blend);
             let (values, leaves) = sample(&mesh, &Projection::new(&mesh, value, criterion), 4);
             values.iter().for_each(|&(at, value)| assert_near(value, bump(at), tolerance, &at));
             leaves
@@ -127,7 +127,7 @@ fn a_lens_and_a_solvers_estimate_combine() {
         saturate(&mesh, &mut errors);
         let distance = |at: [f32; 3]| at.distance(BOX[1]) - 0.2;
         for blend in [1.0, 1.5] {
-            let lens = Lens::new(&mesh, distance, 0, 3).blended(blend);
+            let lens = Lens::new(&mesh, distance, 0, 3).blend(blend);
             let criterion = (Tolerance::new(|node: usize| errors[node], 0.5), Some(lens));
             let (values, _) =
                 sample(&mesh, &Projection::new(&mesh, |node| noise[node], criterion), 4);

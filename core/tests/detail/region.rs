@@ -45,7 +45,8 @@ fn check_levels<const D: usize>(sizes: [usize; D]) {
         let [fine, coarse] = levels.map(|level| at_level(&grid, level));
         let (mut samples, mut corners) = (grid.samples.clone(), random_box(&mut rng, sizes));
         let mut region =
-            RegionOfInterest::new(grid.shape(), &mut samples, corners, levels).unwrap();
+            RegionOfInterest::new(grid.shape(), &mut samples, corners, levels[0], levels[1])
+                .unwrap();
         for _ in 0..3 {
             assert_continuous(&region);
             for at in positions(sizes) {
@@ -80,7 +81,8 @@ fn a_thousand_random_moves_leave_the_data_as_it_was() {
     let sizes = [52, 41, 35];
     let (grid, mut rng) = (Grid::landscape(sizes, 3), Rng::with_seed(4));
     let (mut samples, mut corners, mut levels) = (grid.samples.clone(), [[9; 3], [20; 3]], [0, 2]);
-    let mut region = RegionOfInterest::new(grid.shape(), &mut samples, corners, levels).unwrap();
+    let mut region =
+        RegionOfInterest::new(grid.shape(), &mut samples, corners, levels[0], levels[1]).unwrap();
     for step in 1..=1000 {
         corners = if step % 7 == 0 {
             random_box(&mut rng, sizes)
@@ -90,7 +92,9 @@ fn a_thousand_random_moves_leave_the_data_as_it_was() {
         region.move_to(corners);
         if step % 100 == 0 {
             let mut other = grid.samples.clone();
-            let fresh = RegionOfInterest::new(grid.shape(), &mut other, corners, levels).unwrap();
+            let fresh =
+                RegionOfInterest::new(grid.shape(), &mut other, corners, levels[0], levels[1])
+                    .unwrap();
             for at in positions(sizes).step_by(5).map(point) {
                 assert_near(region.eval(at), fresh.eval(at), 2e-5, &(at, step));
             }
@@ -98,7 +102,7 @@ fn a_thousand_random_moves_leave_the_data_as_it_was() {
         if step % 30 == 0 {
             let fine = rng.u32(..2);
             levels = [fine, fine + rng.u32(..4)];
-            region.set_levels(levels).unwrap();
+            region.set_levels(levels[0], levels[1]).unwrap();
         }
     }
     for (&sample, &source) in region.restore().iter().zip(&grid.samples) {
@@ -115,7 +119,8 @@ fn an_updated_surface_is_the_fresh_one_and_has_no_cracks() {
     for (levels, value) in [([0, 2], 0.25), ([0, 1], 0.6), ([1, 3], 0.6)] {
         let (mut samples, mut corners) = (grid.samples.clone(), [[20; 3], [30; 3]]);
         let mut region =
-            RegionOfInterest::new(grid.shape(), &mut samples, corners, levels).unwrap();
+            RegionOfInterest::new(grid.shape(), &mut samples, corners, levels[0], levels[1])
+                .unwrap();
         let mut patchwork = Patchwork::new(&region, capped(value), &Serial);
         let all = patchwork.update(&region, &Serial, |_, _| true);
         let mut redone = 0;
@@ -146,8 +151,8 @@ fn an_updated_surface_is_the_fresh_one_and_has_no_cracks() {
 fn what_could_not_be_undone_is_refused_untouched() {
     let mut grid = Grid::landscape([9, 9], 7);
     let (shape, source) = (grid.shape(), grid.samples.clone());
-    let refusal = |samples: &mut [f32], levels| {
-        RegionOfInterest::new(shape, samples, [[0; 2]; 2], levels).err()
+    let refusal = |samples: &mut [f32], levels: [u32; 2]| {
+        RegionOfInterest::new(shape, samples, [[0; 2]; 2], levels[0], levels[1]).err()
     };
     assert_eq!(refusal(&mut grid.samples, [2, 1]), Some(DetailError::Levels));
     assert_eq!(refusal(&mut grid.samples[1..], [0, 1]), Some(DetailError::Buffer));

@@ -1,6 +1,6 @@
 use fastrand::Rng;
 use supercube_core::{
-    Buffers, BuildError, Encoder, Field, Goal, Options, Prefer, Serial, Shape, Source,
+    Buffers, BuildError, BuildOptions, Encoder, Field, Goal, Prefer, Serial, Shape, Source,
 };
 
 use crate::support::{Grid, PREFERENCES, Threads, options, positions, random_point};
@@ -92,7 +92,7 @@ fn a_bound_of_zero_gives_integers_back() {
 fn a_bound_that_f32_cannot_hold_is_refused_with_one_that_it_can() {
     let grid = Grid::landscape([33, 30, 20], 14);
     for bound in [0.0, 1e-12] {
-        let refusal = grid.try_build(Options::new(Goal::MaxError(bound)), &Serial);
+        let refusal = grid.try_build(BuildOptions::new(Goal::MaxError(bound)), &Serial);
         let Err(BuildError::BoundTooSmall { smallest }) = refusal else {
             panic!("{bound} was taken")
         };
@@ -101,7 +101,7 @@ fn a_bound_that_f32_cannot_hold_is_refused_with_one_that_it_can() {
     }
     for bound in [-1.0, f64::NAN, f64::INFINITY] {
         assert_eq!(
-            grid.try_build(Options::new(Goal::MaxError(bound)), &Serial),
+            grid.try_build(BuildOptions::new(Goal::MaxError(bound)), &Serial),
             Err(BuildError::Invalid("bound"))
         );
     }
@@ -155,7 +155,7 @@ fn missing_samples_stay_missing_and_their_neighbours_keep_the_bound() {
     assert!(!field.eval([59.0, 40.5]).is_nan() && !field.eval([60.5, 41.0]).is_nan());
     assert_eq!(f64::from(field.summary().max) - f64::from(field.summary().min), grid.range());
     assert_eq!(
-        grid.map(|_| f32::NAN).try_build(Options::default(), &Serial),
+        grid.map(|_| f32::NAN).try_build(BuildOptions::default(), &Serial),
         Err(BuildError::AllMissing)
     );
 }
@@ -163,7 +163,7 @@ fn missing_samples_stay_missing_and_their_neighbours_keep_the_bound() {
 #[test]
 fn bad_samples_and_buffers_are_refused() {
     let mut grid = Grid::landscape([40, 30], 16);
-    let encoder = Encoder::new(grid.source(), Options::default(), &Serial).unwrap();
+    let encoder = Encoder::new(grid.source(), BuildOptions::default(), &Serial).unwrap();
     let write = |output: usize, scratch: usize| {
         encoder.write(Buffers {
             output: &mut vec![0; output],
@@ -182,9 +182,9 @@ fn bad_samples_and_buffers_are_refused() {
     );
 
     let short = Source::new(Shape::new([41, 30]).unwrap(), &grid.samples);
-    assert_eq!(Encoder::new(short, Options::default(), &Serial).err(), Some(BuildError::Read));
+    assert_eq!(Encoder::new(short, BuildOptions::default(), &Serial).err(), Some(BuildError::Read));
     grid.samples[77] = f32::NEG_INFINITY;
-    assert_eq!(grid.try_build(Options::default(), &Serial), Err(BuildError::Infinite(77)));
+    assert_eq!(grid.try_build(BuildOptions::default(), &Serial), Err(BuildError::Infinite(77)));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-use supercube_core::{BuildError, Field, Focus, Goal, Options, Prefer, Region, Serial};
+use supercube_core::{BuildError, BuildOptions, Field, Focus, Goal, Prefer, Region, Serial};
 
 use crate::support::{Grid, PREFERENCES, options, point, positions};
 
@@ -7,17 +7,17 @@ fn a_size_is_never_passed_and_mostly_used() {
     let grid = Grid::landscape([150, 110], 20);
     for grid in [grid.map(|v| (v * 300.0).round()), grid] {
         for limit in [1_500, 4_000, 9_000, 20_000, 200_000] {
-            let bytes = grid.try_build(Options::new(Goal::Size(limit)), &Serial).unwrap();
+            let bytes = grid.try_build(BuildOptions::new(Goal::Size(limit)), &Serial).unwrap();
             let is_exact = grid.error_of(&Field::from_bytes(&bytes).unwrap()) == 0.0;
             assert!(bytes.len() as u64 <= limit);
             assert!(is_exact || bytes.len() as u64 * 10 >= limit * 9, "{} of {limit}", bytes.len());
         }
         let Err(BuildError::SizeTooSmall { smallest }) =
-            grid.try_build(Options::new(Goal::Size(50)), &Serial)
+            grid.try_build(BuildOptions::new(Goal::Size(50)), &Serial)
         else {
             panic!("50 bytes were enough")
         };
-        assert!(grid.try_build(Options::new(Goal::Size(smallest)), &Serial).is_ok());
+        assert!(grid.try_build(BuildOptions::new(Goal::Size(smallest)), &Serial).is_ok());
     }
 }
 
@@ -25,7 +25,7 @@ fn a_size_is_never_passed_and_mostly_used() {
 fn a_psnr_is_reached_and_not_by_much() {
     let grid = Grid::landscape([40, 36, 30], 21);
     for db in [30.0, 45.0, 70.0] {
-        let bytes = grid.try_build(Options::new(Goal::Psnr(db)), &Serial).unwrap();
+        let bytes = grid.try_build(BuildOptions::new(Goal::Psnr(db)), &Serial).unwrap();
         let field = Field::<3>::from_bytes(&bytes).unwrap();
         let squares: f64 = positions(grid.sizes)
             .map(|at| f64::from(field.eval(point(at)) - grid.at(at)).powi(2))
@@ -40,8 +40,8 @@ fn focused<const D: usize>(
     bound: f64,
     outside: f64,
     change: impl FnOnce(&mut Focus<D>),
-) -> Options<D> {
-    let (mut options, mut focus) = (Options::new(Goal::MaxError(bound)), Focus::new(outside));
+) -> BuildOptions<D> {
+    let (mut options, mut focus) = (BuildOptions::new(Goal::MaxError(bound)), Focus::new(outside));
     change(&mut focus);
     options.focus = Some(focus);
     options

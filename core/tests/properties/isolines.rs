@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use supercube_core::surface::{AxisSlice, Isoline, crossing, isolines, slice_isolines};
+use supercube_core::surface::{AxisSlice, Isoline, isolines, slice_isolines};
 use supercube_core::{Field, Prefer};
 
 use crate::support::{Grid, point, positions};
@@ -19,7 +19,8 @@ fn check(lines: &[Isoline], plane: &Grid<2>, value: f32) -> usize {
         (to[axis], before[1 - axis]) = (from[axis] + 1, from[1 - axis].wrapping_sub(1));
         let squares = [from, before].into_iter().filter(|&square| is_whole(square)).count();
         if squares > 0 && (plane.at(from) > value) != (plane.at(to) > value) {
-            place[axis] += crossing(plane.at(from), plane.at(to), value);
+            let [from, to, value] = [plane.at(from), plane.at(to), value].map(f64::from);
+            place[axis] += (value - from) / (to - from);
             expected.insert(place.map(f64::to_bits));
             ends.extend((squares == 1).then_some(place.map(f64::to_bits)));
         }

@@ -191,9 +191,10 @@ fn world_coordinates_follow_the_placement() {
     let grid = Grid::from_fn([9, 9], |[x, y]| x + 10.0 * y);
     let mut placement = Placement::aligned([100.0, 200.0, 0.0], [1.0; 3]);
     placement.axes[..2].copy_from_slice(&[[0.0, 2.0, 0.0], [-4.0, 0.0, 0.0]]);
-    let options = supercube_core::Options::new(supercube_core::Goal::MaxError(0.0));
+    let options = supercube_core::BuildOptions::new(supercube_core::Goal::MaxError(0.0));
     let encoder =
-        supercube_core::Encoder::new(grid.source().placed(placement), options, &Serial).unwrap();
+        supercube_core::Encoder::new(grid.source().with_placement(placement), options, &Serial)
+            .unwrap();
     let (output, scratch) = (&mut [0; 4096], &mut [0.0; 1024]);
     let len = encoder.write(supercube_core::Buffers { output, scratch, words: &mut [] }).unwrap();
     let field = Field::<2>::from_bytes(&output[..len]).unwrap();

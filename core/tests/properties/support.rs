@@ -4,7 +4,7 @@ use std::array;
 
 use fastrand::Rng;
 use supercube_core::{
-    Buffers, BuildError, Encoder, Field, Goal, Octree, Options, Prefer, Serial, Shape, Source,
+    Buffers, BuildError, BuildOptions, Encoder, Field, Goal, Octree, Prefer, Serial, Shape, Source,
     Stencil, Store, Wavelet, Workers,
 };
 
@@ -114,7 +114,7 @@ impl<const D: usize> Grid<D> {
 
     pub fn try_build(
         &self,
-        options: Options<D>,
+        options: BuildOptions<D>,
         workers: &dyn Workers,
     ) -> Result<Vec<u8>, BuildError> {
         let encoder = Encoder::new(self.source(), options, workers)?;
@@ -140,8 +140,8 @@ impl<const D: usize> Grid<D> {
     }
 }
 
-pub fn options<const D: usize>(goal: Goal, prefer: Prefer) -> Options<D> {
-    let mut options = Options::new(goal);
+pub fn options<const D: usize>(goal: Goal, prefer: Prefer) -> BuildOptions<D> {
+    let mut options = BuildOptions::new(goal);
     options.prefer = prefer;
     options
 }
@@ -161,7 +161,7 @@ pub fn write_octree<const D: usize>(
 
 pub fn decode<const D: usize>(field: &Field<D>, first: [usize; D], sizes: [usize; D]) -> Vec<f32> {
     let size = Shape::new(sizes).unwrap();
-    let mut values = vec![0.0; size.samples() as usize];
+    let mut values = vec![0.0; size.sample_count() as usize];
     field
         .decode(first, size, &mut values, &mut vec![f32::NAN; field.decode_scratch_len(size)])
         .unwrap();

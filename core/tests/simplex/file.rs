@@ -1,7 +1,7 @@
 //! The progressive file.
 
 use supercube_core::simplex::{Extent, RootOfTwo, Subdivision};
-use supercube_core::{BuildError, Error, Field, Goal, Layout, Serial, Shape, Source, Workers};
+use supercube_core::{BuildError, Error, Field, Goal, Hierarchy, Serial, Shape, Source, Workers};
 
 use crate::support::*;
 
@@ -35,7 +35,7 @@ fn points_boxes_and_fields_agree() {
         let bytes = write(sizes, &noise(sizes));
         let whole = RootOfTwo::<3>::from_bytes(&bytes).unwrap();
         for file in (0..).map_while(|step| whole.at_step(step)) {
-            let (values, field) = (decode(&file), file.to_field().unwrap());
+            let (values, field) = (decode(&file), file.to_field(&Serial).unwrap());
             let field = Field::<3>::from_bytes(&field).unwrap();
             let nodes = file.values(&Serial).unwrap();
             for _ in 0..20 {
@@ -65,9 +65,12 @@ fn refining_step_by_step_gives_what_the_transform_left() {
         let (all, samples) = (Subdivision::new(shape(sizes)), noise(sizes));
         let (bytes, mut data) = (write(sizes, &samples), vec![f32::NAN; samples.len()]);
         for step in steps(sizes) {
-            RootOfTwo::<3>::up_to(&bytes, step.steps()).unwrap().refine(&mut data).unwrap();
+            RootOfTwo::<3>::from_prefix_up_to(&bytes, step.last_step())
+                .unwrap()
+                .refine(&mut data)
+                .unwrap();
             let mut lifted = samples.clone();
-            all.forward(step.steps(), &mut lifted).unwrap();
+            all.forward(step.last_step(), &mut lifted).unwrap();
             let known = data.iter().zip(&lifted).filter(|(value, _)| !value.is_nan());
             assert_eq!(known.clone().count() as u64, step.vertices());
             assert!(known.into_iter().all(|(a, b)| (a - b).abs() < 2e-6));
@@ -110,9 +113,12 @@ fn samples_that_cannot_be_lifted_are_refused() {
 #[test]
 fn each_reader_names_the_other_layout() {
     let bytes = write([5; 3], &noise([5; 3]));
-    assert_eq!(Field::<3>::from_bytes(&bytes).unwrap_err(), Error::Layout(Layout::RootOfTwo));
-    let octree = RootOfTwo::<3>::from_bytes(&bytes).unwrap().to_field().unwrap();
-    assert_eq!(RootOfTwo::<3>::from_bytes(&octree).unwrap_err(), Error::Layout(Layout::Octree));
+    assert_eq!(Field::<3>::from_bytes(&bytes).unwrap_err(), Error::Hierarchy(Hierarchy::RootOfTwo));
+    let octree = RootOfTwo::<3>::from_bytes(&bytes).unwrap().to_field(&Serial).unwrap();
+    assert_eq!(
+        RootOfTwo::<3>::from_bytes(&octree).unwrap_err(),
+        Error::Hierarchy(Hierarchy::Octree)
+    );
     assert_eq!(RootOfTwo::<2>::from_bytes(&bytes).unwrap_err(), Error::Dimensions(3));
 }
 

@@ -9,7 +9,7 @@ use crate::support::*;
 fn each_step_is_reversible() {
     for sizes in SHAPES {
         let (all, samples) = (Subdivision::new(shape(sizes)), noise(sizes));
-        for step in 0..all.steps() {
+        for step in 0..all.last_step() {
             let mut data = samples.clone();
             all.forward(step, &mut data).unwrap();
             assert_ne!(data, samples);
@@ -24,11 +24,11 @@ fn each_step_is_reversible() {
 fn the_masks_are_the_papers() {
     let sizes = [9; 3];
     for (axes, vertex) in [(1, [3, 4, 4]), (2, [3, 4, 5]), (3, [3, 5, 5])] {
-        let step = Subdivision::new(shape(sizes)).up_to(10 - axes).unwrap();
+        let step = Subdivision::new(shape(sizes)).at_step(10 - axes).unwrap();
         let lifted = |impulse| {
             let mut data = vec![0.0; 729];
             data[index(sizes, impulse)] = 1.0;
-            step.forward(step.steps() - 1, &mut data).unwrap();
+            step.forward(step.last_step() - 1, &mut data).unwrap();
             data
         };
         assert_eq!(lifted([4; 3])[index(sizes, vertex)], -0.5f32.powi(axes as i32));

@@ -20,7 +20,7 @@ fn indicator(grid: &Subdivision, values: &[f32], blended: bool) -> Vec<f32> {
 
 fn leaves(grid: &Subdivision, values: &[f32], tolerance: f32, blend: f32) -> Vec<Leaf> {
     let (errors, mut leaves) = (indicator(grid, values, blend > 1.0), Vec::new());
-    let criterion = Tolerance::new(|node| errors[grid.index(node)], tolerance).blended(blend);
+    let criterion = Tolerance::new(|node| errors[grid.index(node)], tolerance).blend(blend);
     let value = |node| values[grid.value_index(node)];
     Projection::new(grid, value, criterion).walk(|_| true, |leaf| leaves.push(*leaf));
     leaves

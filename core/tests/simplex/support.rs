@@ -27,7 +27,7 @@ pub fn shape(sizes: [usize; 3]) -> Shape<3> {
 
 /// The subdivisions that end at each step.
 pub fn steps(sizes: [usize; 3]) -> impl Iterator<Item = Subdivision> {
-    (0..).map_while(move |step| Subdivision::new(shape(sizes)).up_to(step))
+    (0..).map_while(move |step| Subdivision::new(shape(sizes)).at_step(step))
 }
 
 pub fn points([nx, ny, nz]: [usize; 3]) -> impl Iterator<Item = [f32; 3]> {
@@ -67,7 +67,7 @@ pub fn write(sizes: [usize; 3], samples: &[f32]) -> Vec<u8> {
 }
 
 pub fn decode(file: &RootOfTwo<3>) -> Vec<f32> {
-    let mut values = vec![f32::NAN; file.shape().samples() as usize];
+    let mut values = vec![f32::NAN; file.shape().sample_count() as usize];
     let scratch = &mut vec![f32::NAN; file.decode_scratch_len(file.shape())];
     file.decode([0; 3], file.shape(), &mut values, scratch).unwrap();
     values

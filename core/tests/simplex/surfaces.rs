@@ -35,7 +35,12 @@ fn both_sides_are_closed_and_fill_the_domain_at_any_detail() {
                 (Some(0.8), lens, 2.0),
             ] {
                 let mut volume = Tetrahedra::new(&file, blend, &Serial).unwrap();
-                (volume.tolerance, volume.lens) = (tolerance, lens);
+                if let Some(tolerance) = tolerance {
+                    volume = volume.tolerance(tolerance);
+                }
+                if let Some((region, [fine, coarse])) = lens {
+                    volume = volume.lens(region, fine, coarse);
+                }
                 let [above, below] =
                     [Inside::Above, Inside::Below].map(|side| closed(&volume, 0.4, side).volume());
                 assert!(above >= 0.0 && below >= 0.0);
@@ -50,21 +55,21 @@ fn a_ball_has_its_volume_in_a_mirrored_world_and_detail_costs_triangles() {
     let sizes = [40, 36, 33];
     let distance = |point: [f32; 3]| point.iter().map(|at| (at - 16.0).powi(2)).sum::<f32>().sqrt();
     let samples: Vec<_> = points(sizes).map(distance).collect();
-    let source =
-        Source::new(shape(sizes), &samples).placed(Placement::aligned([5.0; 3], [-2.0, 1.0, 1.0]));
+    let source = Source::new(shape(sizes), &samples)
+        .with_placement(Placement::aligned([5.0; 3], [-2.0, 1.0, 1.0]));
     let bytes = try_write(&source, Extent::All).unwrap();
-    let mut volume =
+    let volume =
         Tetrahedra::new(&RootOfTwo::<3>::from_bytes(&bytes).unwrap(), 1.0, &Serial).unwrap();
     let ball = |radius: f64| 2.0 * 4.0 / 3.0 * std::f64::consts::PI * radius.powi(3);
     let full = closed(&volume, 12.0, Inside::Below);
     assert!((full.volume() / ball(12.0) - 1.0).abs() < 0.005);
 
-    volume.tolerance = Some(0.5);
+    let volume = volume.tolerance(0.5);
     let coarse = closed(&volume, 12.0, Inside::Below);
     assert!(ball(11.5) < coarse.volume() && coarse.volume() < ball(12.5));
     assert!(3 * coarse.triangles.len() < full.triangles.len());
 
-    volume.lens = Some((Region::Ball { centre: [16.0, 16.0, 28.0], radius: 3.0 }, [0, 9]));
+    let volume = volume.lens(Region::Ball { centre: [16.0, 16.0, 28.0], radius: 3.0 }, 0, 9);
     let focused = closed(&volume, 12.0, Inside::Below);
     let pole = |mesh: &Mesh| mesh.vertices.iter().filter(|vertex| vertex[2] > 32.7).count();
     assert!(pole(&coarse) < pole(&focused) && pole(&focused) == pole(&full));

@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::array;
 
-use supercube_core::detail::{Hierarchy, Indicator, Projected, buffer_len};
+use supercube_core::detail::{Projector, Indicator, Projected};
 use supercube_core::{Field, Region};
 
 use crate::api::{AnyField, Handle, Status, input, output, read, report, write};
@@ -16,15 +16,15 @@ const BLEND: f32 = 1.5;
 /// The level outside the lens when no tolerance decides it.
 const COARSE: u32 = 3;
 
-enum AnyHierarchy {
-    One(Hierarchy<Vec<f32>, 1>),
-    Two(Hierarchy<Vec<f32>, 2>),
-    Three(Hierarchy<Vec<f32>, 3>),
+enum AnyProjector {
+    One(Projector<Vec<f32>, 1>),
+    Two(Projector<Vec<f32>, 2>),
+    Three(Projector<Vec<f32>, 3>),
 }
 
 /// A field made ready, and what the controls ask of it.
 struct Detail {
-    hierarchy: AnyHierarchy,
+    projector: AnyProjector,
     settings: Settings,
 }
 
@@ -40,12 +40,12 @@ struct Settings {
 impl Settings {
     fn show<const D: usize, T>(
         self,
-        hierarchy: &Hierarchy<Vec<f32>, D>,
+        projector: &Projector<Vec<f32>, D>,
         job: impl FnOnce(&Projected<D>) -> T,
     ) -> T {
         let centre = array::from_fn(|axis| self.centre[axis]);
         let distance = |point| Region::Ball { centre, radius: self.radius }.distance(point);
-        let view = hierarchy.project().blend(BLEND);
+        let view = projector.project().blend(BLEND);
         job(&match (self.tolerance > 0.0, self.radius > 0.0) {
             (_, false) => view.tolerance(self.tolerance),
             (false, true) => view.lens(&distance, 0, COARSE),
@@ -56,32 +56,29 @@ impl Settings {
 
 macro_rules! with_view {
     ($detail:expr, $view:ident => $body:expr) => {{
-        let Detail { hierarchy, settings } = &input($detail, 1)?[0];
-        match hierarchy {
-            AnyHierarchy::One(hierarchy) => settings.show(hierarchy, |$view| $body),
-            AnyHierarchy::Two(hierarchy) => settings.show(hierarchy, |$view| $body),
-            AnyHierarchy::Three(hierarchy) => settings.show(hierarchy, |$view| $body),
+        let Detail { projector, settings } = &input($detail, 1)?[0];
+        match projector {
+            AnyProjector::One(projector) => settings.show(projector, |$view| $body),
+            AnyProjector::Two(projector) => settings.show(projector, |$view| $body),
+            AnyProjector::Three(projector) => settings.show(projector, |$view| $body),
         }
     }};
 }
 
-fn prepare<const D: usize>(field: &Field<D>) -> Option<Hierarchy<Vec<f32>, D>> {
-    let (mut buffer, len) = (Vec::new(), buffer_len(field).try_into().ok()?);
-    buffer.try_reserve_exact(len).ok()?;
-    buffer.resize(len, 0.0);
-    Hierarchy::new(field, Indicator::Hierarchical, buffer).ok()
+fn prepare<const D: usize>(field: &Field<D>) -> Option<Projector<Vec<f32>, D>> {
+    Projector::on_heap(field, Indicator::Hierarchical).ok()
 }
 
 /// Null if there is not enough memory.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn supercube_detail_open(field: *const Handle) -> Option<Box<Detail>> {
     // SAFETY: as in `crate::api`.
-    let hierarchy = match unsafe { Handle::field(field) }.ok()? {
-        AnyField::One(field) => AnyHierarchy::One(prepare(field)?),
-        AnyField::Two(field) => AnyHierarchy::Two(prepare(field)?),
-        AnyField::Three(field) => AnyHierarchy::Three(prepare(field)?),
+    let projector = match unsafe { Handle::field(field) }.ok()? {
+        AnyField::One(field) => AnyProjector::One(prepare(field)?),
+        AnyField::Two(field) => AnyProjector::Two(prepare(field)?),
+        AnyField::Three(field) => AnyProjector::Three(prepare(field)?),
     };
-    Some(Box::new(Detail { hierarchy, settings: Settings::default() }))
+    Some(Box::new(Detail { projector, settings: Settings::default() }))
 }
 
 #[unsafe(no_mangle)]
@@ -143,8 +140,8 @@ unsafe extern "C" fn supercube_detail_surface(
     buffers: *mut Buffers,
 ) -> Status {
     report(|| unsafe {
-        let Detail { hierarchy, settings } = &input(detail, 1)?[0];
-        let AnyHierarchy::Three(hierarchy) = hierarchy else { return Err(Status::Dimensions) };
-        write(buffers, settings.show(hierarchy, |view| extract(view, value))?)
+        let Detail { projector, settings } = &input(detail, 1)?[0];
+        let AnyProjector::Three(projector) = projector else { return Err(Status::Dimensions) };
+        write(buffers, settings.show(projector, |view| extract(view, value))?)
     })
 }

@@ -1,7 +1,7 @@
 //! The exports that only the viewer page needs. They ask of their caller what [`crate::api`] does.
 
 use core::array;
-use core::slice::IterMut;
+
 
 use supercube_core::{Region, Tree};
 
@@ -33,29 +33,16 @@ pub(crate) unsafe fn list_cells<const D: usize>(
 ) -> Result<(), Status> {
     unsafe {
         let (corners, room) = (read(corners)?, read(count)?);
-        let rows = &mut output(rows, room)?.iter_mut();
+        
         let [min, max] = corners.map(|corner| array::from_fn(|axis| corner[axis]));
-        list_leaves(tree, &tree.root(), &Region::Box { min, max }, rows);
-        write(count, room - rows.len())
-    }
+        let leaves = tree.leaves().meeting(Region::Box { min, max });
+let mut used = 0;
+for (row, cell) in output(rows, room)?.iter_mut().zip(leaves) {
+*row = [0, 0, 0, 0, 0, 0, cell.level()];
+row[..D].copy_from_slice(&cell.min());
+row[3..3 + D].copy_from_slice(&cell.max());
+used += 1;
 }
-
-fn list_leaves<const D: usize, T: Tree<D>>(
-    tree: &T,
-    node: &T::Node,
-    region: &Region<D>,
-    rows: &mut IterMut<Row>,
-) {
-    let cell = tree.cell(node);
-    if rows.len() == 0 || !region.meets(cell.min(), cell.max()) {
-        return;
-    }
-    if !tree.is_leaf(node) {
-        let children = (0..1 << D).filter_map(|corner| tree.child(node, corner));
-        children.for_each(|child| list_leaves(tree, &child, region, rows));
-    } else if let Some(row) = rows.next() {
-        *row = [0, 0, 0, 0, 0, 0, cell.level()];
-        row[..D].copy_from_slice(&cell.min());
-        row[3..3 + D].copy_from_slice(&cell.max());
-    }
+write(count, used)
+}
 }

@@ -3,16 +3,16 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, ValueEnum};
-use supercube_core::{Focus, Goal, Interval, Options, Prefer, Region, Stencil, Wavelet};
+use supercube_core::{BuildOptions, Focus, Goal, Interval, Prefer, Region, Stencil, Wavelet};
 
-use super::flags::{InputFlags, RegionFlag, parse_interval, refuse_overwrite};
+use super::flags::{InputFlags, refuse_overwrite};
 use super::progress::Progress;
 use super::report::Report;
 use crate::error::bail;
 use crate::scube::with_source;
 use crate::simplex::{Extent, Subdivision};
-use crate::text::{Amount, parse_bytes, parse_number};
-use crate::{Error, Keep, Result, Scube, Volume};
+use crate::text::flags::{Amount, RegionFlag, parse_bytes, parse_interval, parse_number};
+use crate::{Error, Keep, Result, Scube, Threads, Volume};
 
 const DEFAULT_ERROR: Amount = Amount::Percent(0.5);
 const DEFAULT_OUTSIDE_ERROR: Amount = Amount::Percent(5.0);
@@ -20,10 +20,10 @@ const DEFAULT_OUTSIDE_ERROR: Amount = Amount::Percent(5.0);
 /// Turn a volume, image or terrain into a .scube file
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  supercube build head.nii.gz -o head.scube --max-error 1%\n  \
-        supercube build geoid.gtx -o geoid.scube --size 64KB --wrap x\n  \
-        supercube build head.nii.gz -o head.scube --keep 1% --stencil radial\n  \
-        supercube build head.nii.gz -o head.scube --hierarchy root2",
+    after_help = "Examples:\n  supercube build brain.nrrd -o brain.scube --max-error 1%\n  \
+        supercube build geoid.nrrd -o small.scube --size 64KB --wrap x\n  \
+        supercube build brain.nrrd -o few.scube --keep 1% --stencil radial\n  \
+        supercube build brain.nrrd -o steps.scube --hierarchy root2",
     group(ArgGroup::new("goal").args(["max_error", "size", "psnr"]).conflicts_with("wavelets")),
     group(ArgGroup::new("wavelets").args(["keep", "depth"]).multiple(true)),
     group(ArgGroup::new("focus").args(["roi", "iso"]).multiple(true).conflicts_with_all(["size", "psnr"])),
@@ -187,7 +187,7 @@ impl Args {
             bail!("{flag} is for octrees; leave it or --hierarchy root2 out");
         }
         let last =
-            with_source::<D, _>(volume, |source| Ok(Subdivision::new(source.shape()).steps()))?;
+            with_source::<D, _>(volume, |source| Ok(Subdivision::new(source.shape()).last_step()))?;
         let has_goal = self.max_error.is_some() || self.size.is_some() || self.psnr.is_some();
         let extent = match self.step {
             Some(step) if step > last => bail!("no step {step}; give one from 0 to {last}"),
@@ -195,7 +195,7 @@ impl Args {
             None if has_goal => Extent::Goal(self.options::<D>(volume)?.goal),
             None => Extent::All,
         };
-        let scube = Scube::build_root_of_two::<D>(volume, extent, &Progress::start())?;
+        let scube = Scube::build_root_of_two_on::<D>(volume, extent, &Progress::start())?;
         scube.save(&self.output)?;
         Ok(Report::of_root_of_two(&self.output, &scube.root_of_two::<D>()?))
     }
@@ -209,9 +209,9 @@ impl Args {
         Ok(region)
     }
 
-    fn options<const D: usize>(&self, volume: &Volume) -> Result<Options<D>> {
+    fn options<const D: usize>(&self, volume: &Volume) -> Result<BuildOptions<D>> {
         let bound = self.max_error.unwrap_or(DEFAULT_ERROR);
-        let mut options = Options::new(match (self.size, self.psnr, bound) {
+        let mut options = BuildOptions::new(match (self.size, self.psnr, bound) {
             (Some(bytes), ..) => Goal::Size(bytes),
             (_, Some(db), _) => Goal::Psnr(db),
             (.., Amount::Absolute(error)) => Goal::MaxError(error),
@@ -227,15 +227,16 @@ impl Args {
             *wrap = true;
         }
         if self.iso.is_some() || self.roi.is_some() {
-            let (min, max) = range::<D>(volume)?;
+            let range =
+                with_source::<D, _>(volume, |source| source.range(&Threads).map_err(Error::new))?;
+            let Interval { low: min, high: max } = range;
             if self.iso.is_some_and(|iso| iso.high < min || iso.low > max) {
                 bail!("--iso lies outside the values, which run from {min} to {max}");
             }
-            let [bound, default] = [bound, DEFAULT_OUTSIDE_ERROR]
-                .map(|amount| amount.of(f64::from(max) - f64::from(min)));
-            let outside = self
-                .outside_error
-                .map_or(default.max(bound), |amount| amount.of(f64::from(max) - f64::from(min)));
+            let [bound, default] =
+                [bound, DEFAULT_OUTSIDE_ERROR].map(|amount| amount.of(range.width()));
+            let outside =
+                self.outside_error.map_or(default.max(bound), |amount| amount.of(range.width()));
             if outside < bound {
                 bail!("--outside-error is {outside}, under the bound of {bound}; raise it");
             }
@@ -267,9 +268,4 @@ impl Args {
         };
         Ok(keep)
     }
-}
-
-/// The smallest and the largest sample.
-pub(super) fn range<const D: usize>(volume: &Volume) -> Result<(f32, f32)> {
-    with_source::<D, _>(volume, |source| source.range(&crate::Threads).map_err(Error::new))
 }

@@ -6,23 +6,24 @@ use clap::ValueEnum;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use supercube_core::surface::AxisSlice;
-use supercube_core::{Placement, Shape};
+use supercube_core::{Placement, Shape, Source};
 
 use super::flags::{FieldFlags, InputFlags, is_scont, is_scube, refuse_overwrite};
-use super::level_sets::{parse_slice, parse_values, slice_in, slice_text};
+use super::level_sets::{slice_in, slice_text};
 use super::report::{Report, bytes_text};
 use crate::contours::{self, Base, BaseContour, ContourOptions, ContourSet, MeshWavelet};
 use crate::error::bail;
-use crate::formats::zeroed;
-use crate::text::{Exact, parse_number};
+use crate::formats::{in_space, zeroed};
+use crate::text::Exact;
+use crate::text::flags::{parse_base, parse_number, parse_slice};
 use crate::{Error, Result, Volume};
 
 /// Store all contours of a 2D field or a slice, so that chosen ones keep their topology
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
-    supercube contours terrain.tif --base 0,500,1000 -o terrain.scont\n  \
-    supercube contours head.nii.gz --slice z=40 --base 9 -o head.scont\n  \
-    supercube isolines terrain.scont --iso 0,250,500 --level 1 -o terrain.svg")]
+    supercube contours geoid.nrrd --base -50,0,50 -o geoid.scont\n  \
+    supercube contours brain.nrrd --slice z=40 --base 9 -o brain.scont\n  \
+    supercube isolines geoid.scont --iso 0,25,50 --level 1 -o geoid.svg")]
 pub(super) struct Args {
     /// A .scube file, or any file that `build` reads
     #[arg(value_name = "IN")]
@@ -37,16 +38,16 @@ pub(super) struct Args {
     /// The slice of a volume, in grid coordinates [default: the middle one along z]
     #[arg(long, value_name = "AXIS=N", value_parser = parse_slice)]
     slice: Option<AxisSlice>,
-    /// How often to refine the base mesh, from 1 to 6; each time doubles its contours
-    #[arg(long, value_name = "N", default_value_t = ContourOptions::SUBDIVISIONS)]
-    subdivisions: u8,
+    /// How often to refine the base mesh, from 1 to 6; each time doubles its contours [default: 3]
+    #[arg(long, value_name = "N")]
+    subdivisions: Option<u8>,
     /// Whether coarse levels give polygons or smooth curves
     #[arg(long, value_enum, default_value = "bilinear")]
     wavelet: WaveletFlag,
     /// The step, in cells, to which the finest details are rounded; larger is smaller and coarser
+    /// [default: 0.125]
     #[arg(long, value_name = "Q", value_parser = parse_number, allow_hyphen_values = true)]
-    #[arg(default_value_t = ContourOptions::QUANTIZE.into())]
-    quantize: f64,
+    quantize: Option<f64>,
     /// Report as JSON
     #[arg(long)]
     json: bool,
@@ -60,21 +61,6 @@ enum WaveletFlag {
     Bicubic,
 }
 
-/// Digits alone are a count; anything else is a list of values.
-fn parse_base(text: &str) -> Result<Base> {
-    let text = text.trim();
-    if !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()) {
-        return match text.parse() {
-            Ok(count @ 1..=ContourOptions::MAX_BASE) => Ok(Base::Count(count)),
-            _ => bail!(
-                "a count is from 1 to {}; for the contour at that value write {text}.0",
-                ContourOptions::MAX_BASE
-            ),
-        };
-    }
-    parse_values(text.strip_suffix(',').unwrap_or(text)).map(Base::Values)
-}
-
 impl Args {
     pub fn run(&self) -> Result<()> {
         refuse_overwrite(&self.input, &self.output)?;
@@ -83,18 +69,21 @@ impl Args {
 
     fn build(&self) -> Result<Report> {
         let mut options = ContourOptions::new(self.base.clone());
-        (options.subdivisions, options.quantize) = (self.subdivisions, self.quantize as f32);
+        options.subdivisions = self.subdivisions.unwrap_or(options.subdivisions);
+        options.quantize = self.quantize.map_or(options.quantize, |step| step as f32);
         options.wavelet = match self.wavelet {
             WaveletFlag::Bilinear => MeshWavelet::Bilinear,
             WaveletFlag::Bicubic => MeshWavelet::Bicubic,
         };
         let Plane { samples, shape, placement, slice } = self.plane()?;
-        let set = ContourSet::build(&samples, shape, placement, &options).map_err(Error::new)?;
+        let source =
+            Source::new(Shape::new(shape).map_err(Error::new)?, &samples).with_placement(placement);
+        let set = ContourSet::build(&source, &options).map_err(Error::new)?;
         let bytes = contours::save(&set, &self.output)?;
 
         // One level at a time, since each holds a whole mesh.
         let levels = 0..=set.subdivisions();
-        let deviations = levels.map(|level| set.at_level(level).deviation(&samples));
+        let deviations = levels.map(|level| set.at_level(level).deviation(&source));
         let deviations: Vec<_> = deviations.collect::<Result<_, _>>().map_err(Error::new)?;
         let mut report = describe(&self.output, &set, bytes, &deviations);
         if let Some(slice) = slice.map(slice_text) {
@@ -146,9 +135,9 @@ impl Plane {
             _ => {}
         }
         let is_volume = sizes.len() == 3;
-        let sizes = [0, 1, 2].map(|axis| sizes.get(axis).copied().unwrap_or(1));
-        let slice = slice_in(Shape::new(sizes).map_err(Error::new)?, slice)?;
-        let shape = slice.axes().map(|axis| sizes[axis]);
+        let volume = in_space(sizes)?;
+        let slice = slice_in(volume, slice)?;
+        let shape = slice.axes().map(|axis| volume.sizes()[axis]);
         let samples = zeroed(shape[0] as u64 * shape[1] as u64)?;
         Ok((
             Self {
@@ -219,11 +208,10 @@ pub(super) fn info(path: &Path) -> Result<Report> {
 /// The errors of the levels are known only beside the source.
 fn describe(path: &Path, set: &ContourSet, bytes: u64, errors: &[contours::Deviation]) -> Report {
     let mut report = Report::about(path);
-    report.add_shape(&set.shape(), &set.placement());
-    let [min, max] = set.range();
-    report.add_range(min, max, false);
+    report.add_shape(&set.shape().sizes(), &set.placement());
+    report.add_range(set.range(), false);
     let wavelet = format!("{:?}", set.wavelet()).to_lowercase();
-    let (quantize, subdivisions) = (set.quantization(), set.subdivisions());
+    let (quantize, subdivisions) = (set.quantize(), set.subdivisions());
     report.add(
         "size",
         format_args!(

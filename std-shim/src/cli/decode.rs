@@ -5,17 +5,19 @@ use std::path::PathBuf;
 use supercube_core::{Field, Workers};
 
 use super::detail::{DetailFlags, Prepared};
-use super::flags::{FieldFlags, refuse_overwrite};
+use super::flags::FieldFlags;
 use super::progress::Progress;
 use super::root_of_two::is_root_of_two;
-use crate::mesh::{write_cells, write_simplices};
+use crate::Result;
+use crate::formats::write_volume;
+use crate::output::extension;
 use crate::parallel::{decode_slabs, in_slabs};
 use crate::simplex::RootOfTwo;
-use crate::{Result, detail, write_volume};
+use crate::surface::{write_cells, write_simplices};
 
 /// Write a field's value at every sample, or its cells
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  supercube decode head.scube -o head.nrrd")]
+#[command(after_help = "Example:\n  supercube decode brain.scube -o decoded.nii.gz")]
 pub(super) struct Args {
     #[command(flatten)]
     field: FieldFlags,
@@ -28,24 +30,22 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(&self) -> Result<()> {
-        refuse_overwrite(&self.field.path, &self.output)?;
-        self.detail.refuse_overwrite(&self.output)?;
+        self.detail.refuse_overwrite(&self.field, &self.output)?;
         let scube = self.field.open_as_stored()?;
         if is_root_of_two(&scube) && (self.wants_cells() || !self.detail.is_given()) {
-            return with_dimensions!(scube.dimensions()?, D => self.decode_step::<D>(&self.field.hierarchy(&scube)?));
+            return with_dimensions!(scube.dimensions()?, D => self.decode_step::<D>(&self.field.root_of_two(&scube)?));
         }
         let scube = self.field.as_octree(scube)?;
         with_dimensions!(scube.dimensions()?, D => self.decode::<D>(&self.field.field(&scube)?))
     }
 
     fn wants_cells(&self) -> bool {
-        self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vtu"))
+        extension(&self.output) == "vtu"
     }
 
     fn decode_step<const D: usize>(&self, file: &RootOfTwo<D>) -> Result<()> {
         if self.wants_cells() {
-            let volume =
-                self.detail.tetrahedra(file).map_err(|error| error.in_file(&self.field.path))?;
+            let volume = self.detail.tetrahedra(&self.field, file)?;
             return write_simplices(&self.output, &volume).map(drop);
         }
         let (sizes, progress) = (file.shape().sizes(), Progress::start());
@@ -71,7 +71,11 @@ impl Args {
         write_volume(&self.output, &sizes, field.placement(), |first, values| {
             progress.progress("decoding", first as u64, sizes[D - 1] as u64);
             match &view {
-                Some(view) => detail::decode_slabs(view, first, values),
+                Some(view) => {
+                    in_slabs(view.shape(), first, values, &|_| 0, &|start, size, out, _| {
+                        view.decode(start, size, out)
+                    })
+                }
                 None => decode_slabs(field, first, values),
             }
         })

@@ -5,12 +5,12 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use supercube_core::{Field, Goal, Options, Tree};
+use supercube_core::{BuildOptions, Field, Goal, Tree};
 
 use super::report::{Report, print};
-use crate::mesh::Inside;
 use crate::output::write_atomically;
 use crate::picture::{ColourMap, Cut, Picture, Scene, Sheet, Style};
+use crate::surface::Inside;
 use crate::{Error, Result, Scube, Volume};
 
 const BRAIN: &[u8] = include_bytes!("../../samples/brain.nrrd");
@@ -33,7 +33,8 @@ impl Args {
         print(
             "An MRI scan of a brain (Holmes et al., \"Colin 27\"), to within 2% of its range:\n",
         )?;
-        let brain = self.build::<3>("brain", BRAIN, Options::new(Goal::MaxErrorPercent(2.0)))?;
+        let brain =
+            self.build::<3>("brain", BRAIN, BuildOptions::new(Goal::MaxErrorPercent(2.0)))?;
         let field = brain.field::<3>()?;
         let (value, [dx, dy, dz]) = field.eval_with_gradient([30.5, 54.25, 45.0]);
         print(format_args!(
@@ -45,7 +46,7 @@ impl Args {
         print(
             "The EGM96 geoid (NASA and NIMA), to within 1 m, around the world without a seam:\n",
         )?;
-        let mut options = Options::new(Goal::MaxError(1.0));
+        let mut options = BuildOptions::new(Goal::MaxError(1.0));
         options.wrap = [true, false];
         let geoid = self.build::<2>("geoid", GEOID, options)?;
         let field = geoid.field::<2>()?;
@@ -70,7 +71,7 @@ impl Args {
         &self,
         name: &str,
         sample: &[u8],
-        options: Options<D>,
+        options: BuildOptions<D>,
     ) -> Result<Scube> {
         let [source, path] =
             ["nrrd", "scube"].map(|extension| self.output.join(name).with_extension(extension));

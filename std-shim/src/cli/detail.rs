@@ -1,16 +1,16 @@
 //! The flags that choose a field's detail, for `eval`, `decode`, `surface`, `isolines` and `render`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ArgGroup;
-use supercube_core::{Field, Summary, Tree};
+use supercube_core::{Field, Region, Shape, Summary, Tree};
 
-use super::flags::{FieldFlags, RegionFlag, refuse_overwrite};
+use super::flags::{FieldFlags, refuse_overwrite};
 use super::report::note;
-use crate::detail::{Hierarchy, Indicator, Projected, prepare};
-use crate::error::{bail, quoted};
+use crate::detail::{Indicator, Projected, Projector};
+use crate::error::bail;
 use crate::formats::shape_text;
-use crate::text::{Amount, parse_number};
+use crate::text::flags::{Amount, RegionFlag, parse_blend, parse_levels, parse_time};
 use crate::{Error, Result};
 
 /// Evaluates `$body` with the tree that a command's `field` and `detail` flags choose.
@@ -81,8 +81,8 @@ pub(super) enum IndicatorFlag {
 
 /// The key frames, and all else that the flags' view borrows.
 pub(super) struct Prepared<const D: usize> {
-    first: Hierarchy<Vec<f32>, D>,
-    later: Option<(Hierarchy<Vec<f32>, D>, f32)>,
+    first: Projector<Vec<f32>, D>,
+    later: Option<(Projector<Vec<f32>, D>, f32)>,
     tolerance: Option<f32>,
     lens: Option<Box<dyn Fn([f32; D]) -> f32 + Sync>>,
     levels: [u32; 2],
@@ -97,9 +97,12 @@ impl DetailFlags {
         self.tolerance.is_some() || self.lens.is_some() || self.to.is_some()
     }
 
-    /// Refuses to write over the later field.
-    pub fn refuse_overwrite(&self, output: &std::path::Path) -> Result<()> {
-        self.to.iter().try_for_each(|later| refuse_overwrite(later, output))
+    /// Refuses to write over the field, or over the later one.
+    pub fn refuse_overwrite(&self, file: &FieldFlags, output: &Path) -> Result<()> {
+        [&file.path]
+            .into_iter()
+            .chain(&self.to)
+            .try_for_each(|input| refuse_overwrite(input, output))
     }
 
     /// Refuses the flags for a contour set.
@@ -124,15 +127,9 @@ impl DetailFlags {
         field: &Field<D>,
     ) -> Result<Prepared<D>> {
         let named = |error: Error| error.in_file(&file.path);
-        let region = self.lens.as_ref().map(RegionFlag::region::<D>).transpose().map_err(named)?;
-        let sizes = field.lattice().sizes();
-        if region.is_some_and(|region| !region.meets([0; D], sizes.map(|size| size as u32 - 1))) {
-            let shape = shape_text(&field.shape().sizes());
-            note(Error::at(
-                &file.path,
-                format_args!("the lens misses the grid of {shape} samples"),
-            ));
-        }
+        let region = self.lens_region(file, field.lattice())?;
+        let prepare =
+            |field: &Field<D>, indicator| Projector::on_heap(field, indicator).map_err(Error::new);
         let indicator = match self.indicator {
             Some(IndicatorFlag::Hierarchical) | None => Indicator::Hierarchical,
             Some(IndicatorFlag::Visual) => Indicator::Visual,
@@ -155,7 +152,7 @@ impl DetailFlags {
         };
         let range = match indicator {
             Indicator::Visual => VISUAL_RANGE,
-            _ => f64::from(summary.max) - f64::from(summary.min),
+            _ => summary.range().width(),
         };
         Ok(Prepared {
             first: first.map_err(named)?,
@@ -166,6 +163,23 @@ impl DetailFlags {
             blend: self.blend.unwrap_or(1.0),
             summary,
         })
+    }
+
+    /// The lens. If it misses the grid, standard error tells so.
+    pub fn lens_region<const D: usize>(
+        &self,
+        file: &FieldFlags,
+        grid: Shape<D>,
+    ) -> Result<Option<Region<D>>> {
+        let region = self.lens.as_ref().map(RegionFlag::region::<D>).transpose();
+        let region = region.map_err(|error| error.in_file(&file.path))?;
+        let last = grid.sizes().map(|size| size as u32 - 1);
+        if region.is_some_and(|region| !region.meets([0; D], last)) {
+            let text =
+                format_args!("the lens misses the grid, whose coordinates run from 0 to {last:?}");
+            note(Error::at(&file.path, text));
+        }
+        Ok(region)
     }
 
     /// The levels in and outside the lens.
@@ -200,29 +214,4 @@ fn check_alike<const D: usize>(first: &Field<D>, later: &Field<D>) -> Result<()>
         bail!("it lies elsewhere than the first field; build both with one --origin and --spacing");
     }
     Ok(())
-}
-
-fn parse_blend(text: &str) -> Result<f32> {
-    match parse_number(text)? as f32 {
-        blend @ 1.0..=f32::MAX => Ok(blend),
-        _ => bail!("write a factor of 1 or more, such as 2"),
-    }
-}
-
-fn parse_time(text: &str) -> Result<f32> {
-    match parse_number(text)? as f32 {
-        time @ 0.0..=1.0 => Ok(time),
-        _ => bail!("write a time from 0 to 1"),
-    }
-}
-
-fn parse_levels(text: &str) -> Result<[u32; 2]> {
-    let (fine, coarse) = text.split_once(':').unwrap_or_default();
-    match [fine, coarse].map(|level| level.trim().parse()) {
-        [Ok(fine), Ok(coarse)] if fine <= coarse => Ok([fine, coarse]),
-        [Ok(_), Ok(_)] => {
-            bail!("{} runs backwards; write the finer, lower level first", quoted(text))
-        }
-        _ => bail!("write two whole numbers, as in 0:2"),
-    }
 }

@@ -23,7 +23,7 @@ const MOST_NODES: u64 = 1 << 28;
 /// Each point gives one row: its value, and with --gradient its derivatives along x, y and z. A
 /// point outside the grid takes the value of the nearest point in it.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  echo 45,54.5,40 | supercube eval head.scube - --gradient")]
+#[command(after_help = "Example:\n  echo 45,54.5,40 | supercube eval brain.scube - --gradient")]
 pub(super) struct Args {
     #[command(flatten)]
     field: FieldFlags,
@@ -50,12 +50,11 @@ impl Args {
     pub fn run(&self) -> Result<()> {
         if let Some(output) = &self.output {
             refuse_overwrite(&self.points, output)?;
-            refuse_overwrite(&self.field.path, output)?;
-            self.detail.refuse_overwrite(output)?;
+            self.detail.refuse_overwrite(&self.field, output)?;
         }
         let scube = self.field.open_as_stored()?;
         if is_root_of_two(&scube) && !self.detail.is_given() {
-            return with_dimensions!(scube.dimensions()?, D => self.eval_step::<D>(&self.field.hierarchy(&scube)?));
+            return with_dimensions!(scube.dimensions()?, D => self.eval_step::<D>(&self.field.root_of_two(&scube)?));
         }
         let scube = self.field.as_octree(scube)?;
         with_dimensions!(scube.dimensions()?, D => self.eval::<D>(&self.field.field(&scube)?))
@@ -100,7 +99,7 @@ impl Args {
             row[0] = value;
             row[1..].copy_from_slice(&gradient[..columns - 1]);
         });
-        write_rows(self.output.as_deref(), &[], columns, &rows)
+        write_rows(self.output.as_deref(), columns, &rows)
     }
 
     fn eval<const D: usize>(&self, field: &Field<D>) -> Result<()> {
@@ -135,6 +134,6 @@ impl Args {
                 }
             },
         );
-        write_rows(self.output.as_deref(), &[], columns, &rows)
+        write_rows(self.output.as_deref(), columns, &rows)
     }
 }

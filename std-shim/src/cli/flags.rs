@@ -1,15 +1,14 @@
-//! Arguments that several commands take, and the values of their flags.
+//! Arguments that several commands take, and the files that they name.
 
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
-use supercube_core::{Field, Interval, Region};
+use supercube_core::Field;
 
 use crate::contours::ContourSet;
-use crate::error::{bail, quoted};
-use crate::text::{parse_number, parse_numbers, parse_shape};
+use crate::output::extension;
+use crate::text::flags::{parse_nodata, parse_numbers, parse_shape};
 use crate::{Dtype, Error, ReadOptions, Result, Scube, Volume};
 
 /// How to read a source file.
@@ -100,7 +99,7 @@ impl FieldFlags {
 
     /// The field. If it is only a part of the file, standard error tells its error.
     pub fn field<'a, const D: usize>(&self, scube: &'a Scube) -> Result<Field<'a, D>> {
-        let field = if self.partial { scube.partial_field()? } else { scube.field()? };
+        let field = if self.partial { scube.field_from_prefix()? } else { scube.field()? };
         if !field.is_complete() {
             let (level, error) = (field.level(), field.max_error());
             let note =
@@ -124,12 +123,11 @@ pub(super) fn is_scont(path: &Path) -> bool {
 }
 
 /// A pipe can be read only once, so it goes by its name alone.
-fn is_kind(path: &Path, extension: &str, matches: fn(&[u8]) -> bool) -> bool {
+fn is_kind(path: &Path, wanted: &str, matches: fn(&[u8]) -> bool) -> bool {
     let mut start = [0; 16];
     let is_read =
         path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
-    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
-        || is_read && matches(&start)
+    extension(path) == wanted || is_read && matches(&start)
 }
 
 /// Refuses to write over a file that the command reads.
@@ -139,68 +137,5 @@ pub(super) fn refuse_overwrite(input: &Path, output: &Path) -> Result<()> {
             Err(Error::at(output, "the output would replace the input; name another file"))
         }
         _ => Ok(()),
-    }
-}
-
-/// Reads a number, which may be infinite or NaN.
-fn parse_nodata(text: &str) -> Result<f64> {
-    text.trim().parse().or_else(|_| parse_number(text))
-}
-
-/// Reads `V` or `LOW:HIGH`.
-pub(super) fn parse_interval(text: &str) -> Result<Interval> {
-    let (low, high) = text.split_once(':').unwrap_or((text, text));
-    let (low, high) = (parse_number(low)? as f32, parse_number(high)? as f32);
-    if low > high {
-        bail!("{} runs backwards; write the lower value first", quoted(text));
-    }
-    Ok(Interval { low, high })
-}
-
-/// A box or a ball, before the number of axes is known.
-#[derive(Clone, Debug)]
-pub(super) struct RegionFlag {
-    is_ball: bool,
-    numbers: Vec<f32>,
-}
-
-impl FromStr for RegionFlag {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let (kind, numbers) = text.split_once(':').unwrap_or_default();
-        let is_ball = match kind.trim().to_lowercase().as_str() {
-            "ball" => true,
-            "box" => false,
-            _ => {
-                bail!("{} is no region; write box:X0,Y0,Z0,X1,Y1,Z1 or ball:X,Y,Z,R", quoted(text))
-            }
-        };
-        Ok(Self {
-            is_ball,
-            numbers: parse_numbers(numbers)?.into_iter().map(|number| number as f32).collect(),
-        })
-    }
-}
-
-impl RegionFlag {
-    pub fn region<const D: usize>(&self) -> Result<Region<D>> {
-        let point = |start: usize| std::array::from_fn(|axis| self.numbers[start + axis]);
-        match (self.is_ball, self.numbers.len()) {
-            (true, count) if count == D + 1 && self.numbers[D] >= 0.0 => {
-                Ok(Region::Ball { centre: point(0), radius: self.numbers[D] })
-            }
-            (false, count) if count == 2 * D => {
-                let (a, b): ([f32; D], [f32; D]) = (point(0), point(D));
-                let pick = |f: fn(f32, f32) -> f32| std::array::from_fn(|axis| f(a[axis], b[axis]));
-                Ok(Region::Box { min: pick(f32::min), max: pick(f32::max) })
-            }
-            (true, _) => bail!(
-                "a ball in a {D}D field takes {D} coordinates and a radius that is not negative"
-            ),
-            (false, count) => {
-                bail!("a box in a {D}D field takes {} coordinates, not {count}", 2 * D)
-            }
-        }
     }
 }

@@ -7,11 +7,11 @@ use serde_json::json;
 use super::flags::{FieldFlags, InputFlags, is_scont, is_scube};
 use super::report::Report;
 use super::root_of_two::is_root_of_two;
-use crate::Result;
+use crate::{Interval, Result};
 
 /// Describe a .scube or .scont file, or any file that `build` reads
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  supercube info head.scube --json")]
+#[command(after_help = "Example:\n  supercube info brain.scube --json")]
 pub(super) struct Args {
     /// The file to describe
     #[arg(value_name = "FILE")]
@@ -48,9 +48,9 @@ impl Args {
         let scube = file.open_as_stored()?;
         with_dimensions!(scube.dimensions()?, D => {
             if is_root_of_two(&scube) {
-                return Ok(Report::of_root_of_two(&self.path, &file.hierarchy::<D>(&scube)?));
+                return Ok(Report::of_root_of_two(&self.path, &file.root_of_two::<D>(&scube)?));
             }
-            let field = if self.partial { scube.partial_field::<D>()? } else { scube.field()? };
+            let field = if self.partial { scube.field_from_prefix::<D>()? } else { scube.field()? };
             Ok(Report::of_field(&self.path, &field, scube.bytes().len()))
         })
     }
@@ -75,7 +75,7 @@ impl Args {
                 if sample.is_nan() { missing += 1 } else { sum += f64::from(sample) }
             }
         }
-        report.add_range(min, max, missing > 0);
+        report.add_range(Interval { low: min, high: max }, missing > 0);
         let mean = sum / (count - missing) as f64;
         report.add(
             "mean",

@@ -6,22 +6,23 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 use serde_json::json;
 use supercube_core::surface::{AxisSlice, Isoline, isolines, slice_isolines};
-use supercube_core::{Placement, Summary, Tree};
+use supercube_core::{Interval, Placement, Summary, Tree};
 
 use super::contours::LevelFlag;
 use super::detail::{DetailFlags, with_detail};
-use super::flags::{FieldFlags, refuse_overwrite};
-use super::level_sets::{file_name, nothing_at, parse_slice, parse_values, slice_in, slice_text};
+use super::flags::FieldFlags;
+use super::level_sets::{file_name, nothing_at, slice_in, slice_text};
 use super::report::{Report, note};
 use crate::contours::ContourSet;
 use crate::lines::{LineFormat, LineSet};
 use crate::output::write_atomically;
+use crate::text::flags::{parse_slice, parse_values};
 use crate::{Error, Result};
 
 /// Trace the isolines of a 2D field, a slice of a volume or a contour set (.scont)
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  supercube isolines head.scube --iso 40,80 --slice z=40 -o head.svg"
+    after_help = "Example:\n  supercube isolines brain.scube --iso 40,80 --slice z=40 -o brain.svg"
 )]
 pub(super) struct Args {
     #[command(flatten)]
@@ -46,8 +47,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(&self) -> Result<()> {
-        refuse_overwrite(&self.field.path, &self.output)?;
-        self.detail.refuse_overwrite(&self.output)?;
+        self.detail.refuse_overwrite(&self.field, &self.output)?;
         self.format()?;
         if let Some((set, level)) = self.level.open(&self.field)? {
             self.detail.refuse_for_contours(&self.field)?;
@@ -70,7 +70,7 @@ impl Args {
     }
 
     fn of_plane(&self, tree: &impl Tree<2>, summary: &Summary) -> Result<()> {
-        let lines = self.trace("isoline", [summary.min, summary.max], |value, lines| {
+        let lines = self.trace("isoline", summary.range(), |value, lines| {
             isolines(tree, value, |line| lines.push(line));
         })?;
         self.write(&lines, tree.lattice().sizes(), tree.placement(), &file_name(&self.field.path))
@@ -80,7 +80,7 @@ impl Args {
         let slice = slice_in(tree.lattice(), self.slice)
             .map_err(|error| error.in_file(&self.field.path))?;
         let what = format!("isoline on {}", slice_text(slice));
-        let lines = self.trace(&what, [summary.min, summary.max], |value, lines| {
+        let lines = self.trace(&what, summary.range(), |value, lines| {
             slice_isolines(tree, slice, value, |line| lines.push(line));
         })?;
         let shape = slice.axes().map(|axis| tree.lattice().sizes()[axis]);
@@ -97,14 +97,14 @@ impl Args {
         let lines =
             self.trace("isoline", set.range(), |value, lines| *lines = mesh.isolines(value))?;
         let title = format!("{}, level {level}", file_name(&self.field.path));
-        self.write(&lines, set.shape(), set.placement(), &title)
+        self.write(&lines, set.shape().sizes(), set.placement(), &title)
     }
 
     /// The lines of all values, of which some may have none.
     fn trace(
         &self,
         what: &str,
-        range: [f32; 2],
+        range: Interval,
         trace: impl Fn(f32, &mut Vec<Isoline>) + Sync,
     ) -> Result<Vec<Isoline>> {
         let mut by_value = vec![Vec::new(); self.iso.len()];

@@ -2,46 +2,25 @@
 
 use std::path::Path;
 
-use supercube_core::Shape;
 use supercube_core::surface::{AxisSlice, Inside};
+use supercube_core::{Interval, Shape};
 
-use crate::error::{bail, quoted};
-use crate::text::{Exact, parse_number, parse_numbers};
+use crate::error::bail;
+use crate::text::Exact;
+use crate::text::flags::AXES;
 use crate::{Error, Result};
 
-pub(super) const AXES: [&str; 3] = ["x", "y", "z"];
-
-/// Reads `V[,V...]`, and keeps each value once.
-pub(super) fn parse_values(text: &str) -> Result<Vec<f32>> {
-    let mut values = Vec::new();
-    for value in parse_numbers(text)?.into_iter().map(|value| value as f32) {
-        if !value.is_finite() {
-            bail!("{} is past the range of a field's values", quoted(text));
-        } else if !values.contains(&value) {
-            values.push(value);
-        }
-    }
-    Ok(values)
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(super) enum InsideFlag {
+    Above,
+    Below,
 }
 
-pub(super) fn parse_inside(text: &str) -> Result<Inside> {
-    match text.to_lowercase().as_str() {
-        "above" => Ok(Inside::Above),
-        "below" => Ok(Inside::Below),
-        _ => bail!("write above or below"),
-    }
-}
-
-pub(super) fn parse_axis(text: &str) -> Option<usize> {
-    AXES.iter().position(|name| name.eq_ignore_ascii_case(text.trim()))
-}
-
-/// Reads `z=40`.
-pub(super) fn parse_slice(text: &str) -> Result<AxisSlice> {
-    match text.split_once('=').and_then(|(axis, at)| Some((parse_axis(axis)?, at))) {
-        Some((axis, at)) => Ok(AxisSlice { axis, at: parse_number(at)? as f32 }),
-        None => {
-            bail!("{} is no slice; write an axis and a grid coordinate, as in z=40", quoted(text))
+impl From<InsideFlag> for Inside {
+    fn from(flag: InsideFlag) -> Self {
+        match flag {
+            InsideFlag::Above => Self::Above,
+            InsideFlag::Below => Self::Below,
         }
     }
 }
@@ -70,9 +49,9 @@ pub(super) fn file_name(path: &Path) -> String {
 }
 
 /// Tells that there is no surface or line at some values, and where to look instead.
-pub(super) fn nothing_at(path: &Path, what: &str, values: &[f32], range: [f32; 2]) -> Error {
+pub(super) fn nothing_at(path: &Path, what: &str, values: &[f32], range: Interval) -> Error {
     let values: Vec<_> = values.iter().map(|&value| Exact(value).to_string()).collect();
-    let (values, min, max) = (values.join(", "), Exact(range[0]), Exact(range[1]));
+    let (values, min, max) = (values.join(", "), Exact(range.low), Exact(range.high));
     Error::at(
         path,
         format_args!("no {what} at {values}; the field's values run from {min} to {max}"),

@@ -21,6 +21,7 @@ macro_rules! with_dimensions {
 }
 
 mod build;
+mod completions;
 mod contours;
 mod decode;
 mod demo;
@@ -49,7 +50,11 @@ use crate::{Error, Result};
 /// Turns a sampled scalar field into a sparse wavelet octree: a continuous function with a
 /// guaranteed error that answers point queries in place.
 #[derive(Parser)]
-#[command(name = "supercube", version, after_help = "Start with: supercube demo")]
+#[command(
+    name = "supercube",
+    version,
+    after_help = "Start with `supercube demo -o .`, which writes the files that the commands' examples use."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -71,6 +76,7 @@ enum Command {
     Render(Box<render::Args>),
     Levels(levels::Args),
     Embed(embed::Args),
+    Completions(completions::Args),
 }
 
 impl Command {
@@ -87,6 +93,7 @@ impl Command {
             Self::Render(args) => args.run(),
             Self::Levels(args) => args.run(),
             Self::Embed(args) => args.run(),
+            Self::Completions(args) => args.run(),
         }
     }
 }

@@ -3,21 +3,21 @@
 use std::path::PathBuf;
 
 use supercube_core::surface::{AxisSlice, Inside};
-use supercube_core::{Frame, Interval, Placement, Shape, Summary, Tree};
+use supercube_core::{CoordinateSystem, Interval, Placement, Shape, Summary, Tree};
 
 use super::contours::LevelFlag;
 use super::detail::{DetailFlags, with_detail};
-use super::flags::{FieldFlags, InputFlags, parse_interval, refuse_overwrite};
-use super::level_sets::{
-    file_name, nothing_at, parse_axis, parse_inside, parse_slice, slice_in, slice_text,
-};
+use super::flags::{FieldFlags, InputFlags, refuse_overwrite};
+use super::level_sets::{InsideFlag, file_name, nothing_at, slice_in, slice_text};
 use crate::contours::ContourSet;
 use crate::error::bail;
 use crate::formats::shape_text;
+use crate::output::extension;
 use crate::picture::{
     ColourMap, Cut, Picture, Scene, Sheet, Style, Survey, View, contour_set, graph,
 };
-use crate::text::{Exact, parse_numbers};
+use crate::text::Exact;
+use crate::text::flags::{parse_array, parse_slice, parse_span, parse_up};
 use crate::{Error, Result};
 
 /// The flags that only a ray-traced picture takes.
@@ -28,7 +28,7 @@ const SOLID: [&str; 7] = ["iso", "interval", "inside", "view", "up", "cut", "no_
 /// With no flags, a volume is ray-traced and cut open, a map gets shaded relief, any other 2D
 /// field colours, and a 1D field a graph.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  supercube render head.scube --iso 60 --cut -o head.png")]
+#[command(after_help = "Example:\n  supercube render brain.scube --iso 60 --cut -o brain.png")]
 pub(super) struct Args {
     #[command(flatten)]
     field: FieldFlags,
@@ -42,12 +42,12 @@ pub(super) struct Args {
     level: LevelFlag,
     /// The pixels along the plot's longer side
     #[arg(long, value_name = "N", default_value = "900", value_parser = clap::value_parser!(u16).range(64..=4096))]
-    size: u16,
+    pixels: u16,
     /// The values at the ends of the colour scale [default: those in the picture]
     #[arg(long, value_name = "LOW:HIGH", value_parser = parse_span, allow_hyphen_values = true)]
     range: Option<Interval>,
-    /// viridis, magma, grey, diverging or terrain
-    #[arg(long, value_name = "MAP", alias = "colors")]
+    /// The colours [default: those that suit the kind of picture]
+    #[arg(long, value_enum, value_name = "MAP", ignore_case = true, alias = "colors")]
     colours: Option<ColourMap>,
     /// The heading [default: the file's name and what is shown]
     #[arg(long, value_name = "TEXT")]
@@ -78,8 +78,8 @@ pub(super) struct Args {
     #[arg(conflicts_with_all = ["iso", "inside"], help_heading = "Ray-traced")]
     interval: Option<Interval>,
     /// The side of the value that is solid [default: the one with less of the boundary]
-    #[arg(long, value_name = "above|below", value_parser = parse_inside, help_heading = "Ray-traced")]
-    inside: Option<Inside>,
+    #[arg(long, value_enum, value_name = "SIDE", ignore_case = true, help_heading = "Ray-traced")]
+    inside: Option<InsideFlag>,
     /// Cut the nearest corner away, up to the solid's centre or to a grid point [default: unless --iso]
     #[arg(long, value_name = "X,Y,Z", value_parser = parse_array::<3>, help_heading = "Ray-traced")]
     cut: Option<Option<[f64; 3]>>,
@@ -102,11 +102,9 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(&self) -> Result<()> {
-        for input in [Some(&self.field.path), self.error.as_ref()].into_iter().flatten() {
-            refuse_overwrite(input, &self.output)?;
-        }
-        self.detail.refuse_overwrite(&self.output)?;
-        if !self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
+        self.error.iter().try_for_each(|source| refuse_overwrite(source, &self.output))?;
+        self.detail.refuse_overwrite(&self.field, &self.output)?;
+        if extension(&self.output) != "png" {
             return Err(Error::at(&self.output, "a picture is a PNG file; end the name with .png"));
         }
         if let Some((set, level)) = self.level.open(&self.field)? {
@@ -137,7 +135,7 @@ impl Args {
         let name = file_name(&self.field.path);
         let default = if subject.is_empty() { name } else { format!("{name}, {subject}") };
         let title = self.title.clone().unwrap_or(default);
-        Style { title, size: self.size.into(), range: self.range, colours: self.colours }
+        Style { title, size: self.pixels.into(), range: self.range, colours: self.colours }
     }
 
     fn of_contour_set(&self, set: &ContourSet, level: u8) -> Result<Picture> {
@@ -199,8 +197,11 @@ impl Args {
         subject: &str,
     ) -> Result<Picture> {
         let (style, eval) = (self.style(subject), |point| tree.eval(point));
-        let is_map =
-            D == 2 && matches!(tree.placement().frame, Frame::Geographic(_) | Frame::Projected(_));
+        let is_map = D == 2
+            && matches!(
+                tree.placement().system,
+                CoordinateSystem::Geographic(_) | CoordinateSystem::Projected(_)
+            );
         Ok(if let Some(error) = self.errors(tree.lattice(), eval)? {
             sheet.errors(&style, error)
         } else if self.cells {
@@ -250,14 +251,9 @@ impl Args {
                 let survey = Survey::new(tree.lattice(), |point| tree.eval(point));
                 let value = self.iso.map_or_else(|| survey.telling_value(), |[value]| value as f32);
                 if self.iso.is_some() && !(summary.min..=summary.max).contains(&value) {
-                    return Err(nothing_at(
-                        &self.field.path,
-                        "surface",
-                        &[value],
-                        [summary.min, summary.max],
-                    ));
+                    return Err(nothing_at(&self.field.path, "surface", &[value], summary.range()));
                 }
-                let inside = self.inside.unwrap_or_else(|| survey.inside(value));
+                let inside = self.inside.map_or_else(|| survey.inside(value), Inside::from);
                 let side = if inside == Inside::Above { "above" } else { "below" };
                 (Scene::isosurface(value, inside), format!("{side} {}", Exact(value)), vec![value])
             };
@@ -272,29 +268,7 @@ impl Args {
         scene.cells = self.cells;
         let picture = scene.draw(&self.style(&subject), tree);
         picture.ok_or_else(|| {
-            nothing_at(&self.field.path, "surface in sight", &values, [summary.min, summary.max])
+            nothing_at(&self.field.path, "surface in sight", &values, summary.range())
         })
     }
-}
-
-fn parse_array<const N: usize>(text: &str) -> Result<[f64; N]> {
-    let wanted =
-        if N == 1 { "one number".into() } else { format!("{N} numbers with commas between") };
-    parse_numbers(text)?.try_into().map_err(|_| Error::new(format_args!("write {wanted}")))
-}
-
-fn parse_span(text: &str) -> Result<Interval> {
-    let span = parse_interval(text)?;
-    if span.low == span.high {
-        bail!("write two different values, as in 10:20");
-    }
-    Ok(span)
-}
-
-fn parse_up(text: &str) -> Result<[f64; 3]> {
-    let (sign, name) = text.strip_prefix('-').map_or((1.0, text), |name| (-1.0, name));
-    let Some(axis) = parse_axis(name) else {
-        bail!("write x, y or z, with a minus to turn it over")
-    };
-    Ok([0, 1, 2].map(|own| if own == axis { sign } else { 0.0 }))
 }

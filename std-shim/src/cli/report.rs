@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use serde_json::{Map, Value, json};
-use supercube_core::{Field, Frame, Placement, Summary};
+use supercube_core::{CoordinateSystem, Field, Interval, Placement, Summary};
 
 use crate::formats::shape_text;
 use crate::text::Exact;
@@ -67,15 +67,17 @@ impl Report {
         let axes: Vec<_> = axes.iter().map(|axis| &axis[..parts]).collect();
         let spacing: Vec<f64> =
             axes.iter().map(|axis| axis.iter().fold(0.0, |len, &part| part.hypot(len))).collect();
-        let frame = match placement.frame {
-            Frame::Ras => Some("RAS".to_owned()),
-            Frame::Lps => Some("LPS".to_owned()),
-            Frame::Geographic(code) | Frame::Projected(code) => Some(format!("EPSG:{code}")),
+        let system = match placement.system {
+            CoordinateSystem::Ras => Some("RAS".to_owned()),
+            CoordinateSystem::Lps => Some("LPS".to_owned()),
+            CoordinateSystem::Geographic(code) | CoordinateSystem::Projected(code) => {
+                Some(format!("EPSG:{code}"))
+            }
             _ => None,
         };
         let origin = &placement.origin[..parts];
         self.add_json(
-            json!({ "origin": origin, "spacing": spacing, "axes": axes, "frame": frame }),
+            json!({ "origin": origin, "spacing": spacing, "axes": axes, "coordinate_system": system }),
         );
         if *placement != Placement::IDENTITY {
             let list = |vector: &[f64]| {
@@ -87,16 +89,16 @@ impl Report {
             };
             let steps =
                 axes.iter().map(|axis| format!("({})", list(axis))).collect::<Vec<_>>().join(" ");
-            let frame = frame.map(|frame| format!(" in {frame}")).unwrap_or_default();
+            let system = system.map(|system| format!(" in {system}")).unwrap_or_default();
             self.add(
                 "world",
-                format_args!("from ({}) by {steps}{frame}", list(origin)),
+                format_args!("from ({}) by {steps}{system}", list(origin)),
                 Value::Null,
             );
         }
     }
 
-    pub fn add_range(&mut self, min: f32, max: f32, has_missing: bool) {
+    pub fn add_range(&mut self, Interval { low: min, high: max }: Interval, has_missing: bool) {
         let missing = if has_missing { ", and some are missing" } else { "" };
         let line = format_args!("{} to {}{missing}", Exact(min), Exact(max));
         self.add("values", line, json!({ "min": min, "max": max, "has_missing": has_missing }));
@@ -113,7 +115,7 @@ impl Report {
     }
 
     pub fn add_error(&mut self, error: f32, summary: &Summary, psnr: Option<f64>) {
-        let range = f64::from(summary.max) - f64::from(summary.min);
+        let range = summary.range().width();
         let mut line = match error {
             0.0 => "none: every sample is exact".to_owned(),
             f32::INFINITY => "not measured".to_owned(),
@@ -131,7 +133,7 @@ impl Report {
 
     pub fn of_field<const D: usize>(path: &Path, field: &Field<D>, bytes: usize) -> Self {
         let (mut report, summary, samples) =
-            (Self::about(path), field.summary(), field.shape().samples());
+            (Self::about(path), field.summary(), field.shape().sample_count());
         report.add_shape(&field.shape().sizes(), &field.placement());
         let periods: Vec<_> = (0..D).map(|axis| field.period(axis)).collect();
         report.add_json(
@@ -146,7 +148,7 @@ impl Report {
                 );
             }
         }
-        report.add_range(summary.min, summary.max, field.has_missing());
+        report.add_range(summary.range(), field.has_missing());
 
         report.add_size(bytes, samples);
         let error = field.max_error();

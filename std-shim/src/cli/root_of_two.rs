@@ -3,24 +3,24 @@
 use std::path::Path;
 
 use serde_json::{Value, json};
+use supercube_core::Hierarchy;
 use supercube_core::surface::Tetrahedra;
-use supercube_core::{Layout, Region};
 
 use super::detail::{DetailFlags, IndicatorFlag};
 use super::flags::FieldFlags;
 use super::report::{Report, bytes_text, note};
-use crate::error::bail;
+
 use crate::simplex::RootOfTwo;
 use crate::{Error, Result, Scube, Threads};
 
 pub(super) fn is_root_of_two(scube: &Scube) -> bool {
-    Layout::of(scube.bytes()) == Some(Layout::RootOfTwo)
+    Hierarchy::of(scube.bytes()) == Some(Hierarchy::RootOfTwo)
 }
 
 impl FieldFlags {
     /// The step that the flags ask for. No byte after it is read, so a prefix that holds it will do.
-    pub fn hierarchy<'a, const D: usize>(&self, scube: &'a Scube) -> Result<RootOfTwo<'a, D>> {
-        let opened = RootOfTwo::up_to(scube.bytes(), self.step.unwrap_or(u32::MAX));
+    pub fn root_of_two<'a, const D: usize>(&self, scube: &'a Scube) -> Result<RootOfTwo<'a, D>> {
+        let opened = RootOfTwo::from_prefix_up_to(scube.bytes(), self.step.unwrap_or(u32::MAX));
         let file = opened.map_err(|error| scube.explain(error))?;
         let (step, last) = (file.step(), file.last_step());
         match self.step.unwrap_or(last) {
@@ -45,45 +45,34 @@ impl FieldFlags {
         if !is_root_of_two(&scube) {
             return Ok(scube);
         }
-        let bytes =
-            with_dimensions!(scube.dimensions()?, D => self.hierarchy::<D>(&scube)?.to_field());
+        let bytes = with_dimensions!(scube.dimensions()?, D => self.root_of_two::<D>(&scube)?.to_field(&Threads));
         bytes.map(Scube::new).map_err(|error| Error::at(&self.path, error))
     }
 }
 
 impl DetailFlags {
     /// The simplices of a step that the flags choose.
-    pub fn tetrahedra<const D: usize>(&self, file: &RootOfTwo<D>) -> Result<Tetrahedra> {
+    pub fn tetrahedra<const D: usize>(
+        &self,
+        flags: &FieldFlags,
+        file: &RootOfTwo<D>,
+    ) -> Result<Tetrahedra> {
         if self.to.is_some() || self.indicator.is_some_and(|own| own != IndicatorFlag::Hierarchical)
         {
-            bail!(
-                "root-of-two meshes take --tolerance, --lens and --blend; leave out --to and --indicator"
-            );
+            let cause = "root-of-two meshes take --tolerance, --lens and --blend; leave out --to and \
+                         --indicator";
+            return Err(Error::at(&flags.path, cause));
         }
-        let region = self.lens.as_ref().map(|lens| lens.region::<D>()).transpose()?;
-        let last = file.shape().sizes().map(|size| size as u32 - 1);
-        if region.is_some_and(|region| !region.meets([0; D], last)) {
-            note(format_args!(
-                "the lens misses the grid, whose coordinates run from 0 to {last:?}"
-            ));
-        }
-        let in_space = |point: [f32; D]| [0, 1, 2].map(|axis| *point.get(axis).unwrap_or(&0.0));
-        let region = match region {
-            Some(Region::Box { min, max }) => {
-                Some(Region::Box { min: in_space(min), max: in_space(max) })
-            }
-            Some(Region::Ball { centre, radius }) => {
-                Some(Region::Ball { centre: in_space(centre), radius })
-            }
-            _ => None,
-        };
+        let region = self.lens_region(flags, file.shape())?;
         let Ok(mut volume) = Tetrahedra::new(file, self.blend.unwrap_or(1.0), &Threads) else {
-            bail!("step {} does not fit in memory; choose an earlier one with --step", file.step());
+            let cause = "the step does not fit in memory; choose an earlier one with --step";
+            return Err(Error::at(&flags.path, cause));
         };
-        let range = f64::from(file.summary().max) - f64::from(file.summary().min);
-        volume.tolerance = self.tolerance.map(|amount| amount.of(range) as f32);
-        volume.lens = region.map(|region| (region, self.lens_levels()));
-        Ok(volume)
+        if let Some(tolerance) = self.tolerance {
+            volume = volume.tolerance(tolerance.of(file.summary().range().width()) as f32);
+        }
+        let [fine, coarse] = self.lens_levels();
+        Ok(if let Some(region) = region { volume.lens(region, fine, coarse) } else { volume })
     }
 }
 
@@ -92,8 +81,8 @@ impl Report {
     pub fn of_root_of_two<const D: usize>(path: &Path, file: &RootOfTwo<D>) -> Self {
         let (mut report, summary) = (Self::about(path), file.summary());
         report.add_shape(&file.shape().sizes(), &file.placement());
-        report.add_range(summary.min, summary.max, false);
-        report.add_size(file.prefix_len(), file.shape().samples());
+        report.add_range(summary.range(), false);
+        report.add_size(file.prefix_len(), file.shape().sample_count());
         report.add_error(file.max_error(), &summary, Some(summary.psnr()));
         let (step, last, vertices) = (file.step(), file.last_step(), summary.vertices);
         let members = json!({

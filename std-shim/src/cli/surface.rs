@@ -7,12 +7,13 @@ use serde_json::{Value, json};
 use supercube_core::{Shape, Summary, Tree};
 
 use super::detail::{DetailFlags, with_detail};
-use super::flags::{FieldFlags, refuse_overwrite};
-use super::level_sets::{nothing_at, parse_inside, parse_values};
+use super::flags::FieldFlags;
+use super::level_sets::{InsideFlag, nothing_at};
 use super::report::{Report, note};
 use super::root_of_two::is_root_of_two;
-use crate::mesh::{Inside, Isosurface, Layer, Mesh, MeshFormat, far_centre, heights, write_meshes};
-use crate::text::{Exact, parse_number};
+use crate::surface::{Isosurface, Layer, Mesh, MeshFormat, far_centre, heights, write_meshes};
+use crate::text::Exact;
+use crate::text::flags::{parse_number, parse_values};
 use crate::{Error, Result, Scube, Threads};
 
 /// Extract isosurfaces, or a terrain, as triangles
@@ -21,8 +22,8 @@ use crate::{Error, Result, Scube, Threads};
 /// large triangles.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  supercube surface head.scube --iso 60 --close -o head.stl\n  \
-    supercube surface terrain.scube --height --tolerance 5 -o terrain.glb"
+    after_help = "Examples:\n  supercube surface brain.scube --iso 60 --close -o brain.stl\n  \
+    supercube surface geoid.scube --height --height-scale 0.2 --tolerance 5 -o geoid.glb"
 )]
 pub(super) struct Args {
     #[command(flatten)]
@@ -38,8 +39,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "S", conflicts_with = "iso", value_parser = parse_number, allow_hyphen_values = true)]
     height_scale: Option<f64>,
     /// The side of the value that is solid: below for a signed distance
-    #[arg(long, value_name = "above|below", value_parser = parse_inside, default_value = "above")]
-    inside: Inside,
+    #[arg(long, value_enum, value_name = "SIDE", ignore_case = true, default_value = "above")]
+    inside: InsideFlag,
     /// Cap the solid where it meets the boundary of the volume
     #[arg(long)]
     close: bool,
@@ -55,8 +56,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(&self) -> Result<()> {
-        refuse_overwrite(&self.field.path, &self.output)?;
-        self.detail.refuse_overwrite(&self.output)?;
+        self.detail.refuse_overwrite(&self.field, &self.output)?;
         MeshFormat::of(&self.output)?;
         let scube = self.field.open_as_stored()?;
         if self.height {
@@ -68,10 +68,9 @@ impl Args {
             return Err(Error::at(&self.field.path, cause));
         }
         if is_root_of_two(&scube) {
-            let file = self.field.hierarchy::<3>(&scube)?;
+            let file = self.field.root_of_two::<3>(&scube)?;
             self.refuse_flat(file.shape())?;
-            let volume =
-                self.detail.tetrahedra(&file).map_err(|error| error.in_file(&self.field.path))?;
+            let volume = self.detail.tetrahedra(&self.field, &file)?;
             return self.write(&file.summary(), |surface, mesh| volume.extract(surface, mesh));
         }
         with_detail!(self, &scube, |tree, summary| self.extract(tree, summary))
@@ -90,7 +89,7 @@ impl Args {
             let cause = "no cell has four samples, so there is no terrain to draw";
             return Err(Error::at(&self.field.path, cause));
         }
-        self.save(&[Layer { name: "terrain", mesh: &mesh }])?;
+        self.save(&[("terrain", &mesh)])?;
         self.report([(None, &mesh)].into_iter(), seconds)
     }
 
@@ -115,7 +114,7 @@ impl Args {
         for &value in self.iso.iter().flatten() {
             let make = |close| {
                 let (mut surface, mut mesh) = (Isosurface::new(value), Mesh::default());
-                (surface.inside, surface.close) = (self.inside, close);
+                (surface.inside, surface.close) = (self.inside.into(), close);
                 extract(surface, &mut mesh);
                 Some(mesh).filter(|mesh| !mesh.triangles.is_empty())
             };
@@ -127,13 +126,13 @@ impl Args {
             }
         }
         let seconds = started.elapsed().as_secs_f64();
-        let nothing = nothing_at(&self.field.path, "surface", &absent, [summary.min, summary.max]);
+        let nothing = nothing_at(&self.field.path, "surface", &absent, summary.range());
         if found.is_empty() {
             return Err(nothing);
         } else if !absent.is_empty() {
             note(nothing);
         }
-        let layers: Vec<_> = found.iter().map(|(_, name, mesh)| Layer { name, mesh }).collect();
+        let layers: Vec<_> = found.iter().map(|(_, name, mesh)| (name.as_str(), mesh)).collect();
         self.save(&layers)?;
         self.report(found.iter().map(|(value, _, mesh)| (Some(*value), mesh)), seconds)
     }
@@ -170,7 +169,7 @@ impl Args {
             let label = value.map_or("terrain".into(), |value| format!("at {}", Exact(value)));
             report.add(&label, line, Value::Null);
             surfaces.push(json!({
-                "iso": value, "triangles": triangles, "vertices": vertices, "area": area,
+                "value": value, "triangles": triangles, "vertices": vertices, "area": area,
                 "closed": volume.is_some(), "volume": volume,
             }));
             (all_triangles, all_vertices) = (all_triangles + triangles, all_vertices + vertices);

@@ -8,31 +8,19 @@ use crate::{Error, Result};
 
 /// A type of number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Scalar {
+pub(crate) enum Scalar {
     /// One byte that is 0 or 1.
     Bool,
-    /// An unsigned integer of 8 bits.
     U8,
-    /// A signed integer of 8 bits.
     I8,
-    /// An unsigned integer of 16 bits.
     U16,
-    /// A signed integer of 16 bits.
     I16,
-    /// An unsigned integer of 32 bits.
     U32,
-    /// A signed integer of 32 bits.
     I32,
-    /// An unsigned integer of 64 bits.
     U64,
-    /// A signed integer of 64 bits.
     I64,
-    /// An IEEE 754 float of 16 bits.
     F16,
-    /// An IEEE 754 float of 32 bits.
     F32,
-    /// An IEEE 754 float of 64 bits.
     F64,
     /// The x86 `long double`, padded to 16 bytes.
     F80,
@@ -82,10 +70,8 @@ impl fmt::Display for Scalar {
 /// How a file stores a sample. As text it is `u8`, `f32`, `i16be` and so on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Dtype {
-    /// The type of number.
-    pub scalar: Scalar,
-    /// Whether the most significant byte comes first.
-    pub big_endian: bool,
+    pub(crate) scalar: Scalar,
+    pub(crate) big_endian: bool,
 }
 
 impl Dtype {

@@ -2,7 +2,8 @@
 
 use super::input::Input;
 use super::{READERS, ReadOptions};
-use crate::{Result, Volume, text};
+use crate::text::{self, Exact, flags};
+use crate::{Dtype, Error, Result, Volume};
 
 pub use super::Format;
 
@@ -25,4 +26,32 @@ pub fn read_as(format: Format, bytes: &[u8], options: &ReadOptions) -> Result<Vo
 /// Reads `bytes` as a list of points.
 pub fn read_points(bytes: &[u8], dimensions: usize) -> Result<Vec<f64>> {
     text::points_from_reader(bytes, dimensions)
+}
+
+/// Reads `text` as the value of every flag, and returns the refusals.
+pub fn read_flags(text: &str) -> Vec<Error> {
+    let reads_back =
+        |number: f64| flags::parse_number(&Exact(number).to_string()).ok() == Some(number);
+    let region = || text.parse::<flags::RegionFlag>();
+    let refusals = [
+        flags::parse_number(text).map(|number| assert!(reads_back(number))).err(),
+        flags::parse_numbers(text).err(),
+        flags::parse_array::<3>(text).err(),
+        flags::parse_values(text).err(),
+        flags::parse_nodata(text).err(),
+        flags::parse_shape(text).err(),
+        flags::parse_bytes(text).err(),
+        flags::parse_blend(text).err(),
+        flags::parse_time(text).err(),
+        flags::parse_span(text).err(),
+        flags::parse_slice(text).err(),
+        flags::parse_up(text).err(),
+        flags::parse_levels(text).err(),
+        flags::parse_base(text).err(),
+        region().and_then(|flag| flag.region::<1>()).err(),
+        region().and_then(|flag| flag.region::<3>()).err(),
+        text.parse::<flags::Amount>().err(),
+        text.parse::<Dtype>().err(),
+    ];
+    refusals.into_iter().flatten().collect()
 }

@@ -1,6 +1,6 @@
 //! NOAA's vertical datum grids, whose rows run from the south.
 
-use supercube_core::{Frame, Placement};
+use supercube_core::{CoordinateSystem, Placement};
 
 use super::binary::Record;
 use super::input::Input;
@@ -20,7 +20,7 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     let placement = Placement::aligned([west, south, 0.0], [dx, dy, 1.0]);
     let layout = Layout {
         nodata: Some(-88.8888),
-        placement: Placement { frame: Frame::Geographic(4326), ..placement },
+        placement: placement.with_system(CoordinateSystem::Geographic(4326)),
         ..Layout::new(Format::Gtx, dtype, &[columns, rows])
     };
     layout.load(stream, Trailing::Nothing, options)

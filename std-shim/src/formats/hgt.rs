@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use supercube_core::{Frame, Placement};
+use supercube_core::{CoordinateSystem, Placement};
 
 use super::input::Input;
 use super::load::{Layout, Trailing};
@@ -34,7 +34,7 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     if let Some([west, south]) = (0..name.len()).find_map(|at| corner(name.get(at..at + 7)?)) {
         let [dx, dy] = shape.map(|size| 1.0 / (size - 1) as f64);
         let placement = Placement::aligned([west, south + 1.0, 0.0], [dx, -dy, 1.0]);
-        layout.placement = Placement { frame: Frame::Geographic(4326), ..placement };
+        layout.placement = placement.with_system(CoordinateSystem::Geographic(4326));
     }
     layout.load(input.stream(), Trailing::Nothing, options)
 }

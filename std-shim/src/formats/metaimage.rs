@@ -2,7 +2,7 @@
 
 use std::io::BufRead;
 
-use supercube_core::{Frame, Placement};
+use supercube_core::{CoordinateSystem, Placement};
 
 use super::header::{Fields, is_space, read_all_words};
 use super::input::{Input, Stream};
@@ -117,7 +117,7 @@ fn placement(fields: &Fields, count: usize) -> Result<Placement> {
     let spacing = padded(&first_of(&["ElementSpacing", "ElementSize"], count)?, 1.0);
     let origin = padded(&first_of(&["Offset", "Position", "Origin"], count)?, 0.0);
     let matrix = first_of(&["TransformMatrix", "Rotation", "Orientation"], count * count)?;
-    let mut placement = Placement { frame: Frame::Lps, ..Placement::aligned(origin, spacing) };
+    let mut placement = Placement::aligned(origin, spacing).with_system(CoordinateSystem::Lps);
     for (axis, direction) in matrix.chunks(matrix.len().isqrt().max(1)).take(3).enumerate() {
         placement.axes[axis] = scaled(padded(direction, 0.0), spacing[axis]);
     }

@@ -1,7 +1,7 @@
 //! Readers and writers of dense volumes. Each format has a cargo feature.
 
 // What only the formats that are left out would use is no mistake.
-#![cfg_attr(not(feature = "formats"), allow(dead_code, unused_imports))]
+#![cfg_attr(not(all(feature = "cli", feature = "formats")), allow(dead_code, unused_imports))]
 
 mod binary;
 mod codec;
@@ -56,12 +56,12 @@ pub mod fuzzing;
 use std::path::Path;
 
 pub use detect::Format;
-pub use dtype::{Dtype, Scalar};
+pub use dtype::Dtype;
+pub(crate) use dtype::Scalar;
 pub(crate) use load::Samples;
 pub use options::ReadOptions;
-pub(crate) use shape::{count_samples, position_text, shape_text, zeroed};
-pub(crate) use write::write_samples;
-pub use write::write_volume;
+pub(crate) use shape::{count_samples, in_space, position_text, shape_text, zeroed};
+pub(crate) use write::{write_samples, write_volume};
 
 use self::input::Input;
 use crate::error::bail;

@@ -86,7 +86,7 @@ fn placement(header: &Header) -> Result<Placement> {
         spacing if spacing.is_normal() => scaled(edges[axis], spacing),
         _ => edges[axis],
     };
-    let mut placement = Placement { axes: order.map(|axis| step(axis - 1)), ..Placement::IDENTITY };
+    let mut placement = Placement::new([0.0; 3], order.map(|axis| step(axis - 1)));
     // Microscopy programs set the origin, and crystallography programs the first sample's index.
     placement.origin = match header.origin.map(f64::from) {
         origin if origin != [0.0; 3] && origin.iter().all(|entry| entry.is_finite()) => origin,

@@ -1,6 +1,6 @@
 //! NIfTI 1 and 2, as one file or as a pair, and the Analyze 7.5 pairs that they grew from.
 
-use supercube_core::{Frame, Placement};
+use supercube_core::{CoordinateSystem, Placement};
 
 use super::Scalar::{F32, F64, I16, I32, I64, U8};
 use super::binary::Record;
@@ -138,7 +138,7 @@ fn layout(header: Record, version: &Version) -> Result<Layout> {
     if slope.is_finite() && slope != 0.0 && colours == 1 {
         layout.scale = Some((slope, if intercept.is_finite() { intercept } else { 0.0 }));
     }
-    layout.placement = Placement { frame: Frame::Ras, ..placement(header, version, spatial) };
+    layout.placement = placement(header, version, spatial).with_system(CoordinateSystem::Ras);
     Ok(layout)
 }
 
@@ -152,13 +152,13 @@ fn placement(header: Record, version: &Version, shape: &[usize]) -> Placement {
 
     if is_nifti && sform > 0.0 {
         let column = |column: usize| [0, 1, 2].map(|row| rows[4 * row + column]);
-        return Placement { origin: column(3), axes: [0, 1, 2].map(column), ..Placement::IDENTITY };
+        return Placement::new(column(3), [0, 1, 2].map(column));
     }
     if is_nifti && qform > 0.0 {
         spacing[2] *= if handedness < 0.0 { -1.0 } else { 1.0 };
         let rotation = rotation([b, c, d]);
         let axes = [0, 1, 2].map(|axis| scaled(rotation[axis], spacing[axis]));
-        return Placement { origin: [x, y, z], axes, ..Placement::IDENTITY };
+        return Placement::new([x, y, z], axes);
     }
     // x runs to the left. The world's origin is the middle, or the voxel that SPM marked.
     spacing[0] = -spacing[0];

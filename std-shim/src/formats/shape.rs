@@ -1,7 +1,9 @@
 //! The limits on a shape, and shapes in messages.
 
+use supercube_core::Shape;
+
 use crate::error::bail;
-use crate::{Result, Volume};
+use crate::{Error, Result};
 
 /// The number of samples in a grid, if its shape is within the limits.
 pub(crate) fn count_samples(shape: &[usize]) -> Result<u64> {
@@ -12,14 +14,18 @@ pub(crate) fn count_samples(shape: &[usize]) -> Result<u64> {
     if shape.contains(&0) {
         bail!("the shape {text} is empty; each axis needs a sample");
     }
-    let count = shape.iter().fold(1u64, |count, &size| count.saturating_mul(size as u64));
-    if shape.iter().any(|&size| size > Volume::MAX_AXIS) || count > Volume::MAX_SAMPLES {
+    let Ok(within_limits) = in_space(shape) else {
         bail!(
             "the shape {text} is past the limits of 2^24 samples an axis and 2^40 in all; check \
              it, or split the field"
         );
-    }
-    Ok(count)
+    };
+    Ok(within_limits.sample_count())
+}
+
+/// A shape with one sample along each axis that it lacks.
+pub(crate) fn in_space(shape: &[usize]) -> Result<Shape<3>> {
+    Shape::new([0, 1, 2].map(|axis| *shape.get(axis).unwrap_or(&1))).map_err(Error::new)
 }
 
 /// `256x256x128`

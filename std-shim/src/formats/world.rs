@@ -1,6 +1,6 @@
 //! Checks and completes the placement that a file gives, and applies the user's.
 
-use supercube_core::{Frame, Placement};
+use supercube_core::{CoordinateSystem, Placement};
 
 use super::ReadOptions;
 use crate::Result;
@@ -29,9 +29,13 @@ pub(super) fn padded(values: &[f64], fill: f64) -> [f64; 3] {
 }
 
 /// Multiplies each world coordinate by its sign, as between RAS and LPS.
-pub(super) fn mirrored(placement: Placement, signs: [f64; 3], frame: Frame) -> Placement {
+pub(super) fn mirrored(
+    placement: Placement,
+    signs: [f64; 3],
+    system: CoordinateSystem,
+) -> Placement {
     let mirror = |vector: [f64; 3]| [0, 1, 2].map(|axis| vector[axis] * signs[axis] + 0.0);
-    Placement { origin: mirror(placement.origin), axes: placement.axes.map(mirror), frame }
+    Placement::new(mirror(placement.origin), placement.axes.map(mirror)).with_system(system)
 }
 
 /// The final placement of a grid with `dimensions` axes.

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use supercube_core::{Frame, Placement};
+use supercube_core::{CoordinateSystem, Placement};
 
 use super::{Isoline, LineSet};
 
@@ -12,7 +12,8 @@ const WGS84: u16 = 4326;
 pub(super) fn write(set: &LineSet, out: &mut dyn Write) -> io::Result<()> {
     write!(out, r#"{{"type":"FeatureCollection","#)?;
     // The RFC dropped this member, but GDAL and QGIS need it to place other systems.
-    if let Frame::Geographic(code) | Frame::Projected(code) = set.placement.frame
+    if let CoordinateSystem::Geographic(code) | CoordinateSystem::Projected(code) =
+        set.placement.system
         && code != WGS84
     {
         let name = format!("urn:ogc:def:crs:EPSG::{code}");
@@ -27,7 +28,7 @@ pub(super) fn write(set: &LineSet, out: &mut dyn Write) -> io::Result<()> {
 }
 
 fn write_feature(line: &Isoline, placement: &Placement, out: &mut dyn Write) -> io::Result<()> {
-    let Isoline { value, points, closed } = line;
+    let Isoline { value, points, closed, .. } = line;
     write!(out, r#"{{"type":"Feature","properties":{{"value":{value},"closed":{closed}}},"#)?;
     write!(out, r#""geometry":{{"type":"LineString","coordinates":["#)?;
     let [across, along, _] = placement.axes;

@@ -6,16 +6,15 @@ mod svg;
 use std::io::{self, Write};
 use std::path::Path;
 
-pub use supercube_core::surface::{AxisSlice, Isoline, isolines, slice_isolines};
-use supercube_core::{Frame, Placement};
+use supercube_core::surface::Isoline;
+use supercube_core::{CoordinateSystem, Placement};
 
-#[cfg(feature = "cli")]
 pub(crate) use self::svg::escape;
+use crate::output::extension;
 
 /// A file format for isolines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum LineFormat {
+pub(crate) enum LineFormat {
     /// One `LineString` feature for each component, in world coordinates, with its `value` and
     /// whether it is `closed`.
     GeoJson,
@@ -26,7 +25,7 @@ pub enum LineFormat {
 impl LineFormat {
     /// The format that a file name asks for, if its extension is `.geojson`, `.json` or `.svg`.
     pub fn of(path: &Path) -> Option<Self> {
-        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+        match extension(path).as_str() {
             "geojson" | "json" => Some(Self::GeoJson),
             "svg" => Some(Self::Svg),
             _ => None,
@@ -36,7 +35,7 @@ impl LineFormat {
 
 /// Isolines, and the plane that they lie in.
 #[derive(Clone, Copy, Debug)]
-pub struct LineSet<'a> {
+pub(crate) struct LineSet<'a> {
     /// The components, in the plane's grid coordinates.
     pub lines: &'a [Isoline],
     /// The number of samples along the plane's two axes.
@@ -67,10 +66,12 @@ fn step_length(placement: &Placement, axis: usize) -> f64 {
 /// unless that would turn north, a patient's front or the world's z down.
 pub(crate) fn rows_rise(placement: &Placement) -> bool {
     let [x, y, z] = placement.axes[1];
-    match placement.frame {
+    match placement.system {
         _ if z.abs() > x.abs().max(y.abs()) => z > 0.0,
-        Frame::Geographic(_) | Frame::Projected(_) | Frame::Ras => y > 0.0,
-        Frame::Lps => y < 0.0,
+        CoordinateSystem::Geographic(_)
+        | CoordinateSystem::Projected(_)
+        | CoordinateSystem::Ras => y > 0.0,
+        CoordinateSystem::Lps => y < 0.0,
         // Images begin at the origin. A grid that begins elsewhere has coordinates of its own.
         _ => y > 0.0 && placement.origin[1] != 0.0,
     }
@@ -81,10 +82,12 @@ mod tests {
     use super::*;
 
     fn text(format: LineFormat, placement: Placement, title: &str) -> String {
-        let lines = [
-            Isoline { value: 0.1, points: vec![[0.0, 1.0], [2.0, 0.5]], closed: false },
-            Isoline { value: 2.0, points: vec![[1.0, 1.0]], closed: true },
-        ];
+        let line = |value, points: &[[f64; 2]], closed| {
+            let mut line = Isoline::default();
+            (line.value, line.points, line.closed) = (value, points.to_vec(), closed);
+            line
+        };
+        let lines = [line(0.1, &[[0.0, 1.0], [2.0, 0.5]], false), line(2.0, &[[1.0, 1.0]], true)];
         let mut out = Vec::new();
         LineSet { lines: &lines, shape: [3, 3], placement, title }.write(format, &mut out).unwrap();
         String::from_utf8(out).unwrap()
@@ -93,7 +96,7 @@ mod tests {
     #[test]
     fn geojson_is_in_world_coordinates() {
         let mut placement = Placement::aligned([100.0, 50.0, 0.0], [10.0, -2.0, 1.0]);
-        placement.frame = Frame::Projected(32610);
+        placement.system = CoordinateSystem::Projected(32610);
         let flat = text(LineFormat::GeoJson, placement, "");
         assert!(flat.contains(r#""properties":{"value":0.1,"closed":false}"#), "{flat}");
         assert!(flat.contains("[[100,48],[120,49]]") && flat.contains("[[110,48],[110,48]]"));

@@ -1,14 +1,14 @@
 //! Where a scene is seen from.
 
 use super::vector::{self, Space, Vector, cross, dot, length, sum, unit};
-use crate::mesh::bounds;
+use crate::surface::bounds;
 
 /// The eye's distance in diagonals of the volume: a mild perspective.
 const DISTANCE: f64 = 2.4;
 
 /// The direction from which a scene is seen, in the world.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct View {
+pub(crate) struct View {
     /// Degrees around `up`, anticlockwise from above. With z up, 0 looks from x and 90 from y.
     pub azimuth: f64,
     /// Degrees above the horizon.

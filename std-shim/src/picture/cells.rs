@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use supercube_core::{Cell, Tree};
+use supercube_core::{LeafFinder, Tree};
 
 use super::colour::{self, Rgb};
 use super::figure::Key;
@@ -18,23 +18,20 @@ impl Shown {
     }
 }
 
-/// Keeps the way down to the last leaf, since the next point is likely to lie near it.
 pub(super) struct Painter<'a, const D: usize, T: Tree<D>> {
-    tree: &'a T,
+    finder: LeafFinder<'a, T, D>,
     shown: &'a Shown,
-    /// Each cell with whether it is a leaf.
-    path: Vec<(T::Node, Cell<D>, bool)>,
 }
 
 impl<'a, const D: usize, T: Tree<D>> Painter<'a, D, T> {
     pub fn new(tree: &'a T, shown: &'a Shown) -> Self {
-        Self { tree, shown, path: Vec::new() }
+        Self { finder: tree.leaf_finder(), shown }
     }
 
     /// The colour of the leaf's level, darker at its faces. `pixel` tells how much each grid
     /// coordinate changes from one pixel to the next.
     pub fn colour(&mut self, point: Vector, pixel: Vector) -> Rgb {
-        let Some(leaf) = self.leaf(point) else { return colour::MISSING };
+        let leaf = self.finder.find(std::array::from_fn(|axis| point[axis].floor() as f32));
         if self.shown.0.load(Ordering::Relaxed) >> leaf.level() & 1 == 0 {
             self.shown.0.fetch_or(1 << leaf.level(), Ordering::Relaxed);
         }
@@ -48,25 +45,5 @@ impl<'a, const D: usize, T: Tree<D>> Painter<'a, D, T> {
         let is_missing = leaf.corners().iter().any(|value| value.is_nan());
         let fill = if is_missing { colour::MISSING } else { colour::of_level(leaf.level()) };
         colour::mix(fill, [0.01; 3], 0.85 * lines.fold(0.0, f64::max) as f32)
-    }
-
-    fn leaf(&mut self, point: Vector) -> Option<Cell<D>> {
-        let sizes = self.tree.lattice().sizes();
-        let unit: [u32; D] =
-            std::array::from_fn(|a| (point[a] as u32).min(sizes[a].max(2) as u32 - 2));
-        let holds = |cell: &Cell<D>| (0..D).all(|a| (cell.min()[a] ^ unit[a]) >> cell.level() == 0);
-        self.path.truncate(self.path.iter().take_while(|(_, cell, _)| holds(cell)).count());
-        loop {
-            let node = match self.path.last() {
-                None => self.tree.root(),
-                Some((_, cell, true)) => return Some(*cell),
-                Some((node, cell, false)) => {
-                    let half =
-                        |axis: usize| (unit[axis] as usize >> (cell.level() - 1) & 1) << axis;
-                    self.tree.child(node, (0..D).map(half).sum())?
-                }
-            };
-            self.path.push((node, self.tree.cell(&node), self.tree.is_leaf(&node)));
-        }
     }
 }

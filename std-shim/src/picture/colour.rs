@@ -1,12 +1,8 @@
 //! Colours in linear light, and the maps from values to them.
 
-use std::str::FromStr;
 use std::sync::LazyLock;
 
 use supercube_core::Interval;
-
-use crate::error::{bail, quoted};
-use crate::{Error, Result};
 
 /// Linear light, in which shading and averaging are right.
 pub(super) type Rgb = [f32; 3];
@@ -27,34 +23,19 @@ const TERRAIN: [[u8; 3]; 7] = [
 ];
 
 /// A map from values to colours.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ColourMap {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum ColourMap {
     /// Perceptually uniform, from purple through green to yellow.
     Viridis,
     /// Perceptually uniform, from black through red to cream.
     Magma,
     /// From black to white.
+    #[value(alias = "gray")]
     Grey,
     /// From blue through white to red, for values around zero.
     Diverging,
     /// From green through ochre to white, for heights.
     Terrain,
-}
-
-impl FromStr for ColourMap {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        Ok(match name.to_lowercase().as_str() {
-            "viridis" => Self::Viridis,
-            "magma" => Self::Magma,
-            "grey" | "gray" => Self::Grey,
-            "diverging" => Self::Diverging,
-            "terrain" => Self::Terrain,
-            _ => bail!("{} is none of viridis, magma, grey, diverging and terrain", quoted(name)),
-        })
-    }
 }
 
 impl ColourMap {

@@ -1,7 +1,7 @@
 //! Pictures of a contour set, painted from its mesh.
 
+use supercube_core::Interval;
 use supercube_core::contours::{ContourSet, Quad};
-use supercube_core::{Interval, Shape};
 
 use super::colour::{ColourMap, Rgb, mix};
 use super::sheet::{Sheet, scale};
@@ -23,9 +23,8 @@ struct Spot {
 /// A contour set at a level of detail, with one colour between each two contours of its mesh.
 ///
 /// Lines mark the base contours or, with `cells`, the base polygons and their quadrilaterals.
-pub fn contour_set(style: &Style, set: &ContourSet, level: u8, cells: bool) -> Picture {
-    let shape = Shape::new(set.shape()).expect("a contour set's shape is within a field's limits");
-    let sheet = Sheet::whole(shape, &set.placement());
+pub(crate) fn contour_set(style: &Style, set: &ContourSet, level: u8, cells: bool) -> Picture {
+    let sheet = Sheet::whole(set.shape(), &set.placement());
     let size @ [width, height] = sheet.samples(style);
     let mut spots = vec![None; width * height];
     let mut quads = 0;
@@ -40,7 +39,7 @@ pub fn contour_set(style: &Style, set: &ContourSet, level: u8, cells: bool) -> P
         quads += 1;
     }
 
-    let [low, high] = set.range();
+    let Interval { low, high } = set.range();
     let base = set.base_contours().into_iter().map(|contour| contour.value);
     let knots: Vec<f32> = [low].into_iter().chain(base).chain([high]).collect();
     let band = |value: f32| knots[1..knots.len() - 1].partition_point(|&base| base < value);
@@ -99,5 +98,30 @@ fn paint(
                 spots[y * width + x] = Some(spot);
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use supercube_core::contours::{Base, ContourOptions};
+    use supercube_core::{CoordinateSystem, Placement, Shape, Source};
+
+    use super::*;
+
+    #[test]
+    fn a_picture_shows_the_field_but_for_its_lines() {
+        let field = |[x, y]: [f32; 2]| x + 0.1 * y * y;
+        let samples = Vec::from_iter((0..600).map(|i| field([i % 30, i / 30].map(|at| at as f32))));
+        // A map, whose first row is at the bottom.
+        let placement = Placement::IDENTITY.with_system(CoordinateSystem::Projected(32610));
+        let source = Source::new(Shape::new([30, 20]).unwrap(), &samples).with_placement(placement);
+        let set = ContourSet::build(&source, &ContourOptions::new(Base::Count(5))).unwrap();
+        let style = Style { size: 400, range: Some(set.range()), ..Style::titled("") };
+        let expected = Sheet::whole(source.shape(), &placement).values(&style, field);
+        let drawn = contour_set(&style, &set, 3, false);
+        assert_eq!(drawn.size, expected.size);
+        let pairs = drawn.pixels.iter().zip(expected.pixels);
+        let unlike = pairs.filter(|(a, b)| (0..3).any(|i| a[i].abs_diff(b[i]) > 12)).count();
+        assert!((500..4000).contains(&unlike), "{unlike} of 400 x 262 pixels");
     }
 }

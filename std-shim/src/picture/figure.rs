@@ -58,7 +58,7 @@ impl Ruler {
 }
 
 /// The smallest of 1, 2 and 5 times a power of ten that is no less than `least`.
-pub(super) fn round_step(least: f64) -> f64 {
+pub(crate) fn round_step(least: f64) -> f64 {
     let power = 10f64.powf(least.log10().floor());
     [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= least).unwrap_or(10.0) * power
 }

@@ -12,7 +12,7 @@ const POINTS_A_COLUMN: usize = 64;
 const PEN: f64 = 0.9;
 
 /// Draws a function over the samples of a 1D field, with the world's x along the bottom.
-pub fn graph(
+pub(crate) fn graph(
     shape: Shape<1>,
     placement: &Placement,
     style: &Style,
@@ -28,7 +28,7 @@ pub fn graph(
     let row = |value: &f32| [(top - f64::from(*value)) / (top - bottom) * height as f64];
     let spans: Vec<_> = (0..width)
         .map(|x| values[x * POINTS_A_COLUMN..][..=POINTS_A_COLUMN].iter().map(row))
-        .map(crate::mesh::bounds)
+        .map(crate::surface::bounds)
         .collect();
     let ink = style.colours.unwrap_or(ColourMap::Viridis).at(0.3);
     let colours = raster(

@@ -6,7 +6,6 @@
 mod camera;
 mod cells;
 mod colour;
-#[cfg(feature = "contours")]
 mod contours;
 mod figure;
 mod graph;
@@ -23,22 +22,21 @@ use std::path::Path;
 use rayon::prelude::*;
 use supercube_core::Interval;
 
-pub use self::camera::View;
-pub use self::colour::ColourMap;
+pub(crate) use self::camera::View;
+pub(crate) use self::colour::ColourMap;
 use self::colour::Rgb;
-#[cfg(feature = "contours")]
-pub use self::contours::contour_set;
-pub use self::graph::graph;
-pub use self::scene::{Cut, Scene};
-pub use self::sheet::Sheet;
-pub use self::survey::Survey;
+pub(crate) use self::contours::contour_set;
+pub(crate) use self::figure::round_step;
+pub(crate) use self::graph::graph;
+pub(crate) use self::scene::{Cut, Scene};
+pub(crate) use self::sheet::Sheet;
+pub(crate) use self::survey::Survey;
 use crate::output::write_atomically;
 use crate::{Error, Result};
 
 /// What all kinds of picture let the caller choose.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Style {
+pub(crate) struct Style {
     /// The heading. Characters beyond Latin-1 are drawn as `?`.
     pub title: String,
     /// The pixels along the plot's longer side, without the margins.
@@ -64,22 +62,12 @@ impl Style {
 
 /// An image in sRGB.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Picture {
+pub(crate) struct Picture {
     size: [usize; 2],
     pixels: Vec<[u8; 3]>,
 }
 
 impl Picture {
-    /// The width and the height.
-    pub fn size(&self) -> [usize; 2] {
-        self.size
-    }
-
-    /// The pixels, row by row from the top.
-    pub fn pixels(&self) -> &[[u8; 3]] {
-        &self.pixels
-    }
-
     /// Writes a PNG file, which appears only when it is complete.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         write_atomically(path, |file| {
@@ -118,7 +106,7 @@ fn raster<S, T: Send>(
 /// The smallest interval that holds the finite ones among some values. It is never a single value.
 fn range_of(values: impl Iterator<Item = f32>) -> Interval {
     let finite = values.filter(|value| value.is_finite());
-    let [[low], [high]] = crate::mesh::bounds(finite.map(|value| [value.into()]));
+    let [[low], [high]] = crate::surface::bounds(finite.map(|value| [value.into()]));
     match (low as f32, high as f32) {
         (low, high) if low < high => Interval { low, high },
         (low, high) if low == high => {

@@ -11,7 +11,7 @@ use super::light::{Lights, Spot, gather};
 use super::solid::{Bounds, Contact, Material, Solid};
 use super::vector::{Space, Vector, dot, length, sum, unit};
 use super::{Picture, Style, Survey, range_of, raster, sheet};
-use crate::mesh::bounds;
+use crate::surface::bounds;
 
 /// The colours of the level sets at a solid's two ends.
 const SURFACES: [[u8; 3]; 2] = [[232, 210, 176], [238, 142, 112]];
@@ -26,8 +26,7 @@ const CONTOURS: f64 = 12.0;
 
 /// Whether the corner of a solid that faces the eye is cut away.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Cut {
+pub(crate) enum Cut {
     /// Nothing is cut.
     None,
     /// The cut reaches to the solid's centre.
@@ -38,8 +37,7 @@ pub enum Cut {
 
 /// A solid in a volume, and how it is shown. Cut faces and the boundary show the values in it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Scene {
+pub(crate) struct Scene {
     /// The solid has the values above `low` and up to `high`. Either may be infinite.
     pub solid: Interval,
     /// Where it is seen from.

@@ -12,7 +12,7 @@ use super::figure::{Key, Ruler, compose};
 use super::vector::{self, Space, Vector, dot, length, sum, unit};
 use super::{Picture, Style, range_of, raster};
 use crate::lines::rows_rise;
-use crate::mesh::bounds;
+use crate::surface::bounds;
 
 /// Relief is exaggerated until its typical slope is this.
 const TYPICAL_SLOPE: f64 = 0.6;
@@ -21,7 +21,7 @@ const SUN: Vector = [-0.55, -0.55, 0.63];
 
 /// A rectangle in a grid of `D` axes, as it will lie on the page.
 #[derive(Clone, Copy, Debug)]
-pub struct Sheet<const D: usize> {
+pub(crate) struct Sheet<const D: usize> {
     /// The top left corner, the top side and the left side, in grid coordinates.
     corner: Vector,
     sides: [Vector; 2],
@@ -38,7 +38,6 @@ impl Sheet<2> {
     }
 
     /// Where a grid point lies among the picture's samples: the inverse of `point`.
-    #[cfg(feature = "contours")]
     pub(super) fn place(&self, size: [usize; 2], point: [f64; 2]) -> [f64; 2] {
         [0, 1].map(|i| (point[i] - self.corner[i]) / self.sides[i][i] * size[i] as f64 - 0.5)
     }

@@ -12,7 +12,7 @@ const BINS: usize = 256;
 
 /// The values of a volume at evenly spread points.
 #[derive(Clone, Debug)]
-pub struct Survey {
+pub(crate) struct Survey {
     last: Vector,
     values: Vec<f32>,
 }

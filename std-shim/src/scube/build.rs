@@ -3,7 +3,7 @@
 use memmap2::MmapMut;
 use supercube_core::simplex::{Extent, RootOfTwo};
 use supercube_core::{
-    Buffers, BuildError, Criteria, Encoder, GrowingStore, Octree, Options, Selection, Stencil,
+    Buffers, BuildError, BuildOptions, Criteria, Encoder, GrowingStore, Octree, Selection, Stencil,
     Wavelet, Workers,
 };
 
@@ -50,14 +50,26 @@ impl<const D: usize> Default for Keep<D> {
 
 impl Scube {
     /// Builds a volume of `D` axes to an error bound, a size or a PSNR, on all cores.
-    pub fn build<const D: usize>(volume: &Volume, options: Options<D>) -> Result<Self> {
+    ///
+    /// ```
+    /// use supercube::{BuildOptions, Goal, Scube, Volume};
+    ///
+    /// let mut options = BuildOptions::new(Goal::MaxError(1.0));
+    /// options.wrap = [true, false];
+    /// let scube = Scube::build(&Volume::open("samples/geoid.nrrd")?, options)?;
+    /// let geoid = scube.field::<2>()?;
+    /// assert!(geoid.max_error() <= 1.0);
+    /// assert_eq!(geoid.eval_world([-10.0, 50.0]), geoid.eval_world([350.0, 50.0]));
+    /// # Ok::<(), supercube::Error>(())
+    /// ```
+    pub fn build<const D: usize>(volume: &Volume, options: BuildOptions<D>) -> Result<Self> {
         Self::build_on(volume, options, &Threads)
     }
 
     /// As [`Scube::build`], on workers that may also show the progress.
-    pub fn build_on<const D: usize>(
+    pub(crate) fn build_on<const D: usize>(
         volume: &Volume,
-        options: Options<D>,
+        options: BuildOptions<D>,
         workers: &dyn Workers,
     ) -> Result<Self> {
         with_source(volume, |source| {
@@ -71,12 +83,22 @@ impl Scube {
     }
 
     /// Keeps chosen wavelets of a volume of `D` axes and rounds no value, on all cores.
+    ///
+    /// ```
+    /// use supercube::{Keep, Scube, Volume};
+    ///
+    /// let mut keep = Keep::<3>::largest(2000);
+    /// keep.saturate = false;
+    /// let scube = Scube::keep(&Volume::open("samples/brain.nrrd")?, keep)?;
+    /// assert_eq!(scube.field::<3>()?.summary().wavelets, 2000);
+    /// # Ok::<(), supercube::Error>(())
+    /// ```
     pub fn keep<const D: usize>(volume: &Volume, keep: Keep<D>) -> Result<Self> {
         Self::keep_on(volume, keep, &Threads)
     }
 
     /// As [`Scube::keep`], on workers that may also show the progress.
-    pub fn keep_on<const D: usize>(
+    pub(crate) fn keep_on<const D: usize>(
         volume: &Volume,
         keep: Keep<D>,
         workers: &dyn Workers,
@@ -85,7 +107,7 @@ impl Scube {
             let mut octree =
                 Octree::new(source.shape(), keep.wavelet, keep.stencil, GrowingStore::<D>::new());
             {
-                let coefficients = &mut zeroed(source.shape().samples())?;
+                let coefficients = &mut zeroed(source.shape().sample_count())?;
                 let words = &mut zeroed(Selection::words_len(source.shape()) as u64)?;
                 let selection = Selection::new(
                     &source,
@@ -108,7 +130,22 @@ impl Scube {
 
     /// Transforms a volume of `D` axes into a root-of-two hierarchy. A large one is lifted in a
     /// mapped temporary file, so the heap stays small.
-    pub fn build_root_of_two<const D: usize>(
+    ///
+    /// ```
+    /// use supercube::simplex::Extent;
+    /// use supercube::{Scube, Volume};
+    ///
+    /// let volume = Volume::new([5, 3], (0..15).map(|at| at as f32).collect())?;
+    /// let scube = Scube::build_root_of_two::<2>(&volume, Extent::Step(1))?;
+    /// assert_eq!(scube.root_of_two::<2>()?.eval([1.5, 1.0]), 6.5);
+    /// # Ok::<(), supercube::Error>(())
+    /// ```
+    pub fn build_root_of_two<const D: usize>(volume: &Volume, extent: Extent) -> Result<Self> {
+        Self::build_root_of_two_on::<D>(volume, extent, &Threads)
+    }
+
+    /// As [`Scube::build_root_of_two`], on workers that may also show the progress.
+    pub(crate) fn build_root_of_two_on<const D: usize>(
         volume: &Volume,
         extent: Extent,
         workers: &dyn Workers,

@@ -72,7 +72,7 @@ impl Scube {
     }
 
     /// Opens what there is of a file that may be cut short, as [`Field::from_prefix`] does.
-    pub fn partial_field<const D: usize>(&self) -> Result<Field<'_, D>> {
+    pub fn field_from_prefix<const D: usize>(&self) -> Result<Field<'_, D>> {
         Field::from_prefix(self.bytes()).map_err(|error| self.explain(error))
     }
 
@@ -92,11 +92,7 @@ impl Scube {
             }
             _ => "",
         };
-        let error = Error::new(format_args!("{error}{advice}"));
-        match &self.path {
-            Some(path) => error.in_file(path),
-            None => error,
-        }
+        Error::new(format_args!("{error}{advice}")).in_file_if_any(self.path.as_deref())
     }
 }
 

@@ -36,6 +36,6 @@ pub(crate) fn with_source<const D: usize, T>(
         Some(samples) => Source::new(shape, samples),
         None => Source::streamed(shape, &reader),
     };
-    let result = job(source.placed(volume.placement()).rounded_by(volume.rounding()));
+    let result = job(source.with_placement(volume.placement()).with_rounding(volume.rounding()));
     result.map_err(|error| volume.named(reader.failure.into_inner().unwrap_or(error)))
 }

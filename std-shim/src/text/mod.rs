@@ -1,20 +1,23 @@
 //! Numbers as people save and type them: point lists, result rows and the values of flags.
 
+// Without the command, only the readers of formats use some of this.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod cells;
 mod encoding;
-mod flags;
+pub(crate) mod flags;
 mod heading;
 mod number;
 mod points;
 mod rows;
 pub(crate) mod table;
+#[cfg(all(test, feature = "formats"))]
+mod tests;
 mod totals;
 
 pub(crate) use encoding::{decode, read_line, skip_byte_order_mark};
-pub use flags::{Amount, parse_bytes, parse_number, parse_numbers, parse_shape};
-pub use number::Exact;
-pub(crate) use number::number;
+pub(crate) use number::{Exact, number};
 #[cfg(feature = "fuzzing")]
 pub(crate) use points::from_reader as points_from_reader;
-pub use points::read_points;
-pub use rows::write_rows;
+pub(crate) use points::read_points;
+pub(crate) use rows::write_rows;

@@ -21,13 +21,9 @@ pub(super) fn may_group_thousands(text: &str) -> bool {
 }
 
 /// Displays an `f32` or `f64` with the fewest digits that read back as the same number.
-///
-/// ```
-/// use supercube::text::Exact;
-/// assert_eq!(format!("{} {} {}", Exact(0.1f32), Exact(3.0), Exact(1e-30)), "0.1 3 1e-30");
-/// ```
+
 #[derive(Clone, Copy, Debug)]
-pub struct Exact<T>(pub T);
+pub(crate) struct Exact<T>(pub T);
 
 impl<T: Copy + Into<f64> + fmt::Display + fmt::LowerExp> fmt::Display for Exact<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -13,7 +13,7 @@ use crate::error::bail;
 /// Reads points with `dimensions` coordinates each, and gives them one after another, x first.
 ///
 /// The file is a table as text, or an N×D `.npy` array. The path `-` is standard input.
-pub fn read_points(path: impl AsRef<Path>, dimensions: usize) -> Result<Vec<f64>> {
+pub(crate) fn read_points(path: impl AsRef<Path>, dimensions: usize) -> Result<Vec<f64>> {
     let path = path.as_ref();
     if path == Path::new("-") {
         return from_reader(io::stdin().lock(), dimensions)

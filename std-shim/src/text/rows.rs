@@ -4,51 +4,34 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use super::Exact;
-use crate::error::bail;
-use crate::output::write_atomically;
+
+use crate::output::{extension, write_atomically};
 use crate::{Error, Result};
 
 /// Writes `values` in rows of `columns`, with numbers that read back exactly.
 ///
 /// A path that ends in `.npy` gets an N×`columns` array, or a flat one for a single column. No
-/// path, or `-`, means CSV on standard output, and `.csv` or `.txt` a CSV file. CSV starts with
-/// `header` unless that is empty.
-pub fn write_rows(
-    path: Option<&Path>,
-    header: &[&str],
-    columns: usize,
-    values: &[f32],
-) -> Result<()> {
-    if columns == 0 || !values.len().is_multiple_of(columns) {
-        bail!("{} values do not make rows of {columns}", values.len());
-    }
+/// path, or `-`, means CSV on standard output, and `.csv` or `.txt` a CSV file.
+pub(crate) fn write_rows(path: Option<&Path>, columns: usize, values: &[f32]) -> Result<()> {
     let Some(path) = path.filter(|path| *path != Path::new("-")) else {
-        return write_csv(&mut io::stdout().lock(), header, columns, values)
+        return write_csv(&mut io::stdout().lock(), columns, values)
             .map_err(|error| error.in_file("standard output"));
     };
-    match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+    match extension(path).as_str() {
         #[cfg(feature = "npy")]
         "npy" => write_atomically(path, |file| {
             let shape = [columns, values.len() / columns];
             file.write_all(&crate::formats::npy::header(&shape[usize::from(columns == 1)..]))?;
             Ok(crate::formats::write_samples(values, file)?)
         }),
-        "csv" | "txt" | "" => {
-            write_atomically(path, |file| write_csv(file, header, columns, values))
-        }
+        "csv" | "txt" | "" => write_atomically(path, |file| write_csv(file, columns, values)),
         _ => Err(Error::at(path, "unknown format; end the name with .csv or .npy")),
     }
 }
 
-fn write_csv(out: &mut dyn Write, header: &[&str], columns: usize, values: &[f32]) -> Result<()> {
+fn write_csv(out: &mut dyn Write, columns: usize, values: &[f32]) -> Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, out);
-    if !header.is_empty() {
-        let cell = |name: &&str| match name.contains([',', '"', '\n', '\r']) {
-            true => format!("\"{}\"", name.replace('"', "\"\"")),
-            false => name.to_string(),
-        };
-        writeln!(out, "{}", header.iter().map(cell).collect::<Vec<_>>().join(","))?;
-    }
+
     for (index, &value) in values.iter().enumerate() {
         let end = if (index + 1) % columns == 0 { '\n' } else { ',' };
         write!(out, "{}{end}", Exact(value))?;

@@ -5,9 +5,6 @@ use std::fs;
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use supercube::contours::{Base, ContourOptions, ContourSet};
-use supercube::picture::{Sheet, Style, contour_set};
-use supercube::{Frame, Interval, Placement, Shape};
 
 use crate::support::{Sandbox, number};
 
@@ -104,29 +101,10 @@ fn the_report_and_the_pictures_describe_the_set() {
     fs::rename(sandbox.path("hill.scont"), sandbox.path("hill")).unwrap();
     assert_eq!(sandbox.json("info hill")["levels"][2]["coefficients"], levels[2]["coefficients"]);
     let [plain, cells] = ["", " --cells"].map(|flag| {
-        sandbox.run(&format!("render hill --size 200 -o a.png{flag}"));
+        sandbox.run(&format!("render hill --pixels 200 -o a.png{flag}"));
         fs::read(sandbox.path("a.png")).unwrap()
     });
     assert!(plain.starts_with(b"\x89PNG") && plain != cells);
-}
-
-#[test]
-fn a_picture_shows_the_field_but_for_its_lines() {
-    let field = |[x, y]: [f32; 2]| x + 0.1 * y * y;
-    let samples = Vec::from_iter((0..600).map(|i| field([i % 30, i / 30].map(|at| at as f32))));
-    // A map, whose first row is at the bottom.
-    let placement = Placement { frame: Frame::Projected(32610), ..Placement::IDENTITY };
-    let set =
-        ContourSet::build(&samples, [30, 20], placement, &ContourOptions::new(Base::Count(5)))
-            .unwrap();
-    let mut style = Style::titled("");
-    (style.size, style.range) = (400, Some(Interval { low: 0.0, high: samples[599] }));
-    let expected = Sheet::whole(Shape::new([30, 20]).unwrap(), &placement).values(&style, field);
-    let drawn = contour_set(&style, &set, 3, false);
-    assert_eq!(drawn.size(), expected.size());
-    let pairs = drawn.pixels().iter().zip(expected.pixels());
-    let unlike = pairs.filter(|(a, b)| (0..3).any(|i| a[i].abs_diff(b[i]) > 12)).count();
-    assert!((500..4000).contains(&unlike), "{unlike} of 400 x 262 pixels");
 }
 
 #[test]

@@ -63,7 +63,7 @@ fn meshes_lines_and_pictures_take_less_detail() {
     assert!(counts[0] > 2.0 * counts[1] && counts[0] > 2.0 * counts[2], "{counts:?}");
     let [fine, coarse] = ["", " --tolerance 5"].map(|flags| {
         sandbox.run(&format!("isolines geoid.scube --iso 10 -o a.geojson{flags}"));
-        sandbox.run(&format!("render geoid.scube --cells --size 300 -o a.png{flags}"));
+        sandbox.run(&format!("render geoid.scube --cells --pixels 300 -o a.png{flags}"));
         let report = sandbox.json(&format!("surface geoid.scube --height -o a.obj{flags}"));
         let files = ["a.geojson", "a.png"].map(|name| std::fs::read(sandbox.path(name)).unwrap());
         (number(&report, "triangles"), files)

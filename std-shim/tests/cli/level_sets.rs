@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use supercube::{Placement, Volume, write_volume};
+use supercube::{Placement, Volume};
 
 use crate::support::{Sandbox, number};
 
@@ -10,14 +10,10 @@ use crate::support::{Sandbox, number};
 fn with_field(shape: &[usize], placement: Placement, value: fn([f32; 3]) -> f32) -> Sandbox {
     let sandbox = Sandbox::new();
     let size = |axis: usize| shape.get(axis).copied().unwrap_or(1);
-    write_volume(sandbox.path("f.nrrd"), shape, placement, |_, samples| {
-        for (at, sample) in samples.iter_mut().enumerate() {
-            let point = [at % size(0), at / size(0) % size(1), at / size(0) / size(1)];
-            *sample = value(point.map(|part| part as f32));
-        }
-        Ok(())
-    })
-    .unwrap();
+    let point = |at: usize| [at % size(0), at / size(0) % size(1), at / size(0) / size(1)];
+    let samples = (0..shape.iter().product()).map(|at| value(point(at).map(|part| part as f32)));
+    let volume = Volume::new(shape, samples.collect()).unwrap().with_placement(placement);
+    volume.save(sandbox.path("f.nrrd")).unwrap();
     sandbox.run("build f.nrrd -o f.scube --max-error 0");
     sandbox
 }
@@ -28,7 +24,7 @@ fn ball([x, y, z]: [f32; 3]) -> f32 {
 
 /// The width of a picture, and one of its channels.
 fn picture(sandbox: &Sandbox, flags: &str, channel: usize) -> (usize, Vec<f32>) {
-    sandbox.run(&format!("render f.scube -o f.png --size 96 --title x {flags}"));
+    sandbox.run(&format!("render f.scube -o f.png --pixels 96 --title x {flags}"));
     let mut options = supercube::ReadOptions::default();
     options.channel = Some(channel);
     let image = Volume::open_with(sandbox.path("f.png"), &options).unwrap();
@@ -57,7 +53,7 @@ fn a_mirrored_solid_faces_out_in_world_coordinates() {
 fn no_result_depends_on_the_threads() {
     let sandbox = Sandbox::new();
     sandbox.run("build brain.nrrd -o f.scube --max-error 5%");
-    for job in ["surface f.scube --iso 60 -o out.glb", "render f.scube --size 64 -o out.png"] {
+    for job in ["surface f.scube --iso 60 -o out.glb", "render f.scube --pixels 64 -o out.png"] {
         let [one, three] = [1, 3].map(|threads| {
             sandbox.run(&format!("{job} --threads {threads}"));
             fs::read(sandbox.path(job.rsplit(' ').next().unwrap())).unwrap()
@@ -136,7 +132,7 @@ fn odd_fields_get_a_picture_with_no_flags() {
         [ball, |_| 7.0, |[x, ..]| if x == 1.0 { f32::NAN } else { x }];
     for (shape, value) in shapes.into_iter().flat_map(|shape| values.map(|value| (shape, value))) {
         let sandbox = with_field(shape, Placement::IDENTITY, value);
-        sandbox.run("render f.scube -o f.png --size 64");
+        sandbox.run("render f.scube -o f.png --pixels 64");
         sandbox.run("decode f.scube -o f.vtu");
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use supercube::{Focus, Goal, Keep, Options, Prefer, ReadOptions, Scube, Stencil, Volume};
+use supercube::{BuildOptions, Focus, Goal, Keep, Prefer, ReadOptions, Scube, Stencil, Volume};
 
 use crate::support::{errors, range};
 
@@ -16,7 +16,7 @@ fn open(name: &str, raw_shape: Option<[usize; 3]>) -> Volume {
 
 /// The bytes of a build whose bound was checked at every sample.
 fn checked_len<const D: usize>(volume: &Volume, percent: f64, prefer: Prefer) -> f64 {
-    let mut options = Options::<D>::new(Goal::MaxErrorPercent(percent));
+    let mut options = BuildOptions::<D>::new(Goal::MaxErrorPercent(percent));
     options.prefer = prefer;
     let (scube, source) = (Scube::build(volume, options).unwrap(), volume.as_slice().unwrap());
     let decoded = supercube::decode(&scube.field::<D>().unwrap()).unwrap();
@@ -76,7 +76,7 @@ fn a_real_distance_field_keeps_its_signs_under_a_loose_outside_bound() {
     let volume = open("armadillo_sdf.npy", None);
     let tenth_of_a_voxel = 0.000_847;
     let (mut options, mut focus) =
-        (Options::<3>::new(Goal::MaxError(tenth_of_a_voxel)), Focus::new(1.0));
+        (BuildOptions::<3>::new(Goal::MaxError(tenth_of_a_voxel)), Focus::new(1.0));
     focus.iso = Some(0.0.into());
     options.focus = Some(focus);
     let scube = Scube::build(&volume, options).unwrap();

@@ -83,7 +83,7 @@ fn surfaces_are_closed_and_grow_with_the_detail() {
 fn the_other_commands_open_a_step() {
     let (sandbox, _) = with_brain();
     let picture = |step| {
-        sandbox.run(&format!("render b.scube --step {step} --size 64 -o p.png"));
+        sandbox.run(&format!("render b.scube --step {step} --pixels 64 -o p.png"));
         fs::read(sandbox.path("p.png")).unwrap()
     };
     assert_ne!(picture(13), picture(14));

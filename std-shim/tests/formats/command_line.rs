@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use supercube::{Frame, Volume};
+use supercube::{CoordinateSystem, Volume};
 
 use crate::support::*;
 use crate::{bad_input, medical, terrain};
@@ -36,11 +36,12 @@ fn a_rotated_scan_answers_in_its_world_and_decodes_into_it() {
     let row = run(&folder, "eval scan.scube points.csv --world --gradient").unwrap();
     assert_eq!(row, "1.5,-0.5,0.5\n");
 
-    for (name, frame, x, y) in [("a.nrrd", Frame::Lps, 1.0, 8.0), ("a.nii", Frame::Ras, -1.0, -8.0)]
+    for (name, frame, x, y) in
+        [("a.nrrd", CoordinateSystem::Lps, 1.0, 8.0), ("a.nii", CoordinateSystem::Ras, -1.0, -8.0)]
     {
         run(&folder, &format!("decode scan.scube -o {name}")).unwrap();
         let volume = check(Volume::open(folder.path(name)), &[2, 2], &ramp(4));
-        assert_eq!(volume.placement().frame, frame);
+        assert_eq!(volume.placement().system, frame);
         lies_at(&volume, [1.0, 1.0, 0.0], [x, y, 0.0]);
     }
 }

@@ -1,6 +1,6 @@
 //! DICOM files and folders.
 
-use supercube::{Frame, Volume};
+use supercube::{CoordinateSystem, Volume};
 
 use crate::support::*;
 
@@ -69,7 +69,7 @@ fn a_folder_is_sorted_by_position_and_rescaled() {
     folder.write("notes.txt", "3 slices");
     let samples = [-98.0, -102.0, -97.0, -96.0, -97.5, -97.0];
     let volume = check(Volume::open(folder.path("")), &[2, 1, 3], &samples);
-    assert_eq!(volume.placement().frame, Frame::Lps);
+    assert_eq!(volume.placement().system, CoordinateSystem::Lps);
     lies_at(&volume, [1.0, 1.0, 2.0], [-5.0, 12.0, 17.0]);
 
     folder.write("d", slice("1", 4, -15.0, "1", [0, 0]));

@@ -7,7 +7,6 @@ mod bad_input;
 mod command_line;
 mod dicom;
 mod expected;
-mod flags;
 mod large;
 mod medical;
 mod numpy;

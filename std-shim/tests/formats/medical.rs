@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use supercube::{Frame, Volume};
+use supercube::{CoordinateSystem, Volume};
 
 use crate::support::*;
 
@@ -100,7 +100,7 @@ fn nrrd_axes_have_meanings() {
     );
     refused(open("a.nrrd", &file), "has 2 channels; choose one with --channel 0 to 1");
     let volume = check(open_with("a.nrrd", file, |o| o.channel = Some(1)), &[2, 1, 1], &[1.0, 3.0]);
-    assert_eq!(volume.placement().frame, Frame::Ras);
+    assert_eq!(volume.placement().system, CoordinateSystem::Ras);
     lies_at(&volume, [1.0; 3], [-4.0, 4.0, -1.0]);
 
     let fields = "dimension: 2\nsizes: 2 2\nencoding: raw\naxis mins: 0 0\naxis maxs: 8 8";
@@ -150,7 +150,7 @@ fn meta_image_is_placed_in_lps() {
     let fields = "TransformMatrix = 0 1 -1 0\nOffset = 5 6\nElementSpacing = 2 3\n\
                   CompressedData = True\nElementDataFile = LOCAL";
     let volume = check(open("a.mha", meta_image(fields, zlib(SHORTS))), &[2, 2], &ramp(4));
-    assert_eq!(volume.placement().frame, Frame::Lps);
+    assert_eq!(volume.placement().system, CoordinateSystem::Lps);
     lies_at(&volume, [1.0, 1.0, 0.0], [2.0, 8.0, 0.0]);
     let text = meta_image("BinaryData = False\nElementDataFile = LOCAL", "0 1 2 3");
     check(open("a.mha", text), &[2, 2], &ramp(4));

@@ -1,6 +1,6 @@
 //! SRTM tiles, GTX and Esri grids, and PNG.
 
-use supercube::Frame;
+use supercube::CoordinateSystem;
 
 use crate::support::*;
 
@@ -31,7 +31,7 @@ pub fn png(colour: png::ColorType, depth: png::BitDepth, data: &[u8]) -> Vec<u8>
 fn an_srtm_tile_is_placed_by_its_name() {
     let heights = bytes_of(&[1, -2, i16::MIN, 4], i16::to_be_bytes);
     let volume = check(open("S03W122.HGT", &heights), &[2, 2], &[1.0, -2.0, NAN, 4.0]);
-    assert_eq!(volume.placement().frame, Frame::Geographic(4326));
+    assert_eq!(volume.placement().system, CoordinateSystem::Geographic(4326));
     lies_at(&volume, [0.0; 3], [-122.0, -2.0, 0.0]);
     lies_at(&volume, [1.0, 1.0, 0.0], [-121.0, -3.0, 0.0]);
     lies_at(&open("N47E008.hgt.gz", gzip(&heights)).unwrap(), [0.0; 3], [8.0, 48.0, 0.0]);

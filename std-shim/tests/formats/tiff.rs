@@ -1,6 +1,6 @@
 //! TIFF stacks, tiles, compression and georeferencing.
 
-use supercube::Frame;
+use supercube::CoordinateSystem;
 
 use crate::support::*;
 
@@ -127,7 +127,7 @@ fn geotiff_places_centres() {
         let tie = Doubles(&[1.0, 1.0, 0.0, 1010.0, 1980.0, 0.0]);
         let tags = [(33550, Doubles(&[10.0, 20.0, 0.0])), (33922, tie), (34735, Longs(&keys))];
         let volume = open("a.tif", tiff(&[(&tags, page(0))])).unwrap();
-        assert_eq!(volume.placement().frame, Frame::Projected(32633));
+        assert_eq!(volume.placement().system, CoordinateSystem::Projected(32633));
         lies_at(&volume, [0.0; 3], first);
         lies_at(&volume, [1.0, 1.0, 0.0], [first[0] + 10.0, first[1] - 20.0, 0.0]);
     }

@@ -1,6 +1,7 @@
 //! The base mesh (section 3.2 of the paper): convex polygons between the base contours.
 
 mod buckets;
+mod delaunay;
 mod links;
 mod outline;
 mod polygons;
@@ -47,7 +48,8 @@ pub(super) fn tile(
     let sides = close_boundary(&mut sites, samples.shape, SPARSE * spacing);
     sites.extend(open_ground(&outline, samples.shape));
     check_size(2 * sites.len(), subdivisions)?;
-    let polygons = polygons::fill(&sites, &outline, &links).ok_or(BuildError::Tiling)?;
+    let corners = sides.each_ref().map(|side| side[0] as usize);
+    let polygons = polygons::fill(&sites, corners, &outline, &links).ok_or(BuildError::Tiling)?;
     Ok(Tiling { anchors: outline.anchors, sites, sides, polygons })
 }
 

@@ -1,21 +1,15 @@
-//! Adaptive binary models over the range coder of `constriction`.
+//! Adaptive binary models over the rANS coder of the crate `ans`.
 //!
 //! Writing and reading share one interface, so each section of the format is written down once:
 //! a [`Coder`] is handed a value, which a writer encodes and a reader ignores, and returns the
 //! value in the file.
 
-use alloc::vec::Vec;
-use core::borrow::Borrow;
-use core::num::NonZeroU16;
+use alloc::{vec, vec::Vec};
 
-use constriction::stream::model::{DecoderModel, EncoderModel, EntropyModel};
-use constriction::stream::queue::{DefaultRangeDecoder, DefaultRangeEncoder};
-use constriction::stream::{Decode, Encode};
+use ans::{FrequencyTable, RansDecoder, RansEncoder};
 
-const PRECISION: usize = 12;
-const ONE: u16 = 1 << PRECISION;
-/// No bit is less likely than this share of `ONE`.
-const RAREST: u16 = ONE / 256;
+/// The coder takes chances in 256ths.
+const PRECISION: u32 = 8;
 /// Since no bit is free, a byte holds fewer than this many, which bounds what a file can ask for.
 pub(super) const MAX_BITS_A_BYTE: usize = 1536;
 /// A model forgets at the rate of one in this many bits.
@@ -47,30 +41,25 @@ impl Bit {
         self.divisor = (self.divisor + 1).min(MEMORY);
     }
 
-    /// The start and the width of a bit's share of `ONE`. A one comes first.
-    fn interval(self, bit: bool) -> (u16, NonZeroU16) {
-        let ones = (self.chance >> (16 - PRECISION)).clamp(RAREST, ONE - RAREST);
-        let (start, width) = if bit { (0, ones) } else { (ones, ONE - ones) };
-        (start, NonZeroU16::new(width).unwrap_or(NonZeroU16::MIN))
+    /// The chance of a one as the coder takes it. Neither bit is ever certain.
+    fn ones(self) -> u8 {
+        (self.chance.saturating_add(128) >> PRECISION).max(1) as u8
     }
 }
 
-impl EntropyModel<PRECISION> for Bit {
-    type Symbol = bool;
-    type Probability = u16;
-}
+/// The coder's table for each chance, made when it is first needed.
+struct Tables(Vec<Option<FrequencyTable>>);
 
-impl EncoderModel<PRECISION> for Bit {
-    fn left_cumulative_and_probability(&self, bit: impl Borrow<bool>) -> Option<(u16, NonZeroU16)> {
-        Some(self.interval(*bit.borrow()))
+impl Tables {
+    fn new() -> Self {
+        Self(vec![None; 1 << PRECISION])
     }
-}
 
-impl DecoderModel<PRECISION> for Bit {
-    fn quantile_function(&self, quantile: u16) -> (bool, u16, NonZeroU16) {
-        let bit = quantile < self.interval(false).0;
-        let (start, width) = self.interval(bit);
-        (bit, start, width)
+    fn get(&mut self, ones: u8) -> &FrequencyTable {
+        self.0[usize::from(ones)].get_or_insert_with(|| {
+            let shares = [(1 << PRECISION) - u32::from(ones), ones.into()];
+            FrequencyTable::from_normalized(&shares, PRECISION).expect("the shares make a whole")
+        })
     }
 }
 
@@ -123,45 +112,52 @@ pub(super) trait Coder {
     }
 }
 
+/// Keeps each bit with its chance, since rANS writes the last bit first.
 #[derive(Default)]
-pub(super) struct Writer(DefaultRangeEncoder);
+pub(super) struct Writer(Vec<(u8, bool)>);
 
 impl Coder for Writer {
     fn fixed(&mut self, model: Bit, bit: bool) -> bool {
-        self.0.encode_symbol(bit, model).expect("both bits have a chance, and a vector has room");
+        self.0.push((model.ones(), bit));
         bit
     }
 }
 
 impl Writer {
     pub fn finish(self) -> Vec<u8> {
-        let Ok(words) = self.0.into_compressed();
-        words.into_iter().flat_map(u32::to_le_bytes).collect()
+        let (mut encoder, mut tables) = (RansEncoder::new(), Tables::new());
+        for (ones, bit) in self.0.into_iter().rev() {
+            encoder.put(bit.into(), tables.get(ones)).expect("both bits have a chance");
+        }
+        encoder.finish()
     }
 }
 
-pub(super) struct Reader {
-    decoder: DefaultRangeDecoder,
-    failed: bool,
+pub(super) struct Reader<'a> {
+    /// `None` once the stream has failed, after which all bits are zero.
+    decoder: Option<RansDecoder<'a>>,
+    tables: Tables,
 }
 
-impl Reader {
-    pub fn new(words: &[[u8; 4]]) -> Self {
-        let words: Vec<u32> = words.iter().copied().map(u32::from_le_bytes).collect();
-        let Ok(decoder) = DefaultRangeDecoder::from_compressed(words);
-        Self { decoder, failed: false }
+impl<'a> Reader<'a> {
+    pub fn new(stream: &'a [u8]) -> Self {
+        Self { decoder: RansDecoder::new(stream).ok(), tables: Tables::new() }
     }
 
-    /// Whether a writer could have made the words from the bits that were read.
+    /// Whether the coder is back where a writer starts, with no byte left over.
     pub fn is_finished(&self) -> bool {
-        !self.failed && self.decoder.maybe_exhausted()
+        let start = (RansEncoder::new().state(), 0);
+        self.decoder.as_ref().is_some_and(|own| (own.state(), own.remaining_bytes()) == start)
     }
 }
 
-impl Coder for Reader {
+impl Coder for Reader<'_> {
     fn fixed(&mut self, model: Bit, _: bool) -> bool {
-        let bit = self.decoder.decode_symbol(model);
-        self.failed |= bit.is_err();
-        bit.unwrap_or(false)
+        let table = self.tables.get(model.ones());
+        let bit = self.decoder.as_mut().and_then(|decoder| decoder.get(table).ok());
+        if bit.is_none() {
+            self.decoder = None;
+        }
+        bit == Some(1)
     }
 }

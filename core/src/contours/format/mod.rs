@@ -25,7 +25,7 @@ const CHECKSUM_LEN: usize = 4;
 /// Why bytes cannot be opened as a [`ContourSet`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum ReadError {
+pub enum Error {
     /// The bytes do not begin as a `.scont` file does.
     NotScont,
     /// The file has this version of the format, which is newer than the reader.
@@ -38,7 +38,7 @@ pub enum ReadError {
     Invalid(&'static str),
 }
 
-impl fmt::Display for ReadError {
+impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::NotScont => write!(f, "not a .scont file; `supercube contours` makes one"),
@@ -52,7 +52,7 @@ impl fmt::Display for ReadError {
     }
 }
 
-impl core::error::Error for ReadError {}
+impl core::error::Error for Error {}
 
 impl ContourSet {
     /// The first bytes of every `.scont` file.
@@ -102,25 +102,25 @@ impl ContourSet {
 
     /// Reads and validates a `.scont` file. No input makes it panic, and its work is in proportion
     /// to the input's length.
-    pub fn from_bytes(file: &[u8]) -> Result<Self, ReadError> {
-        use ReadError::Invalid;
+    pub fn from_bytes(file: &[u8]) -> Result<Self, Error> {
+        use Error::Invalid;
 
         let body = unseal(file)?;
         let header = read_header(body)?;
-        let (words, rest) = body[KNOTS_AT + 4 * header.bands.knots().len()..].as_chunks();
+        let stream = &body[KNOTS_AT + 4 * header.bands.knots().len()..];
         // Every quadrilateral costs some of the stream, so a short file cannot ask for a huge mesh.
         let affordable = |corners: usize| {
             check_size(corners, header.subdivisions).is_ok()
                 && (corners << (2 * (header.subdivisions - 1))).div_ceil(MAX_BITS_A_BYTE)
-                    <= 4 * words.len()
+                    <= stream.len()
         };
         let polygons = u32_at(body, 28) as usize;
         let sides: [u32; 4] = array::from_fn(|side| u32_at(body, 32 + 4 * side));
         let boundary: u64 = sides.into_iter().map(u64::from).sum();
-        require(rest.is_empty() && affordable(polygons.saturating_mul(3)), "number of polygons")?;
+        require(affordable(polygons.saturating_mul(3)), "number of polygons")?;
         require(!sides.contains(&0) && boundary <= (MAX_SIDES * polygons) as u64, "boundary")?;
 
-        let mut coder = Reader::new(words);
+        let mut coder = Reader::new(stream);
         let mut script = Script { sides, sizes: vec![0; polygons], apexes: Vec::new() };
         sections::connectivity(&mut coder, &mut script);
         let rings = script.replay().filter(|rings| affordable(rings.len()));
@@ -147,31 +147,31 @@ impl ContourSet {
     }
 }
 
-fn require(holds: bool, part: &'static str) -> Result<(), ReadError> {
-    holds.then_some(()).ok_or(ReadError::Invalid(part))
+fn require(holds: bool, part: &'static str) -> Result<(), Error> {
+    holds.then_some(()).ok_or(Error::Invalid(part))
 }
 
 /// The file without its checksum, once its kind, version, length and checksum are right.
-fn unseal(file: &[u8]) -> Result<&[u8], ReadError> {
+fn unseal(file: &[u8]) -> Result<&[u8], Error> {
     if file.is_empty() || file.iter().zip(ContourSet::MAGIC).any(|(&byte, magic)| byte != magic) {
-        return Err(ReadError::NotScont);
+        return Err(Error::NotScont);
     }
     let (version, length) = (u16_at(file, 8), u32_at(file, 12) as usize);
     if version > VERSION {
-        return Err(ReadError::NewerVersion(version));
+        return Err(Error::NewerVersion(version));
     }
     if file.len() < length.max(KNOTS_AT + CHECKSUM_LEN) {
-        return Err(ReadError::Truncated);
+        return Err(Error::Truncated);
     }
     require(version == VERSION, "version")?;
     require(file.len() == length, "length")?;
     let (body, seal) = file.split_at(length - CHECKSUM_LEN);
-    if checksum(body) == u32_at(seal, 0) { Ok(body) } else { Err(ReadError::Damaged) }
+    if checksum(body) == u32_at(seal, 0) { Ok(body) } else { Err(Error::Damaged) }
 }
 
-fn read_header(body: &[u8]) -> Result<Header, ReadError> {
+fn read_header(body: &[u8]) -> Result<Header, Error> {
     let (subdivisions, quantize) = (body[10], f32_at(body, 48));
-    let wavelet = *WAVELETS.get(usize::from(body[11])).ok_or(ReadError::Invalid("wavelet"))?;
+    let wavelet = *WAVELETS.get(usize::from(body[11])).ok_or(Error::Invalid("wavelet"))?;
     let [width, height, count] = [16, 20, 24].map(|at| u32_at(body, at) as usize);
     let placement = read_placement(body, PLACEMENT_AT);
     require(SUBDIVISIONS.contains(&subdivisions), "number of subdivisions")?;
@@ -181,6 +181,6 @@ fn read_header(body: &[u8]) -> Result<Header, ReadError> {
     let fits = BASE_COUNTS.contains(&count) && KNOTS_AT + 4 * (count + 2) <= body.len();
     require(fits, "number of base values")?;
     let knots = (0..count + 2).map(|knot| f32_at(body, KNOTS_AT + 4 * knot)).collect();
-    let bands = Bands::from_knots(knots).ok_or(ReadError::Invalid("base value"))?;
+    let bands = Bands::from_knots(knots).ok_or(Error::Invalid("base value"))?;
     Ok(Header { shape: [width, height], placement, bands, subdivisions, wavelet, quantize })
 }

@@ -22,6 +22,18 @@ const MARGIN: u32 = 2;
 ///
 /// The box grows to whole coarse cells, and two more on each side lead over to the coarse level.
 /// The volume is transformed where it lies; only coefficients along the faces are kept elsewhere.
+///
+/// ```
+/// use supercube_core::detail::RegionOfInterest;
+/// use supercube_core::{Shape, Tree};
+///
+/// let mut samples = Vec::from_iter((0..129).map(|at| (at % 2) as f32));
+/// let mut region = RegionOfInterest::new(Shape::new([129])?, &mut samples, [[8], [24]], 0, 2)?;
+/// assert_eq!([region.eval([15.0]), region.eval([95.0])], [1.0, 0.5]);
+/// region.move_to([[88], [104]]);
+/// assert_eq!([region.eval([15.0]), region.eval([95.0])], [0.5, 1.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct RegionOfInterest<'a, const D: usize> {
     data: &'a mut [f32],
     placement: Placement,
@@ -48,15 +60,16 @@ impl<const D: usize> Changes<D> {
 
 impl<'a, const D: usize> RegionOfInterest<'a, D> {
     /// Transforms `samples`, x fastest, until [`RegionOfInterest::restore`] gives them back. The
-    /// box lies between two `corners`, which are clamped to the domain. `levels` is the fine one
-    /// and the coarse one.
+    /// box lies between two `corners`, which are clamped to the domain. It is shown at the level
+    /// `fine`, and the rest at `coarse`.
     pub fn new(
         shape: Shape<D>,
         samples: &'a mut [f32],
         corners: [[u32; D]; 2],
-        levels: [u32; 2],
+        fine: u32,
+        coarse: u32,
     ) -> Result<Self, DetailError> {
-        if samples.len() as u64 != shape.samples() {
+        if samples.len() as u64 != shape.sample_count() {
             return Err(DetailError::Buffer);
         } else if !samples.iter().fold(true, |is_finite, sample| is_finite & sample.is_finite()) {
             return Err(DetailError::NotFinite);
@@ -69,17 +82,18 @@ impl<'a, const D: usize> RegionOfInterest<'a, D> {
             window: shape.nodes(0),
             cushion: Cushion::default(),
         };
-        region.set_levels(levels)?;
+        region.set_levels(fine, coarse)?;
         Ok(region)
     }
 
     /// Places the grid in the world.
-    pub fn placed(self, placement: Placement) -> Self {
+    #[must_use]
+    pub fn with_placement(self, placement: Placement) -> Self {
         Self { placement, ..self }
     }
 
     /// Changes the fine and the coarse level.
-    pub fn set_levels(&mut self, [fine, coarse]: [u32; 2]) -> Result<(), DetailError> {
+    pub fn set_levels(&mut self, fine: u32, coarse: u32) -> Result<(), DetailError> {
         if fine > coarse {
             return Err(DetailError::Levels);
         }

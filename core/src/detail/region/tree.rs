@@ -1,10 +1,9 @@
 //! The region of interest as a [`Tree`].
 
 use super::RegionOfInterest;
-use crate::detail::queries::Path;
+
 use crate::field::{Cell, Tree};
-use crate::grid::{Block, Corners, Placement, Shape};
-use crate::wavelet::Interval;
+use crate::grid::{Block, Corners, Interval, Placement, Shape};
 
 /// A cell is bounded from its leaves' values if it is at most this many levels above them.
 const SCANNED: u32 = 2;
@@ -114,7 +113,7 @@ impl<const D: usize> Tree<D> for RegionOfInterest<'_, D> {
     }
 
     fn eval(&self, point: [f32; D]) -> f32 {
-        let (leaf, within) = Path::default().locate(self, point);
+        let (leaf, within) = self.leaf_finder().locate(point);
         leaf.values.at(within)
     }
 

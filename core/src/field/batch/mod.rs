@@ -20,8 +20,9 @@ use super::tile::round;
 use crate::grid::Corners;
 use crate::work::vectorized;
 
-/// Adding this to a smaller number leaves its nearest whole number in the low bits.
-const ROUNDER: f32 = (1 << 23) as f32;
+/// From here up, every `f32` is whole. Adding it to a smaller coordinate leaves the nearest whole
+/// number in the low bits.
+const WHOLE_ABOVE: f32 = (1 << 23) as f32;
 /// Coarser levels make do with the list of the last of these.
 const LISTED_LEVELS: usize = 4;
 
@@ -44,7 +45,7 @@ struct Batch<const D: usize> {
 impl<const D: usize> Field<'_, D> {
     /// Evaluates as many points as are worth a batch, and returns how many that were.
     pub(super) fn eval_batches(&self, points: &[[f32; D]], values: &mut [f32]) -> usize {
-        let is_too_long = self.header.grid.last.iter().any(|&last| last as f32 >= ROUNDER);
+        let is_too_long = self.header.grid.last.iter().any(|&last| last as f32 >= WHOLE_ABOVE);
         if points.len() < LEN || is_too_long {
             return 0;
         }
@@ -124,10 +125,11 @@ impl<const D: usize> Batch<D> {
             for ((cell, within), point) in places.zip(points) {
                 let x = if point[axis] < 0.0 { 0.0 } else { point[axis] };
                 let x = if x > last { last } else { x };
-                let near = (x + ROUNDER) - ROUNDER;
+                let near = (x + WHOLE_ABOVE) - WHOLE_ABOVE;
                 let whole = if near > x { near - 1.0 } else { near };
                 let whole = if whole < last_cell { whole } else { last_cell };
-                (*cell, *within) = ((whole + ROUNDER).to_bits() - ROUNDER.to_bits(), x - whole);
+                (*cell, *within) =
+                    ((whole + WHOLE_ABOVE).to_bits() - WHOLE_ABOVE.to_bits(), x - whole);
             }
         }
     }

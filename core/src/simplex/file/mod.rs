@@ -11,8 +11,6 @@ mod write;
 
 use core::{array, fmt};
 
-#[cfg(feature = "alloc")]
-pub(crate) use self::convert::zeros;
 pub use self::write::Extent;
 use super::Subdivision;
 use super::lifting::{Dense, Vertices};
@@ -129,7 +127,7 @@ impl<const D: usize> RootOfTwo<'_, D> {
 
     /// The same at a step no later than this one.
     pub fn at_step(&self, step: u32) -> Option<Self> {
-        let subdivision = self.steps.subdivision.up_to(step)?;
+        let subdivision = self.steps.subdivision.at_step(step)?;
         Some(Self { steps: Steps { subdivision, ..self.steps }, ..*self })
     }
 

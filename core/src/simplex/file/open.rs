@@ -2,7 +2,7 @@
 
 use super::{RootOfTwo, Steps, section_len};
 use crate::field::Error;
-use crate::field::header::{Header, Layout, Section};
+use crate::field::header::{Header, Hierarchy, Section};
 use crate::simplex::Subdivision;
 
 impl<'a, const D: usize> RootOfTwo<'a, D> {
@@ -15,12 +15,12 @@ impl<'a, const D: usize> RootOfTwo<'a, D> {
 
     /// Opens the first bytes of a file at the last step that they hold whole.
     pub fn from_prefix(bytes: &'a [u8]) -> Result<Self, Error> {
-        Self::up_to(bytes, u32::MAX)
+        Self::from_prefix_up_to(bytes, u32::MAX)
     }
 
     /// As [`RootOfTwo::from_prefix`], but it stops at a step and touches no byte after that.
-    pub fn up_to(bytes: &'a [u8], step: u32) -> Result<Self, Error> {
-        let header = Header::<D>::read_layout(bytes, Layout::RootOfTwo)?;
+    pub fn from_prefix_up_to(bytes: &'a [u8], step: u32) -> Result<Self, Error> {
+        let header = Header::<D>::read_hierarchy(bytes, Hierarchy::RootOfTwo)?;
         let is_plain = header.periodic == 0 && !header.radial && !header.snapped;
         if !is_plain || header.zero != 0.0 || header.scale != 1.0 {
             return Err(Error::Invalid("flag or scale"));
@@ -62,7 +62,7 @@ fn check_sections<'a>(file: &'a [u8], all: &Subdivision, last: u32) -> Result<St
     for step in 0..=last {
         let Some(body) = Section::read(file, step as usize).body(file) else { break };
         Section::verify(body)?;
-        reached = all.up_to(step);
+        reached = all.at_step(step);
     }
     reached.map(|subdivision| Steps { file, subdivision }).ok_or(Error::Truncated)
 }

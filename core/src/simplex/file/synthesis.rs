@@ -4,6 +4,7 @@
 use core::{array, mem};
 
 use super::Steps;
+use crate::field::Cell;
 use crate::grid::{Block, Corners, Shape};
 use crate::simplex::Subdivision;
 use crate::simplex::rows::{PIECE, Tap, pieces, rows_of, upsample};
@@ -134,9 +135,8 @@ impl Subdivision {
             let node = Corners::node(cell, corner & usize::from(self.wide));
             values[nodes.index(node) as usize]
         });
-        let [low, high] = [cell, nodes.last()].map(|node| grid.position(level, node));
-        let widths: [f32; 3] = array::from_fn(|axis| (high[axis] - low[axis]).max(1) as f32);
-        let within = array::from_fn(|a| ((unit[a] - low[a]) as f32 + rest[a]) / widths[a]);
+        let cell = Cell::new(grid, level, cell, corners);
+        let (within, widths) = (cell.place(unit, rest), cell.widths());
         let slopes = corners.gradient(within);
         (corners.at(within), array::from_fn(|axis| slopes[axis] / widths[axis]))
     }

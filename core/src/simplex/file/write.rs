@@ -6,13 +6,13 @@ use core::ops::Range;
 
 use super::stored::Stored;
 use super::{PREAMBLE, RootOfTwo, Steps, section_len, synthesis};
-use crate::build::{BuildError, Goal};
+use crate::build::{BuildError, Deviations, Goal, round_up};
 use crate::field::Summary;
 use crate::field::bytes::{Writer, checksum};
-use crate::field::header::{Header, Layout, Section};
+use crate::field::header::{Header, Hierarchy, Section};
 use crate::grid::{Block, Shape, Windows};
 use crate::simplex::Subdivision;
-use crate::simplex::rows::Errors;
+
 use crate::simplex::subdivision::MAX_STEPS;
 use crate::source::{ReadFailed, Source};
 use crate::work::Workers;
@@ -82,7 +82,7 @@ impl<const D: usize> RootOfTwo<'_, D> {
         let (summary, last, len) = (summary(&kept), kept.step(), kept.prefix_len());
         seal_sections(file, &all, last);
         header.write(&summary, &source.placement, &mut Writer::new(file));
-        Layout::RootOfTwo.mark(file);
+        Hierarchy::RootOfTwo.mark(file);
         header.seal(file);
         Ok(len)
     }
@@ -93,7 +93,7 @@ impl<const D: usize> RootOfTwo<'_, D> {
         summary: &dyn Fn(&Self) -> Summary,
     ) -> Result<Self, BuildError> {
         let mut steps = (0..=self.step()).filter_map(|step| self.at_step(step));
-        let Summary { min, max, .. } = summary(self);
+
         let too_small = BuildError::BoundTooSmall { smallest: self.max_error() };
         let bound = match extent {
             Extent::All => return Ok(*self),
@@ -109,7 +109,7 @@ impl<const D: usize> RootOfTwo<'_, D> {
             }
             Extent::Goal(Goal::MaxError(bound)) => bound,
             Extent::Goal(Goal::MaxErrorPercent(percent)) => {
-                percent / 100.0 * (f64::from(max) - f64::from(min))
+                percent / 100.0 * summary(self).range().width()
             }
         };
         if bound.is_nan() || bound < 0.0 {
@@ -186,7 +186,7 @@ impl Job<'_> {
             }
         }
         for step in (1..=all.steps).rev() {
-            let left = all.up_to(step).map_or(0, |left| left.vertices());
+            let left = all.at_step(step).map_or(0, |left| left.vertices());
             self.workers.progress("lifting", samples.volume() - left, samples.volume());
             all.step(step).encode(&mut stored);
         }
@@ -201,10 +201,8 @@ impl Job<'_> {
     ) -> Result<(), BuildError> {
         let errors = self.measure(file, 0..windows(&self.all.grid).count(), scratch, true)?;
         for (step, errors) in errors.iter().enumerate().take(self.all.steps as usize + 1) {
-            let largest = errors.largest + f64::from(rounding);
-            let rounded = largest as f32;
-            let max_error = if f64::from(rounded) < largest { rounded.next_up() } else { rounded };
-            let rms = errors.rms(self.all.grid.samples()) as f32;
+            let max_error = round_up(errors.largest + f64::from(rounding));
+            let rms = errors.rms() as f32;
             if !(rms.is_finite() && max_error.is_finite()) {
                 return Err(BuildError::Overflow);
             }
@@ -223,7 +221,7 @@ impl Job<'_> {
         range: Range<u64>,
         scratch: &mut [f32],
         leading: bool,
-    ) -> Result<[Errors; MAX_STEPS], ReadFailed> {
+    ) -> Result<[Deviations; MAX_STEPS], ReadFailed> {
         let (grid, middle) = (&self.all.grid, range.start.midpoint(range.end));
         let lane = lane_len(grid);
         if range.start == middle {
@@ -253,7 +251,7 @@ impl Job<'_> {
         file: &[u8],
         window: &Block<3>,
         scratch: &mut [f32],
-    ) -> Result<[Errors; MAX_STEPS], ReadFailed> {
+    ) -> Result<[Deviations; MAX_STEPS], ReadFailed> {
         let (source, scratch) = scratch.split_at_mut(window.len());
         let (values, scratch) = scratch.split_at_mut(window.len());
         let [width, height, _] = window.size.map(|size| size as usize);
@@ -263,9 +261,9 @@ impl Job<'_> {
             (self.samples)(self.all.grid.index(row), out)?;
         }
         Ok(array::from_fn(|step| {
-            self.all.up_to(step as u32).map_or(Errors::default(), |subdivision| {
+            self.all.at_step(step as u32).map_or(Deviations::default(), |subdivision| {
                 Steps { file, subdivision }.decode(window, values, scratch);
-                Errors::of(values, source)
+                Deviations::of(source, values)
             })
         }))
     }

@@ -4,6 +4,7 @@ use alloc::{vec, vec::Vec};
 use core::array;
 
 use super::outline::{Point, Polygon};
+use crate::grid::set_bits;
 use crate::surface::square_segments;
 
 /// Each face's corners, anticlockwise from outside. Face `2a` is the lower one across axis `a`.
@@ -121,7 +122,7 @@ impl Cases {
 
 /// A bit for each ambiguous face whose solid corners are connected.
 fn choices(ambiguous: u8, values: &[f32; 8], threshold: f32) -> usize {
-    super::leaves::bits(ambiguous.into()).fold(0, |choices, face| {
+    set_bits(ambiguous).fold(0, |choices, face| {
         let first = square_segments(FACES[face].map(|corner| values[corner]), threshold).next();
         choices | usize::from(first.is_some_and(|[from, to]| to == (from + 1) % 4)) << face
     })

@@ -6,10 +6,10 @@ use core::{array, mem};
 
 use super::PART_LEVEL;
 use super::cases::MIDDLE;
-use super::leaves::{Mesher, bits};
+use super::leaves::Mesher;
 use super::pruned::{Entry, Id, Kind, Part};
 use crate::field::{Cell, Tree, block_scratch_len};
-use crate::grid::{Block, Corners};
+use crate::grid::{Block, Corners, set_bits};
 use crate::surface::crossing;
 use crate::work::vectorized;
 
@@ -121,7 +121,7 @@ impl<T: Tree<3>> Mesher<'_, T> {
                     if on_face[0] { !0 } else { ends },
                 ];
                 for (axis, stride) in [1, width, width * height].into_iter().enumerate() {
-                    for x in bits(crossed[axis]) {
+                    for x in set_bits(crossed[axis]) {
                         let at = row * width + x;
                         let along = crossing(samples[at], samples[at + stride], threshold);
                         let start = array::from_fn(|a| part.min[a] + [x, y, z][a] as u32);
@@ -153,7 +153,7 @@ impl<T: Tree<3>> Mesher<'_, T> {
                 let row = z * height + y;
                 let [a, b, c, d] = [0, 1, height, height + 1].map(|step| rows[row + step]);
                 let (any, all) = (a | b | c | d, a & b & c & d);
-                for x in bits((any | any >> 1) & !(all & all >> 1) & ((1 << (width - 1)) - 1)) {
+                for x in set_bits((any | any >> 1) & !(all & all >> 1) & ((1 << (width - 1)) - 1)) {
                     let at = row * width + x;
                     let solid =
                         a >> x & 3 | (b >> x & 3) << 2 | (c >> x & 3) << 4 | (d >> x & 3) << 6;
@@ -169,8 +169,8 @@ impl<T: Tree<3>> Mesher<'_, T> {
                     let (case, index) =
                         (*case, array::from_fn(|a| nodes.first[a] + [x, y, z][a] as u32));
                     let cell = Cell::new(&self.cells.grid, 0, index, Corners(values()));
-                    let middle =
-                        self.middle(&cell, bits(case.around_middle).map(|edge| vertex(edge as u8)));
+                    let middle = self
+                        .middle(&cell, set_bits(case.around_middle).map(|edge| vertex(edge as u8)));
                     let vertex = |edge| if edge == MIDDLE { middle } else { vertex(edge) };
                     self.piece
                         .triangles

@@ -1,7 +1,7 @@
 //! The triangles of leaves of any size, beside neighbours of any size.
 
 use alloc::vec::Vec;
-use core::{array, iter, mem};
+use core::{array, mem};
 
 use hashbrown::HashMap;
 
@@ -12,7 +12,7 @@ use super::outline::{Point, Polygon};
 use super::piece::{Key, PAIRED, Piece};
 use super::pruned::{Id, Kind, Part, Pruned};
 use crate::field::{Cell, Tree};
-use crate::grid::{Placement, dot};
+use crate::grid::{Placement, dot, set_bits};
 use crate::surface::{crossing, square_segments};
 
 /// In a [`Key`], stands for a sample itself where an edge has its axis.
@@ -112,7 +112,7 @@ impl<'a, T: Tree<3>> Mesher<'a, T> {
         }
         let case = *self.cases.get(solid, || values, threshold);
         let (mut vertices, mut finest) = ([0; 32], cell.level());
-        for edge in bits(case.edges) {
+        for edge in set_bits(case.edges) {
             let (vertex, level) = self.crossing(id, Edge::of(&cell, edge));
             (vertices[edge], finest) = (vertex, finest.min(level));
         }
@@ -121,7 +121,7 @@ impl<'a, T: Tree<3>> Mesher<'a, T> {
             return self.trace(id, &cell);
         }
         if case.around_middle != 0 {
-            let around = bits(case.around_middle).map(|edge| vertices[edge]);
+            let around = set_bits(case.around_middle).map(|edge| vertices[edge]);
             vertices[usize::from(MIDDLE)] = self.middle(&cell, around);
         }
         let triangle = |edges: &[u8; 3]| edges.map(|edge| vertices[usize::from(edge & 31)]);
@@ -310,16 +310,6 @@ pub(super) fn faces(cell: &Cell<3>, start: [u32; 3], axis: usize) -> u8 {
         faces
             | (u8::from(start[a] == cell.min()[a]) | u8::from(start[a] == cell.max()[a]) << 1)
                 << (2 * a)
-    })
-}
-
-/// The places of the bits that are set.
-#[inline(always)]
-pub(super) fn bits(mut mask: u32) -> impl Iterator<Item = usize> {
-    iter::from_fn(move || {
-        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
-        mask &= mask - 1;
-        Some(bit)
     })
 }
 

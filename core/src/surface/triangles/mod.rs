@@ -44,6 +44,25 @@ pub enum Inside {
 ///
 /// Away from the domain's boundary and from missing samples, every directed edge occurs once and
 /// so does its reverse. Triangles face out of the solid, in world coordinates.
+///
+/// ```
+/// use supercube_core::Serial;
+/// use supercube_core::surface::{Isosurface, Mesh};
+///
+/// # use supercube_core::{Buffers, BuildOptions, Encoder, Field, Goal, Shape, Source};
+/// # let samples = Vec::from_iter((0..729).map(|at| (at % 9) as f32));
+/// # let source = Source::new(Shape::new([9, 9, 9])?, &samples);
+/// # let encoder = Encoder::new(source, BuildOptions::new(Goal::MaxError(0.0)), &supercube_core::Serial)?;
+/// # let (output, scratch) = (&mut vec![0; encoder.output_len()], &mut vec![0.0; encoder.scratch_len()]);
+/// # let len = encoder.write(Buffers { output, scratch, words: &mut [] })?;
+/// # let field = Field::from_bytes(&output[..len])?;
+/// // The field is x, on 9 × 9 × 9 samples.
+/// let (mut surface, mut mesh) = (Isosurface::new(2.5), Mesh::default());
+/// surface.close = true;
+/// surface.extract(&field, &Serial, &mut mesh);
+/// assert!(mesh.is_closed() && (mesh.volume() - 5.5 * 8.0 * 8.0).abs() < 1e-6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Isosurface {

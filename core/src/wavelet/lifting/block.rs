@@ -19,7 +19,7 @@ impl Wavelet {
         level: u32,
         data: &mut [f32],
     ) {
-        let steps = &[Step::Predict(-1.0), Step::Update(1.0)][..self.steps()];
+        let steps = self.forward_steps();
         let plan = Plan::new(shape, samples, level, steps);
         for &plane in &plan.fine[2] {
             plan.along_x(&mut data[plane..]);
@@ -36,7 +36,7 @@ impl Wavelet {
         level: u32,
         data: &mut [f32],
     ) {
-        let steps = &[Step::Update(-1.0), Step::Predict(1.0)][2 - self.steps()..];
+        let steps = self.inverse_steps();
         let plan = Plan::new(shape, samples, level, steps);
         plan.along_z(data);
         for &plane in &plan.fine[2] {

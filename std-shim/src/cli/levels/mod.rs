@@ -15,10 +15,10 @@ use super::progress::Progress;
 use super::report::print;
 use super::root_of_two::rounded;
 use crate::error::bail;
-use crate::formats::zeroed;
-use crate::output::write_atomically;
+use crate::formats::{in_space, zeroed};
+use crate::output::{extension, write_atomically};
 use crate::simplex::{Method, Resolution};
-use crate::{Error, Result, Shape, Volume};
+use crate::{Error, Result, Volume};
 
 const METHODS: [(&str, Method); 5] = [
     ("subsample", Method::Subsample),
@@ -36,7 +36,7 @@ type Table = Vec<(&'static str, Vec<Resolution>)>;
 /// There is a row for each method and each ratio of samples to vertices. The errors are in the
 /// data's units, against the source, after interpolating back to every sample.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  supercube levels head.nii.gz --plot levels.svg")]
+#[command(after_help = "Example:\n  supercube levels brain.nrrd --plot levels.svg")]
 pub(super) struct Args {
     /// The samples: any file that `build` reads
     #[arg(value_name = "IN")]
@@ -55,7 +55,7 @@ impl Args {
     pub fn run(&self) -> Result<()> {
         if let Some(plot) = &self.plot {
             refuse_overwrite(&self.input, plot)?;
-            if !plot.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+            if extension(plot) != "svg" {
                 return Err(Error::at(plot, "the plot is an SVG file; end the name with .svg"));
             }
         }
@@ -93,8 +93,7 @@ fn measure(volume: &Volume) -> Result<Table> {
     if volume.shape().iter().all(|&size| size <= 2) {
         bail!("a grid of at most two samples an axis has no lower resolution");
     }
-    let sizes = [0, 1, 2].map(|axis| *volume.shape().get(axis).unwrap_or(&1));
-    let shape = Shape::new(sizes).map_err(Error::new)?;
+    let shape = in_space(volume.shape())?;
     let mut work = zeroed(volume.sample_count())?;
     let samples =
         volume.as_slice().map_or_else(|| volume.to_vec().map(Cow::from), |all| Ok(all.into()))?;

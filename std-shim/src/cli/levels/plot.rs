@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::Table;
 use crate::lines::escape;
+use crate::picture::round_step;
 use crate::text::Exact;
 
 /// The frame's left, top, right and bottom, in CSS pixels.
@@ -79,10 +80,4 @@ pub(super) fn draw(name: &str, table: &Table) -> String {
         );
     }
     svg + "</svg>\n"
-}
-
-/// The next number up that is 1, 2 or 5 times a power of ten.
-fn round_step(least: f64) -> f64 {
-    let power = 10f64.powf(least.log10().floor());
-    power * [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= least).unwrap_or(10.0)
 }

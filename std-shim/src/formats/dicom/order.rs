@@ -1,6 +1,6 @@
 //! Where each slice lies in the patient, and the stack that they make.
 
-use supercube_core::{Frame, Placement};
+use supercube_core::{CoordinateSystem, Placement};
 
 use super::parse::{Dataset, tag};
 use crate::Result;
@@ -92,7 +92,7 @@ pub(super) fn stack(
 ) -> Result<(usize, Placement)> {
     let ([row, column], [dx, dy, dz]) = (plane.directions, plane.spacing);
     let axes = [scaled(row, dx), scaled(column, dy), scaled(plane.normal(), dz)];
-    let mut placement = Placement { origin: [0.0; 3], axes, frame: Frame::Lps };
+    let mut placement = Placement::new([0.0; 3], axes).with_system(CoordinateSystem::Lps);
     let in_time = |slice: &Slice| (slice.instance, slice.file, slice.frame);
     if slices.iter().all(|slice| slice.position.is_none()) {
         slices.sort_by_key(in_time);

@@ -1,6 +1,6 @@
 //! What a NRRD header says about each axis: its size, its meaning and its place in the world.
 
-use supercube_core::{Frame, Placement};
+use supercube_core::{CoordinateSystem, Placement};
 
 use crate::Result;
 use crate::formats::header::Fields;
@@ -67,12 +67,12 @@ fn placement(
     }
     let space = fields.get("space").unwrap_or_default().to_ascii_lowercase();
     Ok(match space.trim_end_matches("-time") {
-        "right-anterior-superior" | "ras" | "rast" => Placement { frame: Frame::Ras, ..placement },
+        "right-anterior-superior" | "ras" | "rast" => placement.with_system(CoordinateSystem::Ras),
         "left-posterior-superior" | "lps" | "lpst" | "scanner-xyz" => {
-            Placement { frame: Frame::Lps, ..placement }
+            placement.with_system(CoordinateSystem::Lps)
         }
         "left-anterior-superior" | "las" | "last" => {
-            mirrored(placement, [-1.0, 1.0, 1.0], Frame::Ras)
+            mirrored(placement, [-1.0, 1.0, 1.0], CoordinateSystem::Ras)
         }
         _ => placement,
     })

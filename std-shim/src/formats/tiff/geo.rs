@@ -1,6 +1,6 @@
 //! Where a GeoTIFF lies on the Earth.
 
-use supercube_core::{Frame, Placement};
+use supercube_core::{CoordinateSystem, Placement};
 
 use super::directory::{Directory, tag};
 use crate::Result;
@@ -42,9 +42,9 @@ pub(super) fn placement(directory: &Directory) -> Result<Option<Placement>> {
         placement.origin = placement.to_world([0.5, 0.5]);
     }
     let system = |key| value(key).filter(|code| (1..USER_DEFINED).contains(code));
-    placement.frame = match value(key::MODEL_TYPE) {
-        Some(2) => system(key::GEOGRAPHIC_SYSTEM).map(Frame::Geographic),
-        _ => system(key::PROJECTED_SYSTEM).map(Frame::Projected),
+    placement.system = match value(key::MODEL_TYPE) {
+        Some(2) => system(key::GEOGRAPHIC_SYSTEM).map(CoordinateSystem::Geographic),
+        _ => system(key::PROJECTED_SYSTEM).map(CoordinateSystem::Projected),
     }
     .unwrap_or_default();
     Ok(Some(placement))

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use supercube_core::{Frame, Placement};
+use supercube_core::{CoordinateSystem, Placement};
 
 use super::Dense;
 use crate::Result;
@@ -59,9 +59,9 @@ fn georeference(placement: Placement) -> Vec<Entry> {
         let rows = [[xx, yx, 0.0, x], [xy, yy, 0.0, y], [0.0; 4], [0.0, 0.0, 0.0, 1.0]];
         vec![(tag::TRANSFORMATION, Scalar::F64, rows.concat())]
     };
-    let (model, system, code) = match placement.frame {
-        Frame::Projected(code) => (1, key::PROJECTED_SYSTEM, code),
-        Frame::Geographic(code) => (2, key::GEOGRAPHIC_SYSTEM, code),
+    let (model, system, code) = match placement.system {
+        CoordinateSystem::Projected(code) => (1, key::PROJECTED_SYSTEM, code),
+        CoordinateSystem::Geographic(code) => (2, key::GEOGRAPHIC_SYSTEM, code),
         _ => return entries,
     };
     let version = [1, 1, 0, 3];

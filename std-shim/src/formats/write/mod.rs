@@ -49,7 +49,7 @@ const WRITERS: &[(&str, Writer)] = &[
 /// `fill(first_slab, samples)` is asked, in order, for whole slabs along the last axis. All but
 /// the last request are for a multiple of 16 slabs in 3D, 64 rows in 2D and 4096 samples in 1D.
 /// The file appears only when it is complete.
-pub fn write_volume(
+pub(crate) fn write_volume(
     path: impl AsRef<Path>,
     shape: &[usize],
     placement: Placement,
@@ -102,4 +102,21 @@ pub(crate) fn write_samples(samples: &[f32], out: &mut dyn Write) -> std::io::Re
 fn joined(numbers: &[f64], separator: &str) -> String {
     let numbers = numbers.iter().map(|&number| crate::text::Exact(number).to_string());
     numbers.collect::<Vec<_>>().join(separator)
+}
+
+#[cfg(all(test, feature = "npy"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slabs_are_asked_for_in_order_and_in_whole_groups() {
+        let (folder, mut requests) = (tempfile::tempdir().unwrap(), Vec::new());
+        let path = folder.path().join("a.npy");
+        write_volume(path, &[500, 400, 37], Placement::IDENTITY, |first, out| {
+            requests.push((first, out.len() / (500 * 400)));
+            Ok(())
+        })
+        .unwrap();
+        assert_eq!(requests, [(0, 16), (16, 16), (32, 5)]);
+    }
 }

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use supercube_core::Frame;
+use supercube_core::CoordinateSystem;
 
 use super::Dense;
 use crate::Result;
@@ -16,8 +16,10 @@ const FLOAT32: f64 = 16.0;
 const SCANNER_COORDINATES: f64 = 1.0;
 
 pub(super) fn write(dense: &mut Dense, out: &mut dyn Write) -> Result<()> {
-    let placement = match dense.placement.frame {
-        Frame::Lps => mirrored(dense.placement, [-1.0, -1.0, 1.0], Frame::Ras),
+    let placement = match dense.placement.system {
+        CoordinateSystem::Lps => {
+            mirrored(dense.placement, [-1.0, -1.0, 1.0], CoordinateSystem::Ras)
+        }
         _ => dense.placement,
     };
     let is_long = dense.shape.iter().any(|&size| size > i16::MAX as usize);

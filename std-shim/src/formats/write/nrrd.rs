@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use supercube_core::Frame;
+use supercube_core::CoordinateSystem;
 
 use super::{Dense, joined};
 use crate::Result;
@@ -12,9 +12,9 @@ pub(super) fn write(dense: &mut Dense, out: &mut dyn Write) -> Result<()> {
     let axes = &placement.axes[..dimensions];
     let leaves_its_plane = (axes.iter().chain([&placement.origin]))
         .any(|vector| vector[dimensions..].iter().any(|&entry| entry != 0.0));
-    let (space, coordinates) = match placement.frame {
-        Frame::Ras => ("space: right-anterior-superior".to_owned(), 3),
-        Frame::Lps => ("space: left-posterior-superior".to_owned(), 3),
+    let (space, coordinates) = match placement.system {
+        CoordinateSystem::Ras => ("space: right-anterior-superior".to_owned(), 3),
+        CoordinateSystem::Lps => ("space: left-posterior-superior".to_owned(), 3),
         _ if leaves_its_plane => ("space dimension: 3".to_owned(), 3),
         _ => (format!("space dimension: {dimensions}"), dimensions),
     };

@@ -18,6 +18,8 @@ use crate::grid::{MAX_LEVEL, Placement, Shape, Windows};
 pub enum DetailError {
     /// An array has the wrong length.
     Buffer,
+    /// The heap has no room for the decoded field.
+    Memory,
     /// Two key frames differ in shape, periodic axes or indicator.
     Unlike,
     /// The time is not from 0 to 1.
@@ -36,6 +38,7 @@ impl fmt::Display for DetailError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Buffer => "an array has the wrong length",
+            Self::Memory => "there is not enough memory for the decoded field, at 9 bytes a sample",
             Self::Unlike => "the key frames differ in shape, periodic axes or indicator",
             Self::Time => "the time is not from 0 to 1",
             Self::Levels => "the fine level is coarser than the coarse one",
@@ -52,13 +55,33 @@ impl core::error::Error for DetailError {}
 /// lens and time.
 ///
 /// `B` is the caller's buffer of [`buffer_len`] numbers, such as a `Vec<f32>` or a `&mut [f32]`.
+///
+/// ```
+/// use supercube_core::Tree;
+/// use supercube_core::detail::{Indicator, Projector, buffer_len};
+///
+/// # use supercube_core::{Buffers, BuildOptions, Encoder, Field, Goal, Shape, Source};
+/// # let samples = Vec::from_iter((0..65).map(|at| (at * at) as f32));
+/// # let source = Source::new(Shape::new([65])?, &samples);
+/// # let encoder = Encoder::new(source, BuildOptions::new(Goal::MaxError(0.0)), &supercube_core::Serial)?;
+/// # let (output, scratch) = (&mut vec![0; encoder.output_len()], &mut vec![0.0; encoder.scratch_len()]);
+/// # let len = encoder.write(Buffers { output, scratch, words: &mut [] })?;
+/// # let field = Field::from_bytes(&output[..len])?;
+/// // The field is x², on 65 samples.
+/// let buffer = vec![0.0; buffer_len(&field).try_into()?];
+/// let projector = Projector::new(&field, Indicator::Hierarchical, buffer)?;
+/// let rough = projector.project().tolerance(30.0);
+/// assert_eq!(rough.leaves().count(), 8);
+/// assert!((rough.eval([20.0]) - 400.0).abs() <= 30.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
-pub struct Hierarchy<B, const D: usize> {
+pub struct Projector<B, const D: usize> {
     buffer: B,
     layout: Layout<D>,
 }
 
-/// All that a [`Hierarchy`] knows besides its arrays.
+/// All that a [`Projector`] knows besides its arrays.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Layout<const D: usize> {
     pub lattice: Lattice<D>,
@@ -85,7 +108,7 @@ impl<const D: usize> Layout<D> {
     }
 }
 
-/// The arrays of a [`Hierarchy`].
+/// The arrays of a [`Projector`].
 #[derive(Clone, Copy)]
 pub(super) struct KeyFrame<'a> {
     pub values: &'a [f32],
@@ -94,45 +117,55 @@ pub(super) struct KeyFrame<'a> {
     pub reaches: &'a [f32],
 }
 
-/// The length of the buffer for a field's [`Hierarchy`]: 2.15 numbers a sample in 3D.
+/// The length of the buffer for a field's [`Projector`]: 2.15 numbers a sample in 3D.
 pub fn buffer_len<const D: usize>(field: &Field<D>) -> u64 {
     let grid = field.lattice();
     let cells: u64 = (1..=grid.root_level()).map(|level| grid.cells(level).volume()).sum();
-    grid.samples()
-        + (grid.samples() + cells).max(block_scratch_len(&windows(&grid).get(0)) as u64 * 3 / 2)
+    grid.sample_count()
+        + (grid.sample_count() + cells)
+            .max(block_scratch_len(&windows(&grid).get(0)) as u64 * 3 / 2)
 }
 
 fn windows<const D: usize>(grid: &Shape<D>) -> Windows<D> {
     Windows::apart(grid.nodes(0), [0, 6, 4][D - 1])
 }
 
-impl<B: AsRef<[f32]> + AsMut<[f32]>, const D: usize> Hierarchy<B, D> {
+#[cfg(feature = "alloc")]
+impl<const D: usize> Projector<alloc::vec::Vec<f32>, D> {
+    /// As [`Projector::new`], with a buffer on the heap: about 9 bytes a sample.
+    pub fn on_heap(field: &Field<D>, indicator: Indicator) -> Result<Self, DetailError> {
+        let buffer = crate::work::zeros(buffer_len(field)).ok_or(DetailError::Memory)?;
+        Self::new(field, indicator, buffer)
+    }
+}
+
+impl<B: AsRef<[f32]> + AsMut<[f32]>, const D: usize> Projector<B, D> {
     /// Decodes a field and works out an indicator.
     pub fn new(field: &Field<D>, indicator: Indicator, buffer: B) -> Result<Self, DetailError> {
-        let mut hierarchy = Self::hierarchical(field, buffer)?;
+        let mut projector = Self::hierarchical(field, buffer)?;
         if indicator != Indicator::Hierarchical {
-            hierarchy.replace(Some(indicator), &|values, errors| {
+            projector.replace(Some(indicator), &|values, errors| {
                 measure(indicator, field.lattice(), values, errors);
             });
         }
-        Ok(hierarchy)
+        Ok(projector)
     }
 
-    /// As [`Hierarchy::new`], with the caller's own error at each sample, such as a solver's
+    /// As [`Projector::new`], with the caller's own error at each sample, such as a solver's
     /// estimate. It need not be saturated.
     pub fn with_errors(
         field: &Field<D>,
         error: impl Fn([u32; D]) -> f32,
         buffer: B,
     ) -> Result<Self, DetailError> {
-        let mut hierarchy = Self::hierarchical(field, buffer)?;
+        let mut projector = Self::hierarchical(field, buffer)?;
         let last = field.shape().last;
-        hierarchy.replace(None, &|_, errors| {
+        projector.replace(None, &|_, errors| {
             for (sample, slot) in field.lattice().nodes(0).iter().zip(errors) {
                 *slot = error(array::from_fn(|axis| sample[axis] % (last[axis] + 1))).max(0.0);
             }
         });
-        Ok(hierarchy)
+        Ok(projector)
     }
 
     fn hierarchical(field: &Field<D>, mut buffer: B) -> Result<Self, DetailError> {
@@ -142,7 +175,7 @@ impl<B: AsRef<[f32]> + AsMut<[f32]>, const D: usize> Hierarchy<B, D> {
         let (grid, mut lattice) = (field.lattice(), Lattice::new(field.lattice()));
         let periodic = (0..D).filter(|&axis| field.period(axis).is_some_and(|period| period > 0));
         periodic.for_each(|axis| lattice.join_ends(axis));
-        let (values, rest) = buffer.as_mut().split_at_mut(grid.samples() as usize);
+        let (values, rest) = buffer.as_mut().split_at_mut(grid.sample_count() as usize);
         decode(field, values, rest);
         let (errors, reaches) = rest.split_at_mut(values.len());
         let mut starts = [0; MAX_LEVEL as usize + 1];
@@ -170,7 +203,8 @@ impl<B: AsRef<[f32]> + AsMut<[f32]>, const D: usize> Hierarchy<B, D> {
     /// Puts another indicator in the hierarchical one's place. The cells' reaches stay.
     fn replace(&mut self, indicator: Option<Indicator>, fill: &dyn Fn(&[f32], &mut [f32])) {
         let lattice = self.layout.lattice;
-        let (values, rest) = self.buffer.as_mut().split_at_mut(lattice.shape.samples() as usize);
+        let (values, rest) =
+            self.buffer.as_mut().split_at_mut(lattice.shape.sample_count() as usize);
         let errors = &mut rest[..values.len()];
         fill(values, errors);
         self.layout.indicator = indicator;
@@ -186,13 +220,13 @@ impl<B: AsRef<[f32]> + AsMut<[f32]>, const D: usize> Hierarchy<B, D> {
     }
 }
 
-impl<B: AsRef<[f32]>, const D: usize> Hierarchy<B, D> {
+impl<B: AsRef<[f32]>, const D: usize> Projector<B, D> {
     /// The field with all its detail, of which the result's methods then take less.
     pub fn project(&self) -> Projected<'_, D> {
         Projected::new(self.layout, self.key_frame(), None)
     }
 
-    /// As [`Hierarchy::project`], at a time between this field, at 0, and a later one, at 1.
+    /// As [`Projector::project`], at a time between this field, at 0, and a later one, at 1.
     pub fn project_between<'a>(
         &'a self,
         later: &'a Self,
@@ -221,16 +255,16 @@ impl<B: AsRef<[f32]>, const D: usize> Hierarchy<B, D> {
     }
 
     fn key_frame(&self) -> KeyFrame<'_> {
-        let samples = self.layout.lattice.shape.samples() as usize;
+        let samples = self.layout.lattice.shape.sample_count() as usize;
         let (values, rest) = self.buffer.as_ref().split_at(samples);
         let (errors, reaches) = rest.split_at(samples);
         KeyFrame { values, errors, reaches }
     }
 }
 
-impl<B, const D: usize> fmt::Debug for Hierarchy<B, D> {
+impl<B, const D: usize> fmt::Debug for Projector<B, D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Hierarchy")
+        f.debug_struct("Projector")
             .field("shape", &self.layout.shape.sizes())
             .field("indicator", &self.layout.indicator)
             .finish_non_exhaustive()

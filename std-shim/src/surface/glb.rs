@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Layer, bounds, colour, far_centre, fitting, write_floats};
+use super::{Layer, bounds, colour, far_centre, fitting, plain, write_floats};
 
 /// The bytes of a position, a normal or a triangle.
 const TRIPLE: usize = 12;
@@ -14,7 +14,7 @@ const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 pub(super) fn write(layers: &[Layer], out: &mut impl Write) -> io::Result<()> {
     // glTF has no empty arrays, and its positions are `f32` below a node's `f64` translation.
     let layers: Vec<_> =
-        layers.iter().filter(|layer| !layer.mesh.triangles.is_empty()).copied().collect();
+        layers.iter().filter(|(_, mesh)| !mesh.triangles.is_empty()).copied().collect();
     let centre = far_centre(&layers).unwrap_or_default();
     let local = |vertex: &[f64; 3]| [0, 1, 2].map(|axis| (vertex[axis] - centre[axis]) as f32);
     let (mut json, buffer_len) = describe(&layers, centre, local);
@@ -27,7 +27,7 @@ pub(super) fn write(layers: &[Layer], out: &mut impl Write) -> io::Result<()> {
     if !layers.is_empty() {
         out.write_all([(buffer_len as u32).to_le_bytes(), *b"BIN\0"].as_flattened())?;
     }
-    for Layer { mesh, .. } in layers {
+    for (_, mesh) in layers {
         let mut triples = mesh.vertices.iter().map(local).chain(mesh.vertex_normals());
         triples.try_for_each(|triple| write_floats(triple, out))?;
         for triangle in &mesh.triangles {
@@ -46,8 +46,8 @@ fn describe(
     let [mut nodes, mut meshes, mut materials, mut views, mut accessors] =
         [const { Vec::new() }; 5];
     let mut len = 0;
-    for (index, layer @ Layer { mesh, .. }) in layers.iter().enumerate() {
-        let (name, first) = (layer.plain_name(), accessors.len());
+    for (index, (name, mesh)) in layers.iter().enumerate() {
+        let (name, first) = (plain(name), accessors.len());
         let (normals, indices) = (first + 1, first + 2);
         nodes.push(format!(r#"{{"name":"{name}","mesh":{index},"translation":{centre:?}}}"#));
         meshes.push(format!(

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Layer, colour, far_centre, fitting, total, write_floats};
+use super::{Layer, colour, far_centre, fitting, plain, total, write_floats};
 
 pub(super) fn write_ply(layers: &[Layer], out: &mut impl Write) -> io::Result<()> {
     let (is_far, is_coloured) = (far_centre(layers).is_some(), layers.len() > 1);
@@ -18,7 +18,7 @@ pub(super) fn write_ply(layers: &[Layer], out: &mut impl Write) -> io::Result<()
     }
     let faces = total(layers, |mesh| mesh.triangles.len());
     writeln!(out, "element face {faces}\nproperty list uchar uint vertex_indices\nend_header")?;
-    for (index, Layer { mesh, .. }) in layers.iter().enumerate() {
+    for (index, (_, mesh)) in layers.iter().enumerate() {
         let colour = colour(index, layers.len());
         for (vertex, normal) in mesh.vertices.iter().zip(mesh.vertex_normals()) {
             if is_far {
@@ -33,7 +33,7 @@ pub(super) fn write_ply(layers: &[Layer], out: &mut impl Write) -> io::Result<()
         }
     }
     let mut first = 0;
-    for Layer { mesh, .. } in layers {
+    for (_, mesh) in layers {
         for triangle in &mesh.triangles {
             out.write_all(&[3])?;
             out.write_all(triangle.map(|vertex| (first + vertex).to_le_bytes()).as_flattened())?;
@@ -46,7 +46,7 @@ pub(super) fn write_ply(layers: &[Layer], out: &mut impl Write) -> io::Result<()
 pub(super) fn write_stl(layers: &[Layer], out: &mut impl Write) -> io::Result<()> {
     write!(out, "{:80}", "Supercube")?;
     out.write_all(&fitting(total(layers, |mesh| mesh.triangles.len()))?.to_le_bytes())?;
-    for Layer { mesh, .. } in layers {
+    for (_, mesh) in layers {
         for &triangle in &mesh.triangles {
             write_floats(mesh.normal(triangle), out)?;
             for vertex in triangle {
@@ -60,8 +60,8 @@ pub(super) fn write_stl(layers: &[Layer], out: &mut impl Write) -> io::Result<()
 
 pub(super) fn write_obj(layers: &[Layer], out: &mut impl Write) -> io::Result<()> {
     let (is_far, mut first) = (far_centre(layers).is_some(), 1);
-    for layer @ Layer { mesh, .. } in layers {
-        writeln!(out, "o {}", layer.plain_name())?;
+    for (name, mesh) in layers {
+        writeln!(out, "o {}", plain(name))?;
         for &[x, y, z] in &mesh.vertices {
             if is_far {
                 writeln!(out, "v {x} {y} {z}")?;

@@ -1,8 +1,7 @@
 //! The values of flags.
 
-use supercube::text::{Amount, parse_bytes, parse_numbers, parse_shape};
-
-use crate::support::refused;
+use super::refused;
+use crate::text::flags::{Amount, parse_bytes, parse_numbers, parse_shape};
 
 #[test]
 fn sizes() {

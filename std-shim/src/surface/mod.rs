@@ -1,16 +1,31 @@
-//! Writes triangles as PLY, STL, OBJ or glTF, and a tree's cells for ParaView.
+//! The core's surfaces, isolines and rays, and files for triangles and cells.
+//!
+//! ```
+//! use supercube::surface::{Isosurface, Mesh, write_meshes};
+//! use supercube::{BuildOptions, Scube, Threads, Volume};
+//!
+//! let scube = Scube::build::<3>(&Volume::open("samples/brain.nrrd")?, BuildOptions::default())?;
+//! let mut mesh = Mesh::default();
+//! Isosurface::new(60.0).extract(&scube.field()?, &Threads, &mut mesh);
+//! assert!(mesh.is_closed());
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("brain.ply");
+//! write_meshes(path, &[("cortex", &mesh)])?;
+//! # Ok::<(), supercube::Error>(())
+//! ```
 
 mod glb;
-mod plain;
+mod lists;
 mod vtu;
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-pub use supercube_core::surface::{Inside, Isosurface, Mesh, Patchwork, Sink, Tetrahedra, heights};
+#[doc(no_inline)]
+pub use supercube_core::surface::*;
 
 pub use self::vtu::{write_cells, write_simplices};
-use crate::output::write_atomically;
+use crate::output::{extension, write_atomically};
 use crate::{Error, Result};
 
 /// A mesh that lies this many times its own size from the origin loses too much as `f32`.
@@ -18,8 +33,7 @@ const FAR: f64 = 32.0;
 
 /// A file format for triangles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum MeshFormat {
+pub(crate) enum MeshFormat {
     /// Binary PLY with normals. Several layers differ in their vertices' colours.
     Ply,
     /// Binary STL, which has neither shared vertices nor more than `f32`'s precision.
@@ -30,23 +44,17 @@ pub enum MeshFormat {
     Glb,
 }
 
-/// One of the meshes in a file.
-#[derive(Clone, Copy, Debug)]
-pub struct Layer<'a> {
-    /// What formats with names call it. Characters other than letters, digits and `+-._` become `_`.
-    pub name: &'a str,
-    /// The triangles.
-    pub mesh: &'a Mesh,
-}
+/// One of the meshes in a file, after its name.
+pub(crate) type Layer<'a> = (&'a str, &'a Mesh);
 
 impl MeshFormat {
     /// The format that a file's name asks for.
     pub fn of(path: &Path) -> Result<Self> {
-        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("ply") => Ok(Self::Ply),
-            Some("stl") => Ok(Self::Stl),
-            Some("obj") => Ok(Self::Obj),
-            Some("glb") => Ok(Self::Glb),
+        match extension(path).as_str() {
+            "ply" => Ok(Self::Ply),
+            "stl" => Ok(Self::Stl),
+            "obj" => Ok(Self::Obj),
+            "glb" => Ok(Self::Glb),
             _ => Err(Error::at(path, "unknown format; end the name with .ply, .stl, .obj or .glb")),
         }
     }
@@ -54,17 +62,19 @@ impl MeshFormat {
     /// Writes the layers to `out`, in many small pieces: give it a buffered writer.
     pub fn write(self, layers: &[Layer], mut out: impl Write) -> io::Result<()> {
         match self {
-            Self::Ply => plain::write_ply(layers, &mut out),
-            Self::Stl => plain::write_stl(layers, &mut out),
-            Self::Obj => plain::write_obj(layers, &mut out),
+            Self::Ply => lists::write_ply(layers, &mut out),
+            Self::Stl => lists::write_stl(layers, &mut out),
+            Self::Obj => lists::write_obj(layers, &mut out),
             Self::Glb => glb::write(layers, &mut out),
         }
     }
 }
 
-/// Writes meshes in the format that the extension of `path` names. The file appears only when it
-/// is complete.
-pub fn write_meshes(path: impl AsRef<Path>, layers: &[Layer]) -> Result<()> {
+/// Writes meshes in the format that the extension of `path` names: `.ply`, `.stl`, `.obj` or `.glb`.
+/// A failure leaves an existing file as it was.
+///
+/// Each mesh has a name, in which characters other than letters, digits and `+-._` become `_`.
+pub fn write_meshes(path: impl AsRef<Path>, layers: &[(&str, &Mesh)]) -> Result<()> {
     let format = MeshFormat::of(path.as_ref())?;
     write_atomically(path, |file| {
         let mut out = BufWriter::with_capacity(1 << 18, file);
@@ -73,15 +83,13 @@ pub fn write_meshes(path: impl AsRef<Path>, layers: &[Layer]) -> Result<()> {
     })
 }
 
-impl Layer<'_> {
-    fn plain_name(&self) -> String {
-        self.name.replace(|c: char| !c.is_ascii_alphanumeric() && !"+-._".contains(c), "_")
-    }
+fn plain(name: &str) -> String {
+    name.replace(|c: char| !c.is_ascii_alphanumeric() && !"+-._".contains(c), "_")
 }
 
 /// The centre of meshes that lie too far from the origin for `f32`, as in a map's coordinates.
 pub(crate) fn far_centre(layers: &[Layer]) -> Option<[f64; 3]> {
-    let [min, max] = bounds(layers.iter().flat_map(|layer| layer.mesh.vertices.iter().copied()));
+    let [min, max] = bounds(layers.iter().flat_map(|(_, mesh)| mesh.vertices.iter().copied()));
     let size = (0..3).fold(0.0, |size: f64, axis| size.max(max[axis] - min[axis]));
     let centre = [0, 1, 2].map(|axis| min[axis].midpoint(max[axis]));
     centre.iter().any(|part| part.abs() > FAR * size).then_some(centre)
@@ -106,7 +114,7 @@ fn colour(layer: usize, layers: usize) -> [u8; 3] {
 }
 
 fn total(layers: &[Layer], count: impl Fn(&Mesh) -> usize) -> usize {
-    layers.iter().map(|layer| count(layer.mesh)).sum()
+    layers.iter().map(|(_, mesh)| count(mesh)).sum()
 }
 
 /// A count or a length for a field of 32 bits.

@@ -1,13 +1,13 @@
-//! The values of flags. Each function, and [`Amount`], serves as a clap value parser.
+//! Flags that are numbers, sizes and lists.
 
 use std::str::FromStr;
 
-use super::number::{may_group_thousands, number};
 use crate::error::{bail, quoted};
+use crate::text::number::{may_group_thousands, number};
 use crate::{Error, Result};
 
 /// Reads a finite number such as `-3`, `1e-3`, `0.5` or `0,5`.
-pub fn parse_number(text: &str) -> Result<f64> {
+pub(crate) fn parse_number(text: &str) -> Result<f64> {
     let text = text.trim();
     if may_group_thousands(text) {
         let (whole, decimal) = (text.replace(',', ""), text.replace(',', "."));
@@ -20,7 +20,7 @@ pub fn parse_number(text: &str) -> Result<f64> {
 }
 
 /// Reads finite numbers with commas, semicolons or spaces between them: `-1.5,0,2e3`.
-pub fn parse_numbers(text: &str) -> Result<Vec<f64>> {
+pub(crate) fn parse_numbers(text: &str) -> Result<Vec<f64>> {
     let text = text.trim().trim_start_matches(['(', '[']).trim_end_matches([')', ']']);
     match [';', ','].into_iter().find(|&separator| text.contains(separator)) {
         Some(separator) => text.split(separator).map(parse_number).collect(),
@@ -30,7 +30,7 @@ pub fn parse_numbers(text: &str) -> Result<Vec<f64>> {
 }
 
 /// Reads a shape, x first: `256,256,128` or `256x256x128`.
-pub fn parse_shape(text: &str) -> Result<Vec<usize>> {
+pub(crate) fn parse_shape(text: &str) -> Result<Vec<usize>> {
     let sizes = parse_numbers(&text.replace(['x', 'X', '×'], ",")).unwrap_or_default();
     if sizes.is_empty() || sizes.iter().any(|&size| size < 1.0 || size.fract() != 0.0) {
         bail!("{} is not a shape; write whole numbers, x first, like 256,256,128", quoted(text));
@@ -41,7 +41,7 @@ pub fn parse_shape(text: &str) -> Result<Vec<usize>> {
 /// Reads a count of bytes such as `4096`, `64KB`, `64 KiB` or `1.5 MB`.
 ///
 /// KB, MB, GB and TB are powers of 1000, and KiB, MiB, GiB and TiB are powers of 1024.
-pub fn parse_bytes(text: &str) -> Result<u64> {
+pub(crate) fn parse_bytes(text: &str) -> Result<u64> {
     let digits = text.trim().trim_end_matches(char::is_alphabetic);
     let unit = text.trim()[digits.len()..].to_ascii_lowercase();
     let prefix = unit.trim_end_matches("bytes").trim_end_matches("byte").trim_end_matches('b');
@@ -60,7 +60,7 @@ pub fn parse_bytes(text: &str) -> Result<u64> {
 
 /// A number that is not negative, or a percentage of something: `1e-3`, `0.5%`, `0.5 %`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Amount {
+pub(crate) enum Amount {
     /// The number itself.
     Absolute(f64),
     /// So many hundredths of a whole.
@@ -87,5 +87,43 @@ impl FromStr for Amount {
             bail!("{} is negative; give 0 or more", quoted(text));
         }
         Ok(if percent.is_some() { Self::Percent(value) } else { Self::Absolute(value) })
+    }
+}
+
+/// Reads a number, which may be infinite or NaN.
+pub(crate) fn parse_nodata(text: &str) -> Result<f64> {
+    text.trim().parse().or_else(|_| parse_number(text))
+}
+
+/// Reads `V[,V...]`, and keeps each value once.
+pub(crate) fn parse_values(text: &str) -> Result<Vec<f32>> {
+    let mut values = Vec::new();
+    for value in parse_numbers(text)?.into_iter().map(|value| value as f32) {
+        if !value.is_finite() {
+            bail!("{} is past the range of a field's values", quoted(text));
+        } else if !values.contains(&value) {
+            values.push(value);
+        }
+    }
+    Ok(values)
+}
+
+pub(crate) fn parse_array<const N: usize>(text: &str) -> Result<[f64; N]> {
+    let wanted =
+        if N == 1 { "one number".into() } else { format!("{N} numbers with commas between") };
+    parse_numbers(text)?.try_into().map_err(|_| Error::new(format_args!("write {wanted}")))
+}
+
+pub(crate) fn parse_blend(text: &str) -> Result<f32> {
+    match parse_number(text)? as f32 {
+        blend @ 1.0..=f32::MAX => Ok(blend),
+        _ => bail!("write a factor of 1 or more, such as 2"),
+    }
+}
+
+pub(crate) fn parse_time(text: &str) -> Result<f32> {
+    match parse_number(text)? as f32 {
+        time @ 0.0..=1.0 => Ok(time),
+        _ => bail!("write a time from 0 to 1"),
     }
 }

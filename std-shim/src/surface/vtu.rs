@@ -119,16 +119,11 @@ fn write_grid(path: &Path, kind: &Kind, gather: &dyn Fn() -> Result<Grid>) -> Re
     })
 }
 
-fn gather<const D: usize, T: Tree<D>>(tree: &T, wide: &[usize]) -> Result<Grid> {
-    let (mut grid, placement, mut pending) = (Grid::default(), tree.placement(), vec![tree.root()]);
+fn gather<const D: usize>(tree: &impl Tree<D>, wide: &[usize]) -> Result<Grid> {
+    let (mut grid, placement) = (Grid::default(), tree.placement());
     // A hexahedron must not be inside out.
     let mirror = if wide.len() == 3 && placement.is_mirrored() { 4 } else { 0 };
-    while let Some(node) = pending.pop() {
-        if !tree.is_leaf(&node) {
-            pending.extend((0..1 << D).rev().filter_map(|corner| tree.child(&node, corner)));
-            continue;
-        }
-        let cell = tree.cell(&node);
+    for cell in tree.leaves() {
         grid.levels.push(cell.level() as u8);
         for order in &VTK_ORDER[..1 << wide.len()] {
             let (mut sample, mut corner) = ([0; 3], 0);
