@@ -1,8 +1,20 @@
-/* Reads .scube files in place: a continuous scalar field with a guaranteed error.
+/* Reads .scube files in place: continuous scalar fields with a guaranteed error.
+ *
+ *     supercube_field field;
+ *     const float point[3] = {30.5f, 54.25f, 45.0f};
+ *     float value;
+ *     supercube_status status = supercube_open(&field, bytes, len);
+ *     if (status == SUPERCUBE_OK) status = supercube_eval(&field, point, &value);
+ *     if (status != SUPERCUBE_OK) fprintf(stderr, "%s\n", supercube_message(status));
+ *
+ * A point, direction or gradient has as many numbers as the field has axes, x first. Points are in
+ * grid coordinates: the samples lie at 0, 1, ... n - 1.
  *
  * No function allocates, keeps state or blocks, so threads and interrupts may share an open field.
- * A point has as many coordinates as the field has axes, x first, and the samples lie at
- * 0, 1, ... n - 1. A null pointer is refused. No output may overlap another argument. */
+ * A null pointer is refused. No output may overlap another argument.
+ *
+ * Later versions may add functions and status codes, and put members where `reserved` is now. The
+ * size of each struct, the place of each member and the number of each code stay as they are. */
 
 #ifndef SUPERCUBE_H
 #define SUPERCUBE_H
@@ -10,85 +22,123 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* The library's version, for `#if` around what a later one adds. */
+#define SUPERCUBE_VERSION_MAJOR 0
+#define SUPERCUBE_VERSION_MINOR 1
+
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-/* One of the codes below. It is no enum, whose size would depend on the compiler's flags. */
+/* SUPERCUBE_OK, or an error: one of the codes below or of a later version. It is no enum, whose
+ * size would depend on the compiler's flags. */
 typedef int32_t supercube_status;
 
 enum {
-    SUPERCUBE_OK = 0,
-    SUPERCUBE_POINTER = 1,       /* a null or misaligned pointer, or an impossible count */
-    SUPERCUBE_NOT_OPEN = 2,      /* the field is zeroed, or failed to open */
-    SUPERCUBE_NOT_SCUBE = 3,     /* the bytes are something else */
-    SUPERCUBE_NEWER_VERSION = 4, /* the format is newer than this library */
-    SUPERCUBE_DIMENSIONS = 5,    /* the library was built without that number of axes */
-    SUPERCUBE_TRUNCATED = 6,     /* the bytes end too soon */
-    SUPERCUBE_DAMAGED = 7,       /* a checksum does not match */
-    SUPERCUBE_INVALID = 8,       /* a part of the file is impossible or unknown */
-    SUPERCUBE_PLACEMENT = 9      /* the map to the world cannot be inverted */
+    SUPERCUBE_OK = 0,                  /* no error */
+    SUPERCUBE_ERROR_POINTER = 1,       /* a null or misaligned pointer, or an impossible count */
+    SUPERCUBE_ERROR_NOT_OPEN = 2,      /* the field is zeroed, or failed to open */
+    SUPERCUBE_ERROR_NOT_SCUBE = 3,     /* the bytes are something else */
+    SUPERCUBE_ERROR_NEWER_VERSION = 4, /* the format is newer than this library */
+    SUPERCUBE_ERROR_DIMENSIONS = 5,    /* the library was built without that number of axes */
+    SUPERCUBE_ERROR_TRUNCATED = 6,     /* the bytes end too soon */
+    SUPERCUBE_ERROR_DAMAGED = 7,       /* a checksum does not match */
+    SUPERCUBE_ERROR_INVALID = 8,       /* a part of the file is impossible or unknown */
+    SUPERCUBE_ERROR_PLACEMENT = 9,     /* the map to the world cannot be inverted */
+    SUPERCUBE_ERROR_UNSUPPORTED = 10   /* a kind of .scube file that this library does not read */
 };
 
 /* An open field. It may be copied, and needs no closing. */
 typedef struct supercube_field {
-    uint64_t opaque[32];
+    uint64_t opaque[8 * sizeof(void *)]; /* for the library alone */
 } supercube_field;
 
+/* What supercube_describe tells. A point's place in the world is
+ * origin + x * axes[0] + y * axes[1] + z * axes[2]. */
 typedef struct supercube_info {
-    uint32_t dimensions; /* the number of axes: 1, 2 or 3 */
-    uint32_t shape[3];   /* the samples along each axis; 1 past the last axis */
-    uint32_t period[3];  /* after how many steps an axis repeats, or 0 */
-    uint32_t level;      /* the finest level there: 0, or more for a coarser prefix */
-    uint32_t complete;   /* 1 if the whole file is there */
-    float max_error;     /* the largest difference from the source; a prefix has its own */
-    float min, max;      /* the source's range */
-    double origin[3];    /* world = origin + x * axes[0] + y * axes[1] + z * axes[2] */
-    double axes[3][3];
+    double origin[3];      /* the first sample's place in the world */
+    double axes[3][3];     /* for each axis, the step in the world from one sample to the next */
+    uint32_t dimensions;   /* the number of axes: 1, 2 or 3 */
+    uint32_t shape[3];     /* the samples along each axis; 1 past the last axis */
+    uint32_t periods[3];   /* after how many steps each axis repeats; 0 if it does not */
+    uint32_t level;        /* the finest cells are 2^level steps wide; 0 but for a prefix */
+    uint32_t complete;     /* 1 if the whole file is there, else 0 */
+    uint32_t has_missing;  /* 1 if some samples are missing, so that queries near them give NaN */
+    float max_error;       /* the largest difference from the source, or INFINITY if unmeasured */
+    float min;             /* the source's smallest value */
+    float max;             /* the source's largest value */
+    uint32_t reserved[27]; /* not to be read */
 } supercube_info;
 
-/* Where a ray crosses a level set. All of it is 0 for a miss, and so are axes past the last. */
+/* Where a ray crosses a level set. A miss gives zeros, and so do axes past the last. */
 typedef struct supercube_hit {
-    uint32_t found;  /* 1 if there is a crossing */
-    uint32_t rising; /* 1 if the ray passes into the values above the level */
-    float t;         /* the point is origin + t * direction */
-    float point[3];
-    float normal[3]; /* of unit length in grid coordinates, towards lower values */
+    uint32_t found;       /* 1 if there is a crossing, else 0 */
+    uint32_t rising;      /* 1 if the ray passes into the values above the level, else 0 */
+    float t;              /* the point is origin + t * direction */
+    float point[3];       /* in grid coordinates */
+    float normal[3];      /* of unit length in grid coordinates, towards lower values */
+    uint32_t reserved[7]; /* not to be read */
 } supercube_hit;
 
-/* Checks a file and opens it. The bytes are not copied: they need no alignment, and must stay as
- * they are while the field is used. Bytes after the file's end are ignored. */
+/* Checks a whole file and opens it. The bytes are not copied: they need no alignment, and must stay
+ * as they are while the field is used. Bytes after the file's end are ignored. */
 supercube_status supercube_open(supercube_field *field, const void *bytes, size_t len);
 
-/* Opens the first bytes of a file as the finest field that they hold whole. */
+/* Opens the first bytes of a file as the finest field that they hold whole, which has its own
+ * `max_error` and `level`. Too few bytes for any field are SUPERCUBE_ERROR_TRUNCATED.
+ *
+ *     if (supercube_open_prefix(&field, download, received) == SUPERCUBE_OK) draw(&field); */
 supercube_status supercube_open_prefix(supercube_field *field, const void *bytes, size_t len);
 
-/* The field's shape, error, range and place in the world. */
+/* The field's shape, error, range and place in the world.
+ *
+ *     supercube_info info;
+ *     if (supercube_describe(&field, &info) == SUPERCUBE_OK) printf("%g\n", info.max_error); */
 supercube_status supercube_describe(const supercube_field *field, supercube_info *info);
 
 /* The value at a point. A point outside is clamped to the domain, or wrapped along a periodic
  * axis. The value is NaN if a coordinate is, or if it depends on a missing sample. */
 supercube_status supercube_eval(const supercube_field *field, const float *point, float *value);
 
-/* The value, and its derivative per grid step along each axis. */
-supercube_status supercube_gradient(const supercube_field *field, const float *point, float *value,
-                                    float *gradient);
+/* The value at a point, and its derivative per grid step along each axis.
+ *
+ *     float value, gradient[3];
+ *     status = supercube_eval_with_gradient(&field, point, &value, gradient); */
+supercube_status supercube_eval_with_gradient(const supercube_field *field, const float *point,
+                                              float *value, float *gradient);
 
-/* The values at `count` points that follow one another: faster than one by one, and the same. */
+/* The values at `count` points that follow one another: faster than one by one, and the same. It
+ * takes about 50 KB of stack, except on a target without an operating system.
+ *
+ *     const float points[] = {1, 2, 3, 4, 5, 6};
+ *     float values[2];
+ *     status = supercube_eval_many(&field, points, 2, values); */
 supercube_status supercube_eval_many(const supercube_field *field, const float *points,
                                      size_t count, float *values);
 
-/* The first point origin + t * direction, for t from 0 to `limit` (which may be INFINITY), at
- * which the field crosses `value`. The ray may start outside. It passes through missing samples,
- * and does not wrap around a periodic axis. */
+/* The first point origin + t * direction, for t from 0 to `limit`, at which the field crosses
+ * `value`. A miss is no error. The ray may start outside. It passes through missing samples, and
+ * does not wrap around a periodic axis.
+ *
+ *     const float origin[3] = {45, -20, 45}, direction[3] = {0, 1, 0};
+ *     supercube_hit hit;
+ *     status = supercube_cast_ray(&field, origin, direction, INFINITY, 60.0f, &hit); */
 supercube_status supercube_cast_ray(const supercube_field *field, const float *origin,
                                     const float *direction, float limit, float value,
                                     supercube_hit *hit);
 
-/* The point at a place in the world, such as a longitude and latitude. */
+/* The point at a place in the world. Both have as many coordinates as the field has axes.
+ *
+ *     const double greenwich[2] = {0.0, 51.48};
+ *     float point[2];
+ *     status = supercube_to_grid(&geoid, greenwich, point); */
 supercube_status supercube_to_grid(const supercube_field *field, const double *world, float *point);
 
-/* One line that explains a status. It is never null, and lasts for ever. */
+/* A point's place in the world: the reverse of supercube_to_grid. */
+supercube_status supercube_to_world(const supercube_field *field, const float *point,
+                                    double *world);
+
+/* One line that explains any status. It is never null, and lasts for ever. Its words may change. */
 const char *supercube_message(supercube_status status);
 
 #ifdef __cplusplus

@@ -5,7 +5,7 @@ use supercube_core::{Error, Field, dimensions};
 use super::{Status, checked};
 
 /// The size of `supercube_field`, with room for the reader to grow.
-const HANDLE_LEN: usize = 256;
+const HANDLE_LEN: usize = 64 * size_of::<usize>();
 /// Tells an open handle from zeroed memory and from one that failed to open.
 const OPEN: u32 = u32::from_le_bytes(*b"SCUB");
 

@@ -52,36 +52,42 @@ unsafe extern "C" fn supercube_open_prefix(
     report(|| unsafe { Handle::open(field, bytes, len, false) })
 }
 
-/// `supercube_info`
+/// `supercube_info`. A new member takes its room from `reserved`.
 #[repr(C)]
 struct Info {
+    origin: [f64; 3],
+    axes: [[f64; 3]; 3],
     dimensions: u32,
     shape: [u32; 3],
-    period: [u32; 3],
+    periods: [u32; 3],
     level: u32,
     complete: u32,
+    has_missing: u32,
     max_error: f32,
     min: f32,
     max: f32,
-    origin: [f64; 3],
-    axes: [[f64; 3]; 3],
+    reserved: [u32; 27],
 }
+
+const _: () = assert!(size_of::<Info>() == 256);
 
 impl Info {
     fn of<const D: usize>(field: &Field<D>) -> Self {
         let (sizes, summary, placement) =
             (field.shape().sizes(), field.summary(), field.placement());
         Self {
+            origin: placement.origin,
+            axes: placement.axes,
             dimensions: D as u32,
             shape: array::from_fn(|axis| sizes.get(axis).map_or(1, |&size| size as u32)),
-            period: array::from_fn(|axis| field.period(axis).unwrap_or(0) as u32),
+            periods: array::from_fn(|axis| field.period(axis).unwrap_or(0) as u32),
             level: field.level(),
             complete: field.is_complete().into(),
+            has_missing: field.has_missing().into(),
             max_error: field.max_error(),
             min: summary.min,
             max: summary.max,
-            origin: placement.origin,
-            axes: placement.axes,
+            reserved: [0; 27],
         }
     }
 }
@@ -103,7 +109,7 @@ unsafe extern "C" fn supercube_eval(
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn supercube_gradient(
+unsafe extern "C" fn supercube_eval_with_gradient(
     field: *const Handle,
     point: *const f32,
     value: *mut f32,
@@ -152,6 +158,24 @@ unsafe extern "C" fn supercube_to_grid(
     report(|| unsafe {
         with_field!(Handle::field(field)?, field => {
             write(point.cast(), to_grid(field, read(world.cast())?)?)
+        })
+    })
+}
+
+fn to_world<const D: usize>(field: &Field<D>, point: [f32; D]) -> [f64; D] {
+    let world = field.placement().to_world(point.map(f64::from));
+    array::from_fn(|axis| world[axis])
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn supercube_to_world(
+    field: *const Handle,
+    point: *const f32,
+    world: *mut f64,
+) -> Status {
+    report(|| unsafe {
+        with_field!(Handle::field(field)?, field => {
+            write(world.cast(), to_world(field, read(point.cast())?))
         })
     })
 }

@@ -4,24 +4,25 @@ use core::ffi::{CStr, c_char};
 
 use supercube_core::Error;
 
-/// `supercube_status`
+/// `supercube_status`. Compiled programs hold these numbers, so a new one goes at the end.
 #[derive(Clone, Copy)]
 #[repr(i32)]
 pub enum Status {
-    Ok,
-    Pointer,
-    NotOpen,
-    NotScube,
-    NewerVersion,
-    Dimensions,
-    Truncated,
-    Damaged,
-    Invalid,
-    Placement,
+    Ok = 0,
+    Pointer = 1,
+    NotOpen = 2,
+    NotScube = 3,
+    NewerVersion = 4,
+    Dimensions = 5,
+    Truncated = 6,
+    Damaged = 7,
+    Invalid = 8,
+    Placement = 9,
+    Unsupported = 10,
 }
 
 /// In the order of [`Status`].
-const MESSAGES: [&CStr; 10] = [
+const MESSAGES: [&CStr; 11] = [
     c"no error",
     c"a pointer is null or misaligned, or a count is impossible",
     c"the field is not open",
@@ -32,6 +33,7 @@ const MESSAGES: [&CStr; 10] = [
     c"the file is damaged: a checksum does not match; copy it again",
     c"the file has an invalid or unknown part; build it again",
     c"the field's placement in the world cannot be inverted",
+    c"this reader takes only octrees; build the file without --hierarchy",
 ];
 
 impl From<Error> for Status {
@@ -42,6 +44,7 @@ impl From<Error> for Status {
             Error::Dimensions(_) => Self::Dimensions,
             Error::Truncated => Self::Truncated,
             Error::Damaged => Self::Damaged,
+            Error::Layout(_) => Self::Unsupported,
             _ => Self::Invalid,
         }
     }
