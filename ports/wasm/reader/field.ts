@@ -1,4 +1,5 @@
-import { type Bytes, SupercubeError, type Wasm } from "./wasm.js";
+import { SupercubeError } from "./error.js";
+import type { Wasm } from "./wasm.js";
 
 /** The size of `supercube_field`. The file's bytes follow it in the same allocation. */
 const HANDLE_LEN = 256;
@@ -11,70 +12,83 @@ const forgotten = new FinalizationRegistry<() => void>((free) => free());
 /** A rectangle in a plane of the grid. Its own two axes are the remaining ones, in their order. */
 export interface SliceOptions {
   /** In 3D, the axis that the plane cuts: 0, 1 or 2. The default is 2, which is z. */
-  axis?: number;
+  axis?: number | undefined;
   /** Where on that axis, also between samples. The default is its middle sample. */
-  at?: number;
+  at?: number | undefined;
   /** The grid coordinates of the first value. The default is the first sample. */
-  from?: readonly [number, number];
+  from?: readonly [number, number] | undefined;
   /** The grid coordinates of the last value. The default is the last sample. */
-  to?: readonly [number, number];
+  to?: readonly [number, number] | undefined;
   /** The width and height. The default is one value a grid step. */
-  size?: readonly [number, number];
+  size?: readonly [number, number] | undefined;
 }
 
+/** What {@link Field.slice} gives. Later versions may add members. */
 export interface Slice {
-  width: number;
-  height: number;
+  /** The number of values in a row. */
+  readonly width: number;
+  /** The number of rows. */
+  readonly height: number;
   /** Row by row. */
-  values: Float32Array;
+  readonly values: Float32Array;
 }
 
-/** Where a ray crosses a level set. */
+/** What {@link Field.castRay} takes beside the ray and the value. */
+export interface RayOptions {
+  /** The largest `t`. By default the ray has no end. */
+  limit?: number | undefined;
+}
+
+/** Where a ray crosses a level set. Later versions may add members. */
 export interface Hit {
   /** The point is `origin + t * direction`. */
-  t: number;
-  point: number[];
+  readonly t: number;
+  /** In grid coordinates. */
+  readonly point: number[];
   /** Of unit length in grid coordinates, towards lower values. */
-  normal: number[];
+  readonly normal: number[];
   /** Whether the ray passes into the values above the level. */
-  rising: boolean;
+  readonly rising: boolean;
 }
 
 /**
- * A continuous function over a grid of 1, 2 or 3 axes. Points are in grid coordinates, x first:
- * the samples lie at 0, 1, … n − 1.
+ * A continuous function over a grid of 1, 2 or 3 axes, from `open` or `openPrefix`.
+ *
+ * A point has as many numbers as the field has axes, x first. It is in grid coordinates, in which
+ * the samples lie at 0, 1, … n − 1, and is rounded to 32-bit floats.
  */
 export class Field {
   /** The number of samples along each axis, x first. */
   readonly shape: readonly number[];
-  /** After how many steps each axis repeats, or 0. */
-  readonly period: readonly number[];
-  /** The largest difference from the source. A prefix has its own. */
+  /** After how many steps each axis repeats, or `null` if it does not. */
+  readonly periods: readonly (number | null)[];
+  /** The largest difference from the source, or `Infinity` if unmeasured. A prefix has its own. */
   readonly maxError: number;
   /** The source's smallest value. */
   readonly min: number;
   /** The source's largest value. */
   readonly max: number;
-  /** The finest level that the bytes reach: 0, or more for a coarser prefix. */
+  /** The finest cells are `2 ** level` steps wide. It is 0 but for a prefix. */
   readonly level: number;
   /** Whether the whole file is there. */
   readonly complete: boolean;
-  /** The first sample's place in the world. */
+  /** Whether some samples are missing, so that queries near them give NaN. */
+  readonly hasMissing: boolean;
+  /** The first sample's place in the world, as three numbers: a 2D field may lie in space. */
   readonly origin: readonly number[];
-  /** For each axis, the step in the world from one sample to the next. */
+  /** For each axis, the step in the world from one sample to the next, as three numbers. */
   readonly axes: readonly (readonly number[])[];
 
+  /** @internal */
+  protected readonly wasm: Wasm;
   #handle: number;
   readonly #free: () => void;
 
-  constructor(
-    protected readonly wasm: Wasm,
-    bytes: Bytes,
-    extent: "whole" | "prefix",
-  ) {
+  /** @internal */
+  constructor(wasm: Wasm, file: Uint8Array, extent: "whole" | "prefix") {
+    this.wasm = wasm;
     const { supercube_open, supercube_open_prefix, supercube_describe, supercube_free } =
       wasm.functions;
-    const file = asUint8Array(bytes);
     const len = HANDLE_LEN + file.length;
     const handle = (this.#handle = wasm.allocate(len));
     this.#free = supercube_free.bind(null, handle, len);
@@ -87,20 +101,25 @@ export class Field {
 
     // The layout is that of `supercube_info`.
     wasm.check(supercube_describe(handle, wasm.scratch));
-    const words = [...new Uint32Array(wasm.buffer, wasm.scratch, 9)];
-    const doubles = [...new Float64Array(wasm.buffer, wasm.scratch + 48, 12)];
-    this.shape = Object.freeze(words.slice(1, 1 + words[0]));
-    this.period = words.slice(4, 4 + words[0]);
-    this.level = words[7];
-    this.complete = words[8] === 1;
-    [this.maxError, this.min, this.max] = wasm.floats.subarray(9, 12);
-    this.origin = doubles.slice(0, 3);
-    this.axes = this.shape.map((_, axis) => doubles.slice(3 + 3 * axis, 6 + 3 * axis));
+    const doubles = [...new Float64Array(wasm.buffer, wasm.scratch, 12)];
+    const [axes, ...words] = new Uint32Array(wasm.buffer, wasm.scratch + 96, 10);
+    const vector = (i: number): readonly number[] => Object.freeze(doubles.slice(3 * i, 3 * i + 3));
+    this.shape = Object.freeze(words.slice(0, axes));
+    this.periods = Object.freeze(words.slice(3, 3 + axes).map((period) => period || null));
+    this.level = words[6];
+    this.complete = words[7] === 1;
+    this.hasMissing = words[8] === 1;
+    [this.maxError, this.min, this.max] = wasm.floats.subarray(34, 37);
+    this.origin = vector(0);
+    this.axes = Object.freeze(this.shape.map((_, axis) => vector(1 + axis)));
   }
 
   /**
    * The value at a point. A point outside is clamped to the domain, or wrapped along a periodic
    * axis. The value is NaN if a coordinate is, or if it depends on a missing sample.
+   *
+   * @example
+   * const value = field.eval(30.5, 54.25, 45);
    */
   eval(...point: number[]): number {
     const { functions, scratch, floats } = this.wasm;
@@ -109,15 +128,26 @@ export class Field {
     return floats[3];
   }
 
-  /** The derivative along each axis, per grid step. */
+  /**
+   * The derivative along each axis, per grid step.
+   *
+   * @example
+   * const [dx, dy, dz] = field.gradient(30.5, 54.25, 45);
+   */
   gradient(...point: number[]): number[] {
     const { scratch, floats } = this.wasm;
     floats.set(this.#checked(point));
-    this.ask("supercube_gradient", scratch, scratch + 12, scratch + 16);
+    this.ask("supercube_eval_with_gradient", scratch, scratch + 12, scratch + 16);
     return [...floats.subarray(4, 4 + point.length)];
   }
 
-  /** The values at points that follow one another, as in `[x0, y0, z0, x1, y1, z1]`. */
+  /**
+   * The values at points that follow one another, as in `[x0, y0, z0, x1, y1, z1]`. They are
+   * those of {@link Field.eval}, and go into `values` if it is given.
+   *
+   * @example
+   * const [first, second] = field.evalMany(new Float32Array([1, 2, 3, 4, 5, 6]));
+   */
   evalMany(points: Float32Array, values?: Float32Array): Float32Array {
     const axes = this.shape.length;
     const count = points.length / axes;
@@ -138,7 +168,12 @@ export class Field {
     return values;
   }
 
-  /** Evenly spaced values in a plane. A 2D field is its own plane, and a 1D field one row. */
+  /**
+   * Evenly spaced values in a plane. A 2D field is its own plane, and a 1D field one row.
+   *
+   * @example
+   * const { width, height, values } = field.slice({ axis: 2, at: 45, size: [512, 512] });
+   */
   slice(options: SliceOptions = {}): Slice {
     const axes = this.shape.length;
     const { axis = 2, from = [0, 0] } = options;
@@ -168,10 +203,21 @@ export class Field {
   }
 
   /**
-   * The first point `origin + t * direction`, for `t` from 0 to `limit`, at which the field crosses
-   * a value. The field must have been opened with `{ rays: true }`.
+   * The first point `origin + t * direction`, from `t` = 0 on, at which the field crosses a value,
+   * or `undefined` if there is none. The ray may start outside. It passes through missing samples,
+   * and does not wrap around a periodic axis.
+   *
+   * @example
+   * const field = await open(bytes, { rays: true }); // without this, castRay throws
+   * const hit = field.castRay([45, -20, 45], [0, 1, 0], 60);
    */
-  castRay(origin: number[], direction: number[], value: number, limit = Infinity): Hit | undefined {
+  castRay(
+    origin: readonly number[],
+    direction: readonly number[],
+    value: number,
+    options: RayOptions = {},
+  ): Hit | undefined {
+    const { limit = Infinity } = options;
     const { functions, scratch, floats } = this.wasm;
     const cast = functions.supercube_cast_ray;
     if (!cast) throw new TypeError("for rays, open the field with { rays: true }");
@@ -183,7 +229,12 @@ export class Field {
     return floats[0] ? { t: floats[2], point, normal, rising: floats[1] !== 0 } : undefined;
   }
 
-  /** The point at a place in the world, such as a longitude and latitude. */
+  /**
+   * The point at a place in the world, such as a longitude and latitude.
+   *
+   * @example
+   * const height = geoid.eval(...geoid.toGrid(0, 51.48));
+   */
   toGrid(...world: number[]): number[] {
     const { functions, scratch, floats, buffer } = this.wasm;
     new Float64Array(buffer, scratch + 16, 3).set(this.#checked(world));
@@ -191,44 +242,36 @@ export class Field {
     return [...floats.subarray(0, world.length)];
   }
 
-  /** A point's place in the world. */
+  /** A point's place in the world: the reverse of {@link Field.toGrid}. */
   toWorld(...point: number[]): number[] {
-    return this.#checked(point).map((_, i) =>
-      point.reduce((sum, along, axis) => sum + along * this.axes[axis][i], this.origin[i]),
-    );
+    const { functions, scratch, floats, buffer } = this.wasm;
+    floats.set(this.#checked(point));
+    this.wasm.check(functions.supercube_to_world(this.handle, scratch, scratch + 16));
+    return [...new Float64Array(buffer, scratch + 16, point.length)];
   }
 
-  /** Frees the field's memory now, which the garbage collector would do later. */
+  /** Frees the field's memory now, which the garbage collector would do later. Queries then throw. */
   close(): void {
     if (forgotten.unregister(this)) this.#free();
     this.#handle = 0;
   }
 
-  /** Calls one of the module's functions on this field. */
+  /** @internal Calls one of the module's functions on this field. */
   protected ask(name: `supercube_${string}`, ...args: number[]): void {
     this.wasm.check(this.wasm.functions[name](this.handle, ...args));
   }
 
+  /** @internal */
   protected get handle(): number {
-    if (this.#handle === 0) throw new SupercubeError("closed", "the field is closed");
+    if (this.#handle === 0) throw new SupercubeError("not-open", "the field is closed");
     return this.#handle;
   }
 
-  #checked(point: number[]): number[] {
+  #checked(point: readonly number[]): readonly number[] {
     const axes = this.shape.length;
     if (point.length !== axes || point.some((at) => typeof at !== "number")) {
       throw new TypeError(`a point of this ${axes}D field is ${axes} separate numbers`);
     }
     return point;
   }
-}
-
-export function asUint8Array(bytes: Bytes): Uint8Array {
-  if (ArrayBuffer.isView(bytes)) {
-    return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  }
-  if (typeof bytes?.byteLength !== "number") {
-    throw new TypeError("a field opens from a file's bytes: an ArrayBuffer or a Uint8Array");
-  }
-  return new Uint8Array(bytes);
 }

@@ -1,13 +1,11 @@
 /** The WebAssembly module: loading it, its memory and its errors. */
 
-export type Bytes = ArrayBufferLike | ArrayBufferView;
-/** The module's address, its bytes, or the module compiled. */
-export type WasmSource = URL | string | BufferSource | WebAssembly.Module;
+import { SupercubeError } from "./error.js";
 
 /** The statuses of `supercube.h`, from 1. */
 const CODES = [
   "pointer",
-  "closed",
+  "not-open",
   "not-scube",
   "newer-version",
   "dimensions",
@@ -15,21 +13,11 @@ const CODES = [
   "damaged",
   "invalid",
   "placement",
-] as const;
+  "unsupported",
+];
 
-export type ErrorCode = (typeof CODES)[number] | "memory";
-
-/** Why bytes are no field, or why a field cannot answer. */
-export class SupercubeError extends Error {
-  override readonly name = "SupercubeError";
-
-  constructor(
-    readonly code: ErrorCode,
-    message: string,
-  ) {
-    super(message);
-  }
-}
+/** The module's address, its bytes, or the module compiled. */
+type Source = URL | string | BufferSource | WebAssembly.Module;
 
 /** The functions of `supercube.h` and a few more, by their names. */
 type Functions = Record<`supercube_${string}`, (...args: number[]) => number>;
@@ -81,10 +69,10 @@ export class Wasm {
   }
 }
 
-const loaded = new Map<WasmSource, Promise<Wasm>>();
+const loaded = new Map<Source, Promise<Wasm>>();
 
 /** The one instance of a module, which all fields share. */
-export function load(source: WasmSource): Promise<Wasm> {
+export function load(source: Source): Promise<Wasm> {
   const key = source instanceof URL ? source.href : source;
   let wasm = loaded.get(key);
   if (!wasm) {
@@ -95,7 +83,7 @@ export function load(source: WasmSource): Promise<Wasm> {
   return wasm;
 }
 
-async function instantiate(source: WasmSource): Promise<Wasm> {
+async function instantiate(source: Source): Promise<Wasm> {
   const code = typeof source === "string" ? await read(source) : source;
   const module = code instanceof WebAssembly.Module ? code : await WebAssembly.compile(code);
   return new Wasm(await WebAssembly.instantiate(module));
@@ -111,4 +99,14 @@ async function read(address: string): Promise<BufferSource> {
   const response = await fetch(address);
   if (!response.ok) throw new Error(`cannot load ${address}: HTTP status ${response.status}`);
   return response.arrayBuffer();
+}
+
+export function asUint8Array(bytes: ArrayBufferLike | ArrayBufferView): Uint8Array {
+  if (ArrayBuffer.isView(bytes)) {
+    return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  }
+  if (typeof bytes?.byteLength !== "number") {
+    throw new TypeError("a field opens from a file's bytes: an ArrayBuffer or a Uint8Array");
+  }
+  return new Uint8Array(bytes);
 }

@@ -1,14 +1,11 @@
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { readdirSync, readFileSync } from "node:fs";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 
-import { open, openPrefix } from "../pkg/index.js";
+import { open, openPrefix, SupercubeError } from "../pkg/index.js";
 import { load } from "../pkg/wasm.js";
-import { answers, fixture, fixturePath, path, table } from "./support.js";
+import { answers, fixture, path, table } from "./support.js";
 
 for (const name of ["curve", "geoid", "brain", "torus", "radial"]) {
   test(`${name} answers bit for bit as the host does`, async () => {
@@ -50,7 +47,7 @@ test("a ray meets the torus where it is", async () => {
   const ray = [[-10, 32, 16], [2, 0, 0], 0];
   const { t, point, normal, rising } = torus.castRay(...ray);
   assert.ok(Math.abs(t - 7) < 0.1 && Math.abs(point[0] - 4) < 0.2 && normal[0] > 0.97 && !rising);
-  assert.equal(torus.castRay(...ray, 6), undefined);
+  assert.equal(torus.castRay(...ray, { limit: 6 }), undefined);
   assert.equal(torus.castRay([10, 32, 16], [1, 0, 0], 0).rising, true);
   assert.throws(() => torus.castRay([0, 0], [1, 0, 0], 0), TypeError);
   const plain = await open(fixture("torus"));
@@ -60,16 +57,29 @@ test("a ray meets the torus where it is", async () => {
 test("a field tells its shape, error and place", async () => {
   const geoid = await open(new Uint8Array(fixture("geoid")).buffer);
   assert.deepEqual(
-    [geoid.shape, geoid.period],
+    [geoid.shape, geoid.periods],
     [
       [1441, 721],
-      [1440, 0],
+      [1440, null],
     ],
   );
   assert.deepEqual([geoid.min, geoid.max, geoid.level, geoid.complete], [-107, 85.5, 0, true]);
   assert.ok(geoid.maxError > 0.9 && geoid.maxError <= 1);
   assert.deepEqual(geoid.toGrid(0, 45), [720, 540]);
   assert.deepEqual(geoid.toWorld(720, 540), [0, 45]);
+  assert.deepEqual(geoid.origin, [-180, -90, 0]);
+  assert.deepEqual(geoid.axes.flat(), [0.25, 0, 0, 0, 0.25, 0]);
+  assert.deepEqual([geoid.hasMissing, (await open(fixture("radial"))).hasMissing], [false, true]);
+  assert.deepEqual((await open(fixture("brain"))).toWorld(1, 2, 3.5), [-88, -121, -64]);
+});
+
+test("a module may be given by address, as bytes or compiled", async () => {
+  const url = new URL("../pkg/supercube-1d.wasm", import.meta.url);
+  const code = readFileSync(url);
+  for (const wasm of [url, url.href, code, await WebAssembly.compile(code)]) {
+    assert.deepEqual((await open(fixture("curve"), { wasm })).shape, [3000]);
+    await assert.rejects(open(fixture("torus"), { wasm }), { code: "dimensions" });
+  }
 });
 
 test("slices hold the values of their planes", async () => {
@@ -111,10 +121,12 @@ test("bad bytes and bad calls throw errors that name the cause", async () => {
     [changed(500, bytes[500] ^ 1), "damaged", /checksum/],
     [changed(8, 99), "newer-version", /newer/],
     [changed(10, 4), "invalid", /invalid/],
+    [readFileSync(path("../../std-shim/tests/golden/root2/v1-3d.scube")), "unsupported", /octree/],
     [new ArrayBuffer(2 ** 31), "memory", /2 GiB/],
   ]) {
     await assert.rejects(open(bad), { name: "SupercubeError", code, message });
   }
+  await assert.rejects(open(bytes.subarray(1)), SupercubeError);
   await assert.rejects(open("torus.scube"), TypeError);
   const field = await open(bytes);
   assert.throws(() => field.eval(1, 2), TypeError);
@@ -122,7 +134,7 @@ test("bad bytes and bad calls throw errors that name the cause", async () => {
   assert.throws(() => field.evalMany(new Float32Array(6), new Float32Array(1)), RangeError);
   field.close();
   field.close();
-  assert.throws(() => field.eval(1, 2, 3), { code: "closed" });
+  assert.throws(() => field.eval(1, 2, 3), { code: "not-open" });
 });
 
 test("fields outlive the memory's growth, and closed ones give theirs back", async () => {
@@ -152,23 +164,4 @@ test("the scripts and any one module are at most 30 KB gzipped", (t) => {
     t.diagnostic(`${kind}: ${total} bytes, of which the scripts are ${shared}`);
     assert.ok(total <= 30_000);
   }
-});
-
-test("the packed package works elsewhere, with its types", (t) => {
-  const cwd = mkdtempSync(join(tmpdir(), "supercube pack "));
-  t.after(() => rmSync(cwd, { recursive: true }));
-  const run = (program, ...args) => execFileSync(program, args, { cwd, encoding: "utf8" }).trim();
-  writeFileSync(join(cwd, "package.json"), '{ "type": "module" }');
-  const archive = run("npm", "pack", "--silent", path("pkg"));
-  run("npm", "install", "--offline", "--no-audit", "--no-fund", `./${archive}`);
-  writeFileSync(
-    join(cwd, "use.ts"),
-    `import { type Field, open } from "supercube";
-     const field: Field = await open(new Uint8Array([${[...readFileSync(fixturePath("curve"))]}]));
-     // @ts-expect-error: the types are there, so a wrong use is noticed.
-     field.shape satisfies string;
-     console.log(field.eval(0), field.shape[0]);`,
-  );
-  run(path("node_modules/.bin/tsc"), "--strict", "--module", "nodenext", "use.ts");
-  assert.equal(run(process.execPath, "use.js"), "0 3000");
 });

@@ -4,6 +4,13 @@ import { Field } from "../reader/field.js";
 import { load, Wasm } from "../reader/wasm.js";
 
 const WORDS_A_CELL = 7;
+/** For a query of the field, the same query under a tolerance or a lens. */
+const PROJECTED: Record<string, `supercube_${string}`> = {
+  supercube_cells: "supercube_detail_cells",
+  supercube_eval_many: "supercube_detail_eval_many",
+  supercube_eval_with_gradient: "supercube_detail_gradient",
+  supercube_surface: "supercube_detail_surface",
+};
 
 export interface Cell {
   min: Uint32Array;
@@ -54,8 +61,7 @@ export class ViewerField extends Field {
 
   protected override ask(name: `supercube_${string}`, ...args: number[]): void {
     if (!this.#isProjected) return super.ask(name, ...args);
-    const query = this.wasm.functions[`supercube_detail_${name.slice("supercube_".length)}`];
-    this.wasm.check(query(this.#prepared, ...args));
+    this.wasm.check(this.wasm.functions[PROJECTED[name]](this.#prepared, ...args));
   }
 
   /** Lends `take` the surface at a value: positions with normals, and the triangles' corners. */
