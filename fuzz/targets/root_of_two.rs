@@ -39,7 +39,7 @@ fn open<const D: usize>(bytes: &[u8]) {
     (0..).map_while(|step| file.at_step(step)).for_each(|file| query(&file, rng));
     if file.subdivision().values_len() <= SMALL {
         let volume = Tetrahedra::new(&file, 1.0, &Serial).unwrap();
-let volume = if rng.bool() { volume.tolerance(0.1) } else { volume };
+        let volume = if rng.bool() { volume.tolerance(0.1) } else { volume };
         volume.extract(Isosurface::new(0.5), &mut Mesh::default());
         let field = file.to_field(&Serial).unwrap();
         black_box(Field::<D>::from_bytes(&field).map(|field| field.eval([0.5; D])).ok());

@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::array;
 
-use supercube_core::detail::{Projector, Indicator, Projected};
+use supercube_core::detail::{Indicator, Projected, Projector};
 use supercube_core::{Field, Region};
 
 use crate::api::{AnyField, Handle, Status, input, output, read, report, write};

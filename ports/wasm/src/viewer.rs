@@ -2,7 +2,6 @@
 
 use core::array;
 
-
 use supercube_core::{Region, Tree};
 
 use crate::api::{Handle, Status, output, read, report, with_field, write};
@@ -33,16 +32,16 @@ pub(crate) unsafe fn list_cells<const D: usize>(
 ) -> Result<(), Status> {
     unsafe {
         let (corners, room) = (read(corners)?, read(count)?);
-        
+
         let [min, max] = corners.map(|corner| array::from_fn(|axis| corner[axis]));
         let leaves = tree.leaves().meeting(Region::Box { min, max });
-let mut used = 0;
-for (row, cell) in output(rows, room)?.iter_mut().zip(leaves) {
-*row = [0, 0, 0, 0, 0, 0, cell.level()];
-row[..D].copy_from_slice(&cell.min());
-row[3..3 + D].copy_from_slice(&cell.max());
-used += 1;
-}
-write(count, used)
-}
+        let mut used = 0;
+        for (row, cell) in output(rows, room)?.iter_mut().zip(leaves) {
+            *row = [0, 0, 0, 0, 0, 0, cell.level()];
+            row[..D].copy_from_slice(&cell.min());
+            row[3..3 + D].copy_from_slice(&cell.max());
+            used += 1;
+        }
+        write(count, used)
+    }
 }
