@@ -1,6 +1,6 @@
 use supercube_core::{
-    Criteria, GrowingStore, Octree, Region, SelectError, Selection, Serial, Stencil, Wavelet,
-    Workers,
+    Criteria, GrowingStore, Interval, Octree, Region, SelectError, Selection, Serial, Stencil,
+    Wavelet, Workers,
 };
 
 use crate::dense;
@@ -37,17 +37,24 @@ fn kind_at<const D: usize>(position: [usize; D]) -> (usize, usize) {
     (half_width, position.iter().filter(|&at| at & half_width != 0).count())
 }
 
+/// The integral of the square of one wavelet, far from the ends of an axis.
+fn squared_norm(wavelet: Wavelet, half_width: usize) -> f64 {
+    let line = dense::inverse([257], wavelet, &[([128 + half_width], 1.0)]).samples;
+    line.windows(2).map(|v| f64::from(v[0] * v[0] + v[0] * v[1] + v[1] * v[1]) / 3.0).sum()
+}
+
 #[test]
 fn a_count_keeps_the_largest_with_or_without_norms() {
     let grid = noise([17; 3]);
     for (wavelet, normalize) in
         WAVELETS.into_iter().flat_map(|wavelet| [(wavelet, true), (wavelet, false)])
     {
+        let norms = [1, 2, 4, 8].map(|half_width| squared_norm(wavelet, half_width));
         let weight = |&(position, coefficient): &([usize; 3], f32)| {
             let (half_width, odd) = kind_at(position);
-            let own: f64 = if wavelet == Wavelet::Approximating { 3.0 / 8.0 } else { 2.0 / 3.0 };
-            let squared =
-                own.powi(odd as i32) * (4f64 / 3.0).powi(3 - odd as i32) * half_width.pow(3) as f64;
+            // Along its even axes a wavelet is the coarser level's hat function.
+            let (own, hat) = (norms[half_width.ilog2() as usize], half_width as f64 * 4.0 / 3.0);
+            let squared = own.powi(odd as i32) * hat.powi(3 - odd as i32);
             f64::from(coefficient.abs()) * if normalize { squared.sqrt() } else { 1.0 }
         };
         let mut all = select(&grid, wavelet, &Criteria::default(), &Serial);
@@ -137,6 +144,19 @@ fn an_isovalue_is_exact_along_its_level_set_and_combines_with_a_count() {
         let both = criteria(|c| (c.iso, c.count) = (near_zero.iso, Some(200)));
         let some = select(&grid, wavelet, &both, &Serial);
         assert!(some.len() == 200 && some.iter().all(|wavelet| all.contains(wavelet)));
+    }
+}
+
+#[test]
+fn an_interval_is_exact_wherever_the_source_lies_in_it() {
+    let grid = Grid::from_fn([90, 61], |[x, y]| (x - 40.3).hypot(y - 30.1));
+    for wavelet in WAVELETS {
+        let ring = criteria(|c| c.iso = Some(Interval { low: 4.0, high: 16.0 }));
+        let octree = function(&grid, wavelet, &ring);
+        let inside =
+            Vec::from_iter(positions(grid.sizes).filter(|&at| (4.0..=16.0).contains(&grid.at(at))));
+        assert!(inside.len() > 700 && octree.wavelets() < 90 * 61 / 3);
+        assert!(inside.iter().all(|&at| (octree.eval(point(at)) - grid.at(at)).abs() < 1e-4));
     }
 }
 

@@ -124,3 +124,13 @@ fn a_constant_that_f32_rounds_builds_with_the_default_bound() {
     fs::write(sandbox.path("flat.csv"), "0.1,0.1,0.1\n".repeat(3)).unwrap();
     assert!(number(&sandbox.json("build flat.csv -o f.scube"), "max_error") < 1e-8);
 }
+
+#[test]
+fn completions_know_the_commands_and_their_flags() {
+    let sandbox = Sandbox::new();
+    for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
+        let script = sandbox.run(&format!("completions {shell}"));
+        assert!(script.contains("isolines") && script.contains("max-error"), "{shell}");
+    }
+    assert!(sandbox.refusal("completions dos").contains("zsh"));
+}
