@@ -1,7 +1,7 @@
 //! Supercube's side of `compare.py`: `supercube-benches VOLUME POINTS PERCENT...`
 //!
-//! It writes the query points to the file POINTS, for the peers, and prints a row for each layout
-//! and bound. Times are of the CPU, on one thread, the least of a few repeats.
+//! It writes the query points to the file POINTS, for the peers, and prints a row for each
+//! preference and bound. Times are of the CPU, on one thread, the least of a few repeats.
 
 use std::error::Error;
 use std::hint::black_box;

@@ -1,6 +1,6 @@
 """Draws contours.png, after figure 1 of Bertram et al. It needs numpy and matplotlib.
 
-python docs/pictures/contours.py target/release/supercube
+python docs/images/contours.py target/release/supercube
 """
 
 import json

@@ -44,7 +44,7 @@ impl From<Error> for Status {
             Error::Dimensions(_) => Self::Dimensions,
             Error::Truncated => Self::Truncated,
             Error::Damaged => Self::Damaged,
-            Error::Layout(_) => Self::Unsupported,
+            Error::Hierarchy(_) => Self::Unsupported,
             _ => Self::Invalid,
         }
     }
