@@ -2,29 +2,19 @@
 //! sample brain, at the value `SUPERCUBE_ISO`. Times are of the CPU, on one thread.
 
 use std::error::Error;
-use std::hint::black_box;
+
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use cpu_time::ProcessTime;
+
 use supercube::detail::{Indicator, Projector, RegionOfInterest, buffer_len};
 use supercube::surface::{Isosurface, Mesh, Patchwork};
 use supercube::{
-    BuildOptions, Cell, Field, Goal, Interval, Placement, Scube, Serial, Shape, Tree, Volume,
-};
+    BuildOptions, Cell, Field, Goal, Interval, Placement, Scube, Serial, Shape, Tree, };
+use supercube_benches::{milliseconds, timed, volume};
 
 const REPEATS: usize = 5;
 
-/// A job's result and its milliseconds.
-fn timed<T>(job: impl FnOnce() -> T) -> (T, f64) {
-    let started = ProcessTime::now();
-    let result = black_box(job());
-    (result, 1e3 * started.elapsed().as_secs_f64())
-}
 
-/// The least of a few repeats.
-fn milliseconds<T>(mut job: impl FnMut() -> T) -> f64 {
-    (0..REPEATS).map(|_| timed(&mut job).1).fold(f64::INFINITY, f64::min)
-}
 
 fn triangles(tree: &impl Tree<3>, surface: Isosurface) -> usize {
     let mut mesh = Mesh::default();
@@ -72,9 +62,9 @@ impl<T: Tree<3>> Tree<3> for Counted<T> {
 
 fn tolerances(field: &Field<3>, surface: Isosurface) -> Result<(), Box<dyn Error>> {
     let mut buffer = vec![0.0; buffer_len(field).try_into()?];
-    let time = milliseconds(|| Projector::new(field, Indicator::Hierarchical, &mut buffer).is_ok());
+    let time = milliseconds(REPEATS, || Projector::new(field, Indicator::Hierarchical, &mut buffer).is_ok());
     println!("preparing takes {time:.0} ms");
-    let (count, time) = (triangles(field, surface), milliseconds(|| triangles(field, surface)));
+    let (count, time) = (triangles(field, surface), milliseconds(REPEATS, || triangles(field, surface)));
     println!("the stored field gives {count} triangles in {time:.1} ms");
     let projector = Projector::new(field, Indicator::Hierarchical, buffer)?;
     let range = field.summary().max - field.summary().min;
@@ -83,7 +73,7 @@ fn tolerances(field: &Field<3>, surface: Isosurface) -> Result<(), Box<dyn Error
         let view = projector.project().tolerance(range * percent / 100.0);
         let counted = Counted(view, AtomicU64::new(1));
         let (count, time) =
-            (triangles(&counted, surface), milliseconds(|| triangles(&view, surface)));
+            (triangles(&counted, surface), milliseconds(REPEATS, || triangles(&view, surface)));
         println!("{percent}%\t{count}\t{}\t{time:.1}", counted.1.into_inner());
     }
     Ok(())
@@ -126,8 +116,7 @@ fn moves(shape: Shape<3>, samples: &mut [f32], surface: Isosurface) -> Result<()
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let brain = concat!(env!("CARGO_MANIFEST_DIR"), "/../std-shim/samples/brain.nrrd");
-    let volume = Volume::open(std::env::var_os("SUPERCUBE_VOLUME").unwrap_or(brain.into()))?;
+    let volume = volume()?;
     let surface =
         Isosurface::new(std::env::var("SUPERCUBE_ISO").map_or(Ok(60.5), |iso| iso.parse())?);
     let scube = Scube::build::<3>(&volume, BuildOptions::new(Goal::MaxErrorPercent(0.5)))?;

@@ -1,8 +1,29 @@
-//! The points at which the benchmarks query.
+//! What the benchmarks share: their volume, their clock and the points at which they query.
 
 use std::array;
+use std::hint::black_box;
 
+use cpu_time::ProcessTime;
 use fastrand::Rng;
+use supercube::Volume;
+
+/// The file that `SUPERCUBE_VOLUME` names, or else the sample brain.
+pub fn volume() -> supercube::Result<Volume> {
+    let brain = concat!(env!("CARGO_MANIFEST_DIR"), "/../std-shim/samples/brain.nrrd");
+    Volume::open(std::env::var_os("SUPERCUBE_VOLUME").unwrap_or(brain.into()))
+}
+
+/// A job's result, and the milliseconds of the CPU that it took.
+pub fn timed<T>(job: impl FnOnce() -> T) -> (T, f64) {
+    let started = ProcessTime::now();
+    let result = black_box(job());
+    (result, 1e3 * started.elapsed().as_secs_f64())
+}
+
+/// The least time of some repeats.
+pub fn milliseconds<T>(repeats: usize, mut job: impl FnMut() -> T) -> f64 {
+    (0..repeats).map(|_| timed(&mut job).1).fold(f64::INFINITY, f64::min)
+}
 
 fn anywhere<const D: usize>(rng: &mut Rng, sizes: [usize; D]) -> [f32; D] {
     // The peers read one sample past a point on the upper faces.

@@ -4,23 +4,16 @@
 //! preference and bound. Times are of the CPU, on one thread, the least of a few repeats.
 
 use std::error::Error;
-use std::hint::black_box;
 
-use cpu_time::ProcessTime;
+
+
 use supercube::{BuildOptions, Goal, Prefer, Scube, Volume};
-use supercube_benches::{coherent_points, random_points};
+use supercube_benches::{coherent_points, milliseconds, random_points};
 
 const QUERIES: usize = 1_000_000;
 const REPEATS: usize = 3;
 
-fn seconds<T>(mut job: impl FnMut() -> T) -> f64 {
-    let once = |_| {
-        let started = ProcessTime::now();
-        black_box(job());
-        started.elapsed().as_secs_f64()
-    };
-    (0..REPEATS).map(once).fold(f64::INFINITY, f64::min)
-}
+fn seconds<T>(job: impl FnMut() -> T) -> f64 { milliseconds(REPEATS, job) / 1e3 }
 
 fn main() -> Result<(), Box<dyn Error>> {
     let args: Vec<String> = std::env::args().skip(1).collect();
