@@ -37,6 +37,8 @@ mod wavelet;
 mod work;
 
 pub use build::{Buffers, BuildError, BuildOptions, Encoder, Focus, Goal, Prefer};
+#[doc(hidden)]
+pub use field::Sealed;
 pub use field::{
     Cell, Cursor, DecodeError, Error, Field, Hierarchy, LeafFinder, Leaves, Summary, Tree,
     dimensions,

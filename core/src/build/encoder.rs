@@ -42,7 +42,7 @@ pub enum Prefer {
     /// Few bytes, stored from coarse to fine.
     #[default]
     Size,
-    /// Quick queries. The tight bound of a [`Focus`] then holds everywhere.
+    /// Quick queries. The tight bound of a [`Focus`] may then hold everywhere.
     Speed,
 }
 
@@ -83,7 +83,7 @@ impl<const D: usize> Default for BuildOptions<D> {
 /// let source = Source::new(Shape::new([33, 20])?, &samples);
 /// let encoder = Encoder::new(source, BuildOptions::new(Goal::MaxError(0.01)), &Serial)?;
 /// let (mut output, mut scratch) = ([0; 8192], [0.0; 4096]);
-/// let len = encoder.write(Buffers { output: &mut output, scratch: &mut scratch, words: &mut [] })?;
+/// let len = encoder.write(Buffers::new(&mut output, &mut scratch))?;
 ///
 /// let field = Field::<2>::from_bytes(&output[..len])?;
 /// assert!((field.eval([10.0, 2.5]) - 2.5).abs() <= 0.01);
@@ -96,6 +96,15 @@ pub struct Encoder<'a, const D: usize> {
     pub(super) header: Header<D>,
     workers: &'a dyn Workers,
     needs: Needs,
+}
+
+impl<const D: usize> core::fmt::Debug for Encoder<'_, D> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Encoder")
+            .field("shape", &self.source.shape)
+            .field("options", &self.options)
+            .finish_non_exhaustive()
+    }
 }
 
 /// What a file turned out to be.

@@ -15,12 +15,22 @@ use crate::work::{Workers, vectorized};
 /// The memory that a build works in.
 #[derive(Debug)]
 pub struct Buffers<'a> {
-    /// Receives the file at its start. Its end is working space.
-    pub output: &'a mut [u8],
-    /// Working space.
-    pub scratch: &'a mut [f32],
-    /// Working space that only a bound around a level set needs.
-    pub words: &'a mut [u32],
+    pub(super) output: &'a mut [u8],
+    pub(super) scratch: &'a mut [f32],
+    pub(super) words: &'a mut [u32],
+}
+
+impl<'a> Buffers<'a> {
+    /// `output` receives the file at its start. Its end, and `scratch`, are working space.
+    pub fn new(output: &'a mut [u8], scratch: &'a mut [f32]) -> Self {
+        Self { output, scratch, words: &mut [] }
+    }
+
+    /// Adds the working space that only a bound around a level set needs.
+    #[must_use]
+    pub fn with_words(self, words: &'a mut [u32]) -> Self {
+        Self { words, ..self }
+    }
 }
 
 /// The sizes of bricks worth trying, as the power of two of their edge. The largest repeats under

@@ -32,6 +32,7 @@ pub struct Quad {
 /// How far the field at a mesh's vertices is from their isovalues, in units of
 /// [`ContourSet::isovalue_step`].
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Deviation {
     /// The mean of the differences' magnitudes.

@@ -68,6 +68,7 @@ impl ContourOptions {
 
 /// Why a field and options give no contour set.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum BuildError {
     /// An axis has fewer than 2 samples or more than 65,536.

@@ -56,6 +56,7 @@ pub struct ContourSet {
 
 /// The topology of one base contour.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct BaseContour {
     /// The field's value on it.

@@ -162,6 +162,8 @@ impl<const D: usize> Criterion<Lattice<D>> for Choice<'_, D> {
     }
 }
 
+impl<const D: usize> crate::field::Sealed for Projected<'_, D> {}
+
 impl<const D: usize> Tree<D> for Projected<'_, D> {
     type Node = Node<D>;
 

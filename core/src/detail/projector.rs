@@ -65,7 +65,7 @@ impl core::error::Error for DetailError {}
 /// # let source = Source::new(Shape::new([65])?, &samples);
 /// # let encoder = Encoder::new(source, BuildOptions::new(Goal::MaxError(0.0)), &supercube_core::Serial)?;
 /// # let (output, scratch) = (&mut vec![0; encoder.output_len()], &mut vec![0.0; encoder.scratch_len()]);
-/// # let len = encoder.write(Buffers { output, scratch, words: &mut [] })?;
+/// # let len = encoder.write(Buffers::new(output, scratch))?;
 /// # let field = Field::from_bytes(&output[..len])?;
 /// // The field is x², on 65 samples.
 /// let buffer = vec![0.0; buffer_len(&field).try_into()?];

@@ -19,8 +19,10 @@ pub enum Error {
     Truncated,
     /// A checksum does not match.
     Damaged,
-    /// The named part of the file is impossible, or is one that this reader does not know.
+    /// The named part of the file is impossible.
     Invalid(&'static str),
+    /// The named part of the file is one that this reader does not know, as a later one may.
+    Unsupported(&'static str),
     /// The file has this hierarchy, and the reader is for another.
     Hierarchy(Hierarchy),
 }
@@ -37,7 +39,10 @@ impl fmt::Display for Error {
             Self::Dimensions(found) => write!(f, "the field is {found}D; open it as such"),
             Self::Truncated => f.write_str("the file is cut short"),
             Self::Damaged => f.write_str("the file is damaged: a checksum does not match"),
-            Self::Invalid(part) => write!(f, "the file has an invalid or unknown {part}"),
+            Self::Invalid(part) => write!(f, "the file has an invalid {part}"),
+            Self::Unsupported(part) => {
+                write!(f, "this reader does not know the file's {part}; update Supercube")
+            }
             Self::Hierarchy(Hierarchy::Octree) => {
                 f.write_str("the file is an octree; open it as a Field")
             }

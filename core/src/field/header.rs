@@ -113,12 +113,11 @@ impl<const D: usize> Header<D> {
         let grid = Shape::new(sizes).map_err(|_| Error::Invalid("shape"))?;
         let (zero, scale) = (f32_at(bytes, 28), f32_at(bytes, 32));
         if channels != 1 {
-            return Err(Error::Invalid("number of channels"));
+            return Err(Error::Unsupported("number of channels"));
         }
         if hierarchy != wanted as u8 {
-            return Err(
-                Hierarchy::named(hierarchy).map_or(Error::Invalid("hierarchy"), Error::Hierarchy)
-            );
+            return Err(Hierarchy::named(hierarchy)
+                .map_or(Error::Unsupported("hierarchy"), Error::Hierarchy));
         }
         let may_repeat = sum_axes::<D, _>(|axis| u8::from(sizes[axis] > 1) << axis);
         if periodic & !may_repeat != 0 || closed & !periodic != 0 {

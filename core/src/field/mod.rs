@@ -34,7 +34,7 @@ pub(crate) use decode::{block_scratch_len, refine_block};
 pub use error::Error;
 pub use header::{Hierarchy, Summary, dimensions};
 pub use leaves::{LeafFinder, Leaves};
-pub use tree::Tree;
+pub use tree::{Sealed, Tree};
 
 use self::bricks::Bricks;
 use self::header::{Header, Section};
@@ -55,7 +55,7 @@ use crate::grid::{Placement, Shape};
 /// # let source = Source::new(Shape::new([2, 2])?, &[0.0, 4.0, 2.0, 6.0]);
 /// # let (output, scratch) = (&mut [0; 1024], &mut [0.0; 256]);
 /// # let encoder = Encoder::new(source, BuildOptions::new(Goal::MaxError(0.0)), &Serial)?;
-/// # let len = encoder.write(Buffers { output, scratch, words: &mut [] })?;
+/// # let len = encoder.write(Buffers::new(output, scratch))?;
 /// # bytes = &output[..len];
 /// let field = Field::<2>::from_bytes(bytes)?;
 /// assert_eq!(field.eval_with_gradient([0.25, 0.5]), (2.0, [4.0, 2.0]));

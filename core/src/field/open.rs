@@ -40,7 +40,8 @@ impl<'a, const D: usize> Field<'a, D> {
         let (mut end, mut complete) = (header.len() as u64, true);
         for index in 0..sections {
             let section = Section::read(file, index.into());
-            if section.start != end || !(section.step.is_finite() && section.step >= 0.0) {
+            let has_step = section.step.is_finite() && section.step >= 0.0;
+            if section.start != end || !has_step && section.kind < Section::OPTIONAL {
                 return Err(Error::Invalid("table of sections"));
             }
             end += u64::from(section.len);
@@ -55,7 +56,7 @@ impl<'a, const D: usize> Field<'a, D> {
                     let bricks = Some(Bricks::open(&header.grid, &section, body)?);
                     if section.kind == Section::BASE {
                         (base, finest_entry) = (bricks, entry);
-                    } else if section.level == 0 && index == 0 {
+                    } else if section.level == 0 && base.is_none() && missing.is_none() {
                         missing = bricks;
                         continue;
                     } else {
@@ -65,8 +66,9 @@ impl<'a, const D: usize> Field<'a, D> {
                 Section::OFFSETS if base.is_some() && entry == finest_entry => {
                     Offsets::validate(&header.grid, section.level.into(), body)?;
                 }
+                Section::OFFSETS => return Err(Error::Invalid("order of sections")),
                 Section::OPTIONAL.. => continue,
-                _ => return Err(Error::Invalid("kind or order of sections")),
+                _ => return Err(Error::Unsupported("kind of section")),
             }
             if entry < index {
                 return Err(Error::Invalid("table of sections"));

@@ -3,6 +3,10 @@
 use super::{Cell, LeafFinder, Leaves};
 use crate::grid::{Interval, Placement, Shape};
 
+/// Keeps [`Tree`] to this project's own types, so that it can grow.
+#[doc(hidden)]
+pub trait Sealed {}
+
 /// A continuous function that is multilinear on the leaves of an octree, walked from the root.
 ///
 /// Surfaces are free of cracks because every tree keeps two promises:
@@ -10,8 +14,11 @@ use crate::grid::{Interval, Placement, Shape};
 /// - A point has the same bits in every cell that has it as a corner.
 /// - A corner that hangs on the edge or face of a larger leaf lies between the corners of the
 ///   edge or face that it halves, as the result of interpolating them does.
-pub trait Tree<const D: usize>: Sized + Sync {
-    /// A cell on the way down, with whatever its children are worked out from.
+///
+/// The trait is sealed: other crates use trees, but implement none.
+pub trait Tree<const D: usize>: Sealed + Sized + Sync {
+    /// A cell on the way down, with whatever its children are worked out from. Which type a tree
+    /// takes for it is no part of the stable interface.
     type Node: Copy + Send + Sync;
 
     /// The samples that the root covers. A periodic axis ends with its first sample over again.
@@ -39,7 +46,8 @@ pub trait Tree<const D: usize>: Sized + Sync {
     /// tighter it is, the more a search skips.
     fn bounds(&self, node: &Self::Node) -> Interval;
 
-    /// The value at a point in grid coordinates, clamped to the lattice.
+    /// The value at a point in grid coordinates, clamped to the lattice or wrapped along a periodic
+    /// axis.
     fn eval(&self, point: [f32; D]) -> f32;
 
     /// Whether some values are NaN.

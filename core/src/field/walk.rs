@@ -100,6 +100,8 @@ fn coarse_to_fine(mut levels: u32) -> impl Iterator<Item = u32> {
     })
 }
 
+impl<const D: usize> super::Sealed for Field<'_, D> {}
+
 impl<const D: usize> Tree<D> for Field<'_, D> {
     type Node = FieldNode<D>;
 

@@ -23,7 +23,7 @@ use crate::grid::Shape;
 use crate::wavelet::{Selection, Wavelet, depth_of};
 use crate::work::{Serial, Workers, for_each_piece};
 
-/// Why a wavelet was not added or removed. The octree is as it was before that wavelet.
+/// Why a wavelet was not added. The octree is as it was before that wavelet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]

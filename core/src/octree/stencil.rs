@@ -5,7 +5,8 @@ use super::{Key, Octree, OctreeError, Store, Vertex};
 use crate::grid::Block;
 use crate::wavelet::Wavelet;
 
-/// Which vertices of a wavelet's support the mesh gets. All four give the same function.
+/// Which vertices of a wavelet's support the mesh gets. All four give the same function from
+/// the same wavelets, but saturation adds other wavelets to each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]

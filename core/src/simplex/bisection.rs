@@ -96,6 +96,7 @@ impl Subdivision {
 
     /// Hands over each sample in a simplex and on its faces, with the value there of the linear
     /// function that has `values` at the corners.
+    #[doc(hidden)]
     pub fn samples_in(
         &self,
         simplex: &Simplex,

@@ -18,13 +18,30 @@ const ROUNDING: f32 = 1.0 / (1 << 16) as f32;
 /// The plane on which one grid coordinate of a volume is constant.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct AxisSlice {
-    /// 0 for x, 1 for y and 2 for z.
-    pub axis: usize,
-    /// The coordinate, which need not be whole.
-    pub at: f32,
+    axis: usize,
+    at: f32,
 }
 
 impl AxisSlice {
+    /// The plane z = 0, which is all of a 2D field.
+    pub const FLAT: Self = Self { axis: 2, at: 0.0 };
+
+    /// The plane at a coordinate, which need not be whole. `None` unless the axis is 0 for x, 1 for
+    /// y or 2 for z.
+    pub fn new(axis: usize, at: f32) -> Option<Self> {
+        (axis < 3).then_some(Self { axis, at })
+    }
+
+    /// The axis that the plane cuts.
+    pub fn axis(&self) -> usize {
+        self.axis
+    }
+
+    /// The coordinate along that axis.
+    pub fn at(&self) -> f32 {
+        self.at
+    }
+
     /// The volume's other two axes, which are the plane's.
     pub fn axes(&self) -> [usize; 2] {
         [usize::from(self.axis == 0), if self.axis < 2 { 2 } else { 1 }]
@@ -47,7 +64,7 @@ impl AxisSlice {
 /// # let source = Source::new(Shape::new([3, 3])?, &samples);
 /// # let encoder = Encoder::new(source, BuildOptions::new(Goal::MaxError(0.0)), &supercube_core::Serial)?;
 /// # let (output, scratch) = (&mut vec![0; encoder.output_len()], &mut vec![0.0; encoder.scratch_len()]);
-/// # let len = encoder.write(Buffers { output, scratch, words: &mut [] })?;
+/// # let len = encoder.write(Buffers::new(output, scratch))?;
 /// # let field = Field::from_bytes(&output[..len])?;
 /// // The field is 8 in the middle of 3 × 3 samples, and 0 around that.
 /// let mut lines = Vec::new();
@@ -56,7 +73,7 @@ impl AxisSlice {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn isolines(tree: &impl Tree<2>, value: f32, sink: impl FnMut(Isoline)) {
-    Tracer::new(tree, AxisSlice { axis: 2, at: 0.0 }, value).run(sink);
+    Tracer::new(tree, AxisSlice::FLAT, value).run(sink);
 }
 
 /// As [`isolines`], on a slice of a volume and in the slice's two coordinates.

@@ -20,7 +20,7 @@ const LOOK_BACK: f32 = 1.0 / 64.0;
 /// # let source = Source::new(Shape::new([9, 9, 9])?, &samples);
 /// # let encoder = Encoder::new(source, BuildOptions::new(Goal::MaxError(0.0)), &supercube_core::Serial)?;
 /// # let (output, scratch) = (&mut vec![0; encoder.output_len()], &mut vec![0.0; encoder.scratch_len()]);
-/// # let len = encoder.write(Buffers { output, scratch, words: &mut [] })?;
+/// # let len = encoder.write(Buffers::new(output, scratch))?;
 /// # let field = Field::from_bytes(&output[..len])?;
 /// // The field is x, on 9 × 9 × 9 samples.
 /// let hit = Ray::new([-2.0, 4.0, 4.0], [1.0, 0.0, 0.0]).cast(&field, 2.5).unwrap();
@@ -29,6 +29,7 @@ const LOOK_BACK: f32 = 1.0 / 64.0;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
 pub struct Ray<const D: usize> {
     /// Where it starts, in or outside the domain.
     pub origin: [f32; D],
@@ -50,7 +51,7 @@ pub struct Hit<const D: usize> {
     /// The unit normal in grid coordinates, towards lower values. It faces the ray where the
     /// field has no slope.
     pub normal: [f32; D],
-    /// Whether the ray passes into the values above the level.
+    /// Whether the ray passes into the higher values.
     pub rising: bool,
 }
 
@@ -67,6 +68,12 @@ impl<const D: usize> Ray<D> {
         Self { origin, direction, limit: f32::INFINITY }
     }
 
+    /// Ends it at a parameter.
+    #[must_use]
+    pub fn with_limit(self, limit: f32) -> Self {
+        Self { limit, ..self }
+    }
+
     /// The point at a parameter.
     #[inline(always)]
     pub fn at(&self, t: f32) -> [f32; D] {
@@ -74,6 +81,7 @@ impl<const D: usize> Ray<D> {
     }
 
     /// The first and last `t` in a box, if the ray meets it.
+    #[doc(hidden)]
     pub fn clip(&self, min: [f32; D], max: [f32; D]) -> Option<[f32; 2]> {
         let (mut entry, mut exit) = (0.0, self.limit);
         for axis in 0..D {

@@ -112,6 +112,17 @@ pub struct ShellNode {
     index: [u32; 3],
 }
 
+impl<T> core::fmt::Debug for Shell<'_, T> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Shell")
+            .field("value", &self.value)
+            .field("leaves", &self.leaves.len())
+            .finish_non_exhaustive()
+    }
+}
+
+impl<T> crate::field::Sealed for Shell<'_, T> {}
+
 impl<T: Tree<3>> Tree<3> for Shell<'_, T> {
     type Node = ShellNode;
 

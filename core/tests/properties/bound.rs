@@ -165,11 +165,7 @@ fn bad_samples_and_buffers_are_refused() {
     let mut grid = Grid::landscape([40, 30], 16);
     let encoder = Encoder::new(grid.source(), BuildOptions::default(), &Serial).unwrap();
     let write = |output: usize, scratch: usize| {
-        encoder.write(Buffers {
-            output: &mut vec![0; output],
-            scratch: &mut vec![0.0; scratch],
-            words: &mut [],
-        })
+        encoder.write(Buffers::new(&mut vec![0; output], &mut vec![0.0; scratch]))
     };
     assert_eq!(write(encoder.output_len(), 10), Err(BuildError::ScratchTooSmall));
     let results: Vec<_> = (0..encoder.output_len())

@@ -62,7 +62,7 @@ fn lines_on_slices_are_those_of_the_dense_slice() {
     for file in files(sizes, 2) {
         let field = Field::<3>::from_bytes(&file).unwrap();
         for (axis, at) in [(0, 16.0), (1, 7.3), (2, 0.0), (2, 2.0), (2, 26.0)] {
-            let slice = AxisSlice { axis, at };
+            let slice = AxisSlice::new(axis, at).unwrap();
             let plane = Grid::from_fn(slice.axes().map(|axis| sizes[axis]), |within| {
                 let mut point = [at; 3];
                 slice.axes().into_iter().zip(within).for_each(|(axis, at)| point[axis] = at);

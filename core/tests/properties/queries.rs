@@ -196,7 +196,7 @@ fn world_coordinates_follow_the_placement() {
         supercube_core::Encoder::new(grid.source().with_placement(placement), options, &Serial)
             .unwrap();
     let (output, scratch) = (&mut [0; 4096], &mut [0.0; 1024]);
-    let len = encoder.write(supercube_core::Buffers { output, scratch, words: &mut [] }).unwrap();
+    let len = encoder.write(supercube_core::Buffers::new(output, scratch)).unwrap();
     let field = Field::<2>::from_bytes(&output[..len]).unwrap();
     assert_eq!(field.placement(), placement);
     assert_eq!(field.eval_world([100.0 - 4.0 * 5.0, 200.0 + 2.0 * 3.0]), 53.0);

@@ -17,7 +17,7 @@ fn random_ray<const D: usize>(rng: &mut Rng, sizes: [usize; D]) -> Ray<D> {
     }
     let length = direction.iter().map(|part| part * part).sum::<f32>().sqrt();
     let ray = Ray::new(through, direction.map(|part| part / length));
-    Ray { origin: ray.at(-60.0 * rng.f32()), ..ray }
+    Ray::new(ray.at(-60.0 * rng.f32()), ray.direction)
 }
 
 /// The first small step over which the side changes by more than rounding.
@@ -54,7 +54,7 @@ fn check<const D: usize>(sizes: [usize; D]) {
                 let uphill: f32 = (0..D).map(|axis| slope[axis] * ray.direction[axis]).sum();
                 assert!(uphill.abs() < 1e-4 || hit.rising == (uphill > 0.0), "{context}");
             }
-            assert_eq!(Ray { limit: hit.t - 0.05, ..ray }.cast(&field, value), None, "{context}");
+            assert_eq!(ray.with_limit(hit.t - 0.05).cast(&field, value), None, "{context}");
             hits += 1;
         }
     }
@@ -101,11 +101,11 @@ fn rays_that_make_no_sense_miss() {
     let ray = Ray::new([1.0; 3], [1.0; 3]);
     assert!(ray.cast(&field, 0.8).is_some() && ray.cast(&field, f32::NAN).is_none());
     for bad in [f32::NAN, f32::INFINITY] {
-        assert_eq!(Ray { origin: [1.0, bad, 1.0], ..ray }.cast(&field, 0.8), None);
-        assert_eq!(Ray { direction: [1.0, bad, 1.0], ..ray }.cast(&field, 0.8), None);
-        assert_eq!(Ray { limit: -bad, ..ray }.cast(&field, 0.8), None);
+        assert_eq!(Ray::new([1.0, bad, 1.0], ray.direction).cast(&field, 0.8), None);
+        assert_eq!(Ray::new(ray.origin, [1.0, bad, 1.0]).cast(&field, 0.8), None);
+        assert_eq!(ray.with_limit(-bad).cast(&field, 0.8), None);
     }
-    assert_eq!(Ray { direction: [0.0; 3], ..ray }.cast(&field, 0.8), None);
+    assert_eq!(Ray::new(ray.origin, [0.0; 3]).cast(&field, 0.8), None);
 }
 
 #[test]

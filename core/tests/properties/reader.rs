@@ -1,9 +1,9 @@
 use fastrand::Rng;
-use supercube_core::{Error, Field, dimensions};
+use supercube_core::{Error, Field, Prefer, dimensions};
 
 use crate::checksums::repair;
 use crate::queries::files;
-use crate::support::{decode, random_point};
+use crate::support::{Grid, decode, random_point};
 
 #[test]
 fn any_changed_bit_is_noticed() {
@@ -27,6 +27,45 @@ fn refusals_name_their_cause() {
     bytes[8] = 7;
     let newer = Field::<2>::from_bytes(&bytes).unwrap_err();
     assert!(newer == Error::NewerVersion(7) && newer.to_string().contains("version 7"));
+}
+
+/// The file with one more section, in front of the others.
+fn with_section_first(file: &[u8], kind: u8) -> Vec<u8> {
+    let (sections, body) = (file[14], [0; 16]);
+    let header_len = 176 + 24 * usize::from(sections) + 4;
+    let mut entry = [0xFF; 24];
+    entry[0] = kind;
+    entry[8..16].copy_from_slice(&(header_len as u64 + 24).to_le_bytes());
+    entry[16..20].copy_from_slice(&(body.len() as u32).to_le_bytes());
+    let mut bytes =
+        [&file[..176], &entry, &file[176..header_len], &body, &file[header_len..]].concat();
+    bytes[14] += 1;
+    for entry in bytes[200..header_len + 20].chunks_mut(24) {
+        let start = u64::from_le_bytes(entry[8..16].try_into().unwrap());
+        entry[8..16].copy_from_slice(&(start + 24 + body.len() as u64).to_le_bytes());
+    }
+    repair(&mut bytes).unwrap();
+    bytes
+}
+
+#[test]
+fn what_a_later_version_adds_is_skipped_or_named() {
+    let mut grid = Grid::landscape([12, 9], 3);
+    grid.samples[40] = f32::NAN;
+    let file = grid.build(0.01, Prefer::Size);
+    let later = with_section_first(&file, 128);
+    let [before, after] = [&file, &later].map(|bytes| {
+        let field = Field::<2>::from_bytes(bytes).unwrap();
+        Vec::from_iter(decode(&field, [0; 2], grid.sizes).into_iter().map(f32::to_bits))
+    });
+    assert!(before == after && f32::from_bits(after[40]).is_nan());
+
+    for (at, part) in [(11, "number of channels"), (13, "hierarchy"), (176, "kind of section")] {
+        let mut bytes = file.clone();
+        bytes[at] = 9;
+        repair(&mut bytes).unwrap();
+        assert_eq!(Field::<2>::from_bytes(&bytes).err(), Some(Error::Unsupported(part)));
+    }
 }
 
 #[test]

@@ -121,7 +121,7 @@ impl<const D: usize> Grid<D> {
         let mut output = vec![0xA5; encoder.output_len()];
         let (scratch, words) =
             (&mut vec![f32::NAN; encoder.scratch_len()], &mut vec![!0; encoder.words_len()]);
-        let len = encoder.write(Buffers { output: &mut output, scratch, words })?;
+        let len = encoder.write(Buffers::new(&mut output, scratch).with_words(words))?;
         output.truncate(len);
         Ok(output)
     }
@@ -152,9 +152,7 @@ pub fn write_octree<const D: usize>(
 ) -> Vec<u8> {
     let mut output = vec![0xA5; octree.output_len(&Serial)];
     let scratch = &mut vec![f32::NAN; octree.scratch_len(&Serial)];
-    let len = octree
-        .write(source, Buffers { output: &mut output, scratch, words: &mut [] }, &Serial)
-        .unwrap();
+    let len = octree.write(source, Buffers::new(&mut output, scratch), &Serial).unwrap();
     output.truncate(len);
     output
 }

@@ -73,7 +73,7 @@ typedef struct supercube_info {
 /* Where a ray crosses a level set. A miss gives zeros, and so do axes past the last. */
 typedef struct supercube_hit {
     uint32_t found;       /* 1 if there is a crossing, else 0 */
-    uint32_t rising;      /* 1 if the ray passes into the values above the level, else 0 */
+    uint32_t rising;      /* 1 if the ray passes into the higher values, else 0 */
     float t;              /* the point is origin + t * direction */
     float point[3];       /* in grid coordinates */
     float normal[3];      /* of unit length in grid coordinates, towards lower values */

@@ -42,7 +42,7 @@ unsafe extern "C" fn supercube_cast_ray(
 ) -> Status {
     report(|| unsafe {
         with_field!(Handle::field(field)?, field => {
-            let ray = Ray { origin: read(origin.cast())?, direction: read(direction.cast())?, limit };
+            let ray = Ray::new(read(origin.cast())?, read(direction.cast())?).with_limit(limit);
             write(hit, Hit::of(field, ray, value))
         })
     })

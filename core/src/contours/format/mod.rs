@@ -24,6 +24,7 @@ const CHECKSUM_LEN: usize = 4;
 
 /// Why bytes cannot be opened as a [`ContourSet`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Error {
     /// The bytes do not begin as a `.scont` file does.

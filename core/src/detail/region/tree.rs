@@ -66,6 +66,8 @@ impl<const D: usize> RegionOfInterest<'_, D> {
     }
 }
 
+impl<const D: usize> crate::field::Sealed for RegionOfInterest<'_, D> {}
+
 impl<const D: usize> Tree<D> for RegionOfInterest<'_, D> {
     type Node = RegionNode<D>;
 

@@ -54,7 +54,7 @@ pub enum Inside {
 /// # let source = Source::new(Shape::new([9, 9, 9])?, &samples);
 /// # let encoder = Encoder::new(source, BuildOptions::new(Goal::MaxError(0.0)), &supercube_core::Serial)?;
 /// # let (output, scratch) = (&mut vec![0; encoder.output_len()], &mut vec![0.0; encoder.scratch_len()]);
-/// # let len = encoder.write(Buffers { output, scratch, words: &mut [] })?;
+/// # let len = encoder.write(Buffers::new(output, scratch))?;
 /// # let field = Field::from_bytes(&output[..len])?;
 /// // The field is x, on 9 × 9 × 9 samples.
 /// let (mut surface, mut mesh) = (Isosurface::new(2.5), Mesh::default());

@@ -31,9 +31,9 @@ const MESSAGES: [&CStr; 11] = [
     c"this build of the library leaves out fields with that many axes",
     c"the file is cut short; fetch the rest, or open it as a prefix",
     c"the file is damaged: a checksum does not match; copy it again",
-    c"the file has an invalid or unknown part; build it again",
+    c"the file has an invalid part; build it again",
     c"the field's placement in the world cannot be inverted",
-    c"this reader takes only octrees; build the file without --hierarchy",
+    c"this reader takes only octrees of its own version; leave out --hierarchy, or update it",
 ];
 
 impl From<Error> for Status {
@@ -44,7 +44,7 @@ impl From<Error> for Status {
             Error::Dimensions(_) => Self::Dimensions,
             Error::Truncated => Self::Truncated,
             Error::Damaged => Self::Damaged,
-            Error::Hierarchy(_) => Self::Unsupported,
+            Error::Hierarchy(_) | Error::Unsupported(_) => Self::Unsupported,
             _ => Self::Invalid,
         }
     }
