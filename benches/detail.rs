@@ -5,16 +5,12 @@ use std::error::Error;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-
 use supercube::detail::{Indicator, Projector, RegionOfInterest, buffer_len};
 use supercube::surface::{Isosurface, Mesh, Patchwork};
-use supercube::{
-    BuildOptions, Cell, Field, Goal, Interval, Placement, Scube, Serial, Shape, Tree, };
+use supercube::{BuildOptions, Cell, Field, Goal, Interval, Placement, Scube, Serial, Shape, Tree};
 use supercube_benches::{milliseconds, timed, volume};
 
 const REPEATS: usize = 5;
-
-
 
 fn triangles(tree: &impl Tree<3>, surface: Isosurface) -> usize {
     let mut mesh = Mesh::default();
@@ -24,6 +20,8 @@ fn triangles(tree: &impl Tree<3>, surface: Isosurface) -> usize {
 
 /// Counts the cells that a search works out.
 struct Counted<T>(T, AtomicU64);
+
+impl<T> supercube::Sealed for Counted<T> {}
 
 impl<T: Tree<3>> Tree<3> for Counted<T> {
     type Node = T::Node;
@@ -62,9 +60,12 @@ impl<T: Tree<3>> Tree<3> for Counted<T> {
 
 fn tolerances(field: &Field<3>, surface: Isosurface) -> Result<(), Box<dyn Error>> {
     let mut buffer = vec![0.0; buffer_len(field).try_into()?];
-    let time = milliseconds(REPEATS, || Projector::new(field, Indicator::Hierarchical, &mut buffer).is_ok());
+    let time = milliseconds(REPEATS, || {
+        Projector::new(field, Indicator::Hierarchical, &mut buffer).is_ok()
+    });
     println!("preparing takes {time:.0} ms");
-    let (count, time) = (triangles(field, surface), milliseconds(REPEATS, || triangles(field, surface)));
+    let (count, time) =
+        (triangles(field, surface), milliseconds(REPEATS, || triangles(field, surface)));
     println!("the stored field gives {count} triangles in {time:.1} ms");
     let projector = Projector::new(field, Indicator::Hierarchical, buffer)?;
     let range = field.summary().max - field.summary().min;

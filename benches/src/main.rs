@@ -5,15 +5,15 @@
 
 use std::error::Error;
 
-
-
 use supercube::{BuildOptions, Goal, Prefer, Scube, Volume};
 use supercube_benches::{coherent_points, milliseconds, random_points};
 
 const QUERIES: usize = 1_000_000;
 const REPEATS: usize = 3;
 
-fn seconds<T>(job: impl FnMut() -> T) -> f64 { milliseconds(REPEATS, job) / 1e3 }
+fn seconds<T>(job: impl FnMut() -> T) -> f64 {
+    milliseconds(REPEATS, job) / 1e3
+}
 
 fn main() -> Result<(), Box<dyn Error>> {
     let args: Vec<String> = std::env::args().skip(1).collect();

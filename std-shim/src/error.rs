@@ -4,6 +4,9 @@ use std::fmt::{self, Write};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use supercube_core::detail::DetailError;
+use supercube_core::{BuildError, Error as FieldError, OctreeError, SelectError, ShapeError};
+
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -12,13 +15,38 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub struct Error {
     path: Option<PathBuf>,
     message: String,
-    broken_pipe: bool,
+    kind: ErrorKind,
+}
+
+/// What a program can tell about an [`Error`] without reading its message.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The system failed to read or write.
+    Io(io::ErrorKind),
+    /// The bytes are no sound `.scube` file.
+    Field(FieldError),
+    /// A build was refused.
+    Build(BuildError),
+    /// Anything else, such as a malformed volume. A later version may give some of these a kind
+    /// of their own.
+    Other,
 }
 
 impl Error {
+    /// The kind of cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The file that it concerns.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
     /// An error that concerns no file, or whose file a caller adds with [`Error::in_file`].
     pub(crate) fn new(message: impl fmt::Display) -> Self {
-        Self { path: None, message: message.to_string(), broken_pipe: false }
+        Self { path: None, message: message.to_string(), kind: ErrorKind::Other }
     }
 
     /// An error about a file.
@@ -37,10 +65,9 @@ impl Error {
         Self { path: self.path.or_else(|| path.map(Path::to_owned)), ..self }
     }
 
-    /// Whether the reader of the output went away, after which a program should end quietly.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
-    pub(crate) fn is_broken_pipe(&self) -> bool {
-        self.broken_pipe
+    /// Adds what to do about it.
+    pub(crate) fn advising(self, advice: &str) -> Self {
+        Self { message: self.message + advice, ..self }
     }
 }
 
@@ -65,9 +92,28 @@ impl From<io::Error> for Error {
             io::ErrorKind::UnexpectedEof => CUT_SHORT,
             _ => text.split(" (os error").next().unwrap_or_default(),
         };
-        Self { broken_pipe: error.kind() == io::ErrorKind::BrokenPipe, ..Self::new(message) }
+        Self { kind: ErrorKind::Io(error.kind()), ..Self::new(message) }
     }
 }
+
+macro_rules! from_core {
+    ($($error:ty => $kind:expr),*) => {$(
+        impl From<$error> for Error {
+            fn from(error: $error) -> Self {
+                Self { kind: $kind(error), ..Self::new(error) }
+            }
+        }
+    )*};
+}
+
+fn other<E>(_: E) -> ErrorKind {
+    ErrorKind::Other
+}
+
+from_core!(FieldError => ErrorKind::Field, BuildError => ErrorKind::Build, ShapeError => other);
+from_core!(DetailError => other, OctreeError => other, SelectError => other);
+#[cfg(feature = "contours")]
+from_core!(supercube_core::contours::BuildError => other, supercube_core::contours::Error => other);
 
 pub(crate) const CUT_SHORT: &str = "the file is cut short; copy or export it again";
 

@@ -45,7 +45,7 @@ mod text;
 mod threads;
 mod volume;
 
-pub use error::{Error, Result};
+pub use error::{Error, ErrorKind, Result};
 #[cfg(feature = "fuzzing")]
 #[doc(hidden)]
 pub use formats::fuzzing;

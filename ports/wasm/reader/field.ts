@@ -47,7 +47,7 @@ export interface Hit {
   readonly point: number[];
   /** Of unit length in grid coordinates, towards lower values. */
   readonly normal: number[];
-  /** Whether the ray passes into the values above the level. */
+  /** Whether the ray passes into the higher values. */
   readonly rising: boolean;
 }
 

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::{ArgGroup, ValueEnum};
 use supercube_core::{BuildOptions, Focus, Goal, Interval, Prefer, Region, Stencil, Wavelet};
 
-use super::flags::{InputFlags, refuse_overwrite};
+use super::flags::{InputFlags, refuse_other_format, refuse_overwrite};
 use super::progress::Progress;
 use super::report::Report;
 use crate::error::bail;
-use crate::scube::with_source;
+
 use crate::simplex::{Extent, Subdivision};
 use crate::text::flags::{Amount, RegionFlag, parse_bytes, parse_interval, parse_number};
 use crate::{Error, Keep, Result, Scube, Threads, Volume};
@@ -153,6 +153,7 @@ enum StencilFlag {
 impl Args {
     pub fn run(&self) -> Result<()> {
         refuse_overwrite(&self.input, &self.output)?;
+        refuse_other_format(&self.output, "scube")?;
         let volume = self.reading.open(&self.input)?;
         let report = with_dimensions!(volume.shape().len(), D => self.build::<D>(&volume));
         report.map_err(|error| error.in_file(&self.input))?.print(self.json)
@@ -186,8 +187,8 @@ impl Args {
         if let Some((flag, _)) = octree_flags.iter().find(|(_, is_given)| *is_given) {
             bail!("{flag} is for octrees; leave it or --hierarchy root2 out");
         }
-        let last =
-            with_source::<D, _>(volume, |source| Ok(Subdivision::new(source.shape()).last_step()))?;
+        let last = volume
+            .with_source::<D, _>(|source| Ok(Subdivision::new(source.shape()).last_step()))?;
         let has_goal = self.max_error.is_some() || self.size.is_some() || self.psnr.is_some();
         let extent = match self.step {
             Some(step) if step > last => bail!("no step {step}; give one from 0 to {last}"),
@@ -228,7 +229,7 @@ impl Args {
         }
         if self.iso.is_some() || self.roi.is_some() {
             let range =
-                with_source::<D, _>(volume, |source| source.range(&Threads).map_err(Error::new))?;
+                volume.with_source::<D, _>(|source| source.range(&Threads).map_err(Error::new))?;
             let Interval { low: min, high: max } = range;
             if self.iso.is_some_and(|iso| iso.high < min || iso.low > max) {
                 bail!("--iso lies outside the values, which run from {min} to {max}");

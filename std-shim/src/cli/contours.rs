@@ -8,7 +8,9 @@ use serde_json::{Value, json};
 use supercube_core::surface::AxisSlice;
 use supercube_core::{Placement, Shape, Source};
 
-use super::flags::{FieldFlags, InputFlags, is_scont, is_scube, refuse_overwrite};
+use super::flags::{
+    FieldFlags, InputFlags, is_scont, is_scube, refuse_other_format, refuse_overwrite,
+};
 use super::level_sets::{slice_in, slice_text};
 use super::report::{Report, bytes_text};
 use crate::contours::{self, Base, BaseContour, ContourOptions, ContourSet, MeshWavelet};
@@ -64,6 +66,7 @@ enum WaveletFlag {
 impl Args {
     pub fn run(&self) -> Result<()> {
         refuse_overwrite(&self.input, &self.output)?;
+        refuse_other_format(&self.output, "scont")?;
         self.build().map_err(|error| error.in_file(&self.input))?.print(self.json)
     }
 
@@ -76,9 +79,8 @@ impl Args {
             WaveletFlag::Bicubic => MeshWavelet::Bicubic,
         };
         let Plane { samples, shape, placement, slice } = self.plane()?;
-        let source =
-            Source::new(Shape::new(shape).map_err(Error::new)?, &samples).with_placement(placement);
-        let set = ContourSet::build(&source, &options).map_err(Error::new)?;
+        let source = Source::new(Shape::new(shape)?, &samples).with_placement(placement);
+        let set = ContourSet::build(&source, &options)?;
         let bytes = contours::save(&set, &self.output)?;
 
         // One level at a time, since each holds a whole mesh.
@@ -98,12 +100,13 @@ impl Args {
         } else if !is_scube(&self.input) {
             return Plane::of_volume(&self.reading.open(&self.input)?, self.slice);
         }
+        self.reading.refuse(&self.input)?;
         let scube = FieldFlags { path: self.input.clone(), partial: false, step: None }.open()?;
         with_dimensions!(scube.dimensions()?, D => {
             let field = scube.field::<D>()?;
             let (mut plane, slice) = Plane::blank(&field.shape().sizes(), field.placement(), self.slice)?;
             plane.samples.par_chunks_mut(plane.shape[0]).enumerate().for_each(|(y, row)| {
-                let (mut point, [u, v]) = ([slice.at; D], slice.axes());
+                let (mut point, [u, v]) = ([slice.at(); D], slice.axes());
                 for (x, sample) in row.iter_mut().enumerate() {
                     (point[u], point[v]) = (x as f32, y as f32);
                     *sample = field.eval(point);
@@ -158,11 +161,11 @@ impl Plane {
         let [along, across] = slice.axes().map(|axis| strides[axis]);
         let mut next = vec![0.0; plane.shape[0]];
         for (y, row) in (0..).zip(plane.samples.chunks_mut(plane.shape[0])) {
-            let start = slice.at as u64 * strides[slice.axis] + y * across;
+            let start = slice.at() as u64 * strides[slice.axis()] + y * across;
             volume.read(start, along as usize, row)?;
-            let share = slice.at.fract();
+            let share = slice.at().fract();
             if share > 0.0 {
-                volume.read(start + strides[slice.axis], along as usize, &mut next)?;
+                volume.read(start + strides[slice.axis()], along as usize, &mut next)?;
                 row.iter_mut().zip(&next).for_each(|(own, next)| *own += share * (next - *own));
             }
         }

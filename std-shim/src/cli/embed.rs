@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use supercube_core::Field;
 
-use super::flags::{FieldFlags, refuse_overwrite};
+use super::flags::{FieldFlags, refuse_other_format, refuse_overwrite};
 use crate::Result;
 use crate::formats::shape_text;
 use crate::output::write_atomically;
@@ -28,6 +28,7 @@ pub(super) struct Args {
 impl Args {
     pub fn run(&self) -> Result<()> {
         refuse_overwrite(&self.field.path, &self.output)?;
+        refuse_other_format(&self.output, "h")?;
         let scube = self.field.open()?;
         let about =
             with_dimensions!(scube.dimensions()?, D => describe(&self.field.field::<D>(&scube)?));

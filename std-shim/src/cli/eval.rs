@@ -21,7 +21,7 @@ const MOST_NODES: u64 = 1 << 28;
 /// Evaluate a field at points
 ///
 /// Each point gives one row: its value, and with --gradient its derivatives along x, y and z. A
-/// point outside the grid takes the value of the nearest point in it.
+/// point outside the grid takes the value of the nearest point in it, or wraps along a periodic axis.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  echo 45,54.5,40 | supercube eval brain.scube - --gradient")]
 pub(super) struct Args {

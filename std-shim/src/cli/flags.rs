@@ -43,7 +43,17 @@ pub(super) struct InputFlags {
 
 impl InputFlags {
     pub fn open(&self, path: &Path) -> Result<Volume> {
-        let options = ReadOptions {
+        Volume::open_with(path, &self.options())
+    }
+
+    /// Refuses all of them, where no file of samples is read.
+    pub fn refuse(&self, path: &Path) -> Result<()> {
+        let cause = "this is no file of samples; leave out --spacing, --nodata and the other flags for reading one";
+        if self.options() == ReadOptions::default() { Ok(()) } else { Err(Error::at(path, cause)) }
+    }
+
+    fn options(&self) -> ReadOptions {
+        ReadOptions {
             shape: self.shape.clone(),
             dtype: self.dtype,
             array: self.array.clone(),
@@ -52,15 +62,14 @@ impl InputFlags {
             nodata: self.nodata,
             spacing: self.spacing.clone(),
             origin: self.origin.clone(),
-        };
-        Volume::open_with(path, &options)
+        }
     }
 }
 
 /// The stored field that a command works on.
 #[derive(clap::Args)]
 pub(super) struct FieldFlags {
-    /// The file that `supercube build` wrote
+    /// A .scube file; `isolines` and `render` also take a .scont file
     #[arg(value_name = "F.scube")]
     pub path: PathBuf,
     /// Take the first bytes of a file as a coarser field
@@ -73,7 +82,7 @@ pub(super) struct FieldFlags {
 }
 
 impl FieldFlags {
-    /// The file as an octree, whatever its layout.
+    /// The file as an octree, whatever its hierarchy.
     pub fn open(&self) -> Result<Scube> {
         self.as_octree(self.open_as_stored()?)
     }
@@ -83,7 +92,8 @@ impl FieldFlags {
             let cause = "this is a contour set and no field; try `isolines`, `render` or `info`";
             return Err(Error::at(&self.path, cause));
         }
-        let scube = Scube::open(&self.path)?;
+        // SAFETY: the manual tells users not to change a file while a command reads it.
+        let scube = unsafe { Scube::map(&self.path) }?;
         if !super::root_of_two::is_root_of_two(&scube) {
             scube.dimensions()?;
             self.refuse_step()?;
@@ -128,6 +138,20 @@ fn is_kind(path: &Path, wanted: &str, matches: fn(&[u8]) -> bool) -> bool {
     let is_read =
         path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
     extension(path) == wanted || is_read && matches(&start)
+}
+
+/// Refuses an output whose name promises another format than `own`. Any other name will do, such as
+/// `.bin` for a flash image.
+pub(super) fn refuse_other_format(output: &Path, own: &str) -> Result<()> {
+    const KNOWN: [&str; 22] = [
+        "csv", "geojson", "glb", "gz", "h", "jpg", "json", "nii", "npy", "nrrd", "obj", "ply",
+        "png", "rs", "scont", "scube", "stl", "svg", "tif", "tiff", "vti", "vtu",
+    ];
+    let named = extension(output);
+    if output == Path::new("-") || named != own && KNOWN.contains(&&*named) {
+        return Err(Error::at(output, format_args!("this command writes a .{own} file; name one")));
+    }
+    Ok(())
 }
 
 /// Refuses to write over a file that the command reads.

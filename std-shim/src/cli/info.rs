@@ -7,7 +7,7 @@ use serde_json::json;
 use super::flags::{FieldFlags, InputFlags, is_scont, is_scube};
 use super::report::Report;
 use super::root_of_two::is_root_of_two;
-use crate::{Interval, Result};
+use crate::{Error, Interval, Result};
 
 /// Describe a .scube or .scont file, or any file that `build` reads
 #[derive(clap::Args)]
@@ -32,16 +32,19 @@ pub(super) struct Args {
 impl Args {
     pub fn run(&self) -> Result<()> {
         let file = FieldFlags { path: self.path.clone(), partial: self.partial, step: self.step };
-        let report = if is_scont(&self.path) {
-            file.refuse_step()?;
-            super::contours::info(&self.path)?
-        } else if is_scube(&self.path) {
-            self.of_scube(&file)?
-        } else {
-            file.refuse_step()?;
-            self.of_source()?
-        };
-        report.print(self.json)
+        let (is_set, is_field) = (is_scont(&self.path), is_scube(&self.path));
+        if is_set || is_field {
+            self.reading.refuse(&self.path)?;
+        }
+        if is_field && !is_set {
+            return self.of_scube(&file)?.print(self.json);
+        }
+        file.refuse_step()?;
+        if self.partial {
+            return Err(Error::at(&self.path, "--partial is for .scube files; leave it out"));
+        }
+        let report = if is_set { super::contours::info(&self.path) } else { self.of_source() };
+        report?.print(self.json)
     }
 
     fn of_scube(&self, file: &FieldFlags) -> Result<Report> {
@@ -59,10 +62,12 @@ impl Args {
         let volume = self.reading.open(&self.path)?;
         let mut report = Report::about(&self.path);
         let (format, dtype) = (volume.format().to_string(), volume.dtype().to_string());
+        // The names of the crate's features, which unlike the words for people stay as they are.
+        let key = format!("{:?}", volume.format()).to_lowercase().replace("esriascii", "esri");
         report.add(
             "format",
             format_args!("{format}, {dtype}"),
-            json!({ "format": format, "dtype": dtype }),
+            json!({ "format": key, "dtype": dtype }),
         );
         report.add_shape(volume.shape(), &volume.placement());
         let (mut min, mut max, mut sum, mut missing) = (f32::NAN, f32::NAN, 0.0, 0u64);

@@ -136,7 +136,11 @@ impl Args {
         let points: usize = lines.iter().map(|line| line.points.len()).sum();
         let mut report = Report::about(&self.output);
         let line = format_args!("{count} ({closed} closed) through {points} points");
-        report.add("lines", line, json!({ "lines": count, "closed": closed, "points": points }));
+        report.add(
+            "lines",
+            line,
+            json!({ "lines": count, "open": count - closed, "closed": closed, "points": points }),
+        );
         report.print(self.json)
     }
 }

@@ -30,8 +30,9 @@ impl From<InsideFlag> for Inside {
 pub(super) fn slice_in(shape: Shape<3>, slice: Option<AxisSlice>) -> Result<AxisSlice> {
     let last = shape.sizes().map(|size| size - 1);
     let axis = last.iter().rposition(|&last| last == 0).unwrap_or(2);
-    let slice @ AxisSlice { axis, at } =
-        slice.unwrap_or(AxisSlice { axis, at: (last[axis] / 2) as f32 });
+    let middle = AxisSlice::new(axis, (last[axis] / 2) as f32);
+    let slice = slice.or(middle).unwrap_or(AxisSlice::FLAT);
+    let (axis, at) = (slice.axis(), slice.at());
     if !(0.0..=last[axis] as f32).contains(&at) {
         let (name, last) = (AXES[axis], last[axis]);
         bail!("{} is outside the grid; {name} runs from 0 to {last}", slice_text(slice));
@@ -40,7 +41,7 @@ pub(super) fn slice_in(shape: Shape<3>, slice: Option<AxisSlice>) -> Result<Axis
 }
 
 pub(super) fn slice_text(slice: AxisSlice) -> String {
-    format!("{} = {}", AXES[slice.axis], Exact(slice.at))
+    format!("{} = {}", AXES[slice.axis()], Exact(slice.at()))
 }
 
 /// A file's name without its folder, for a title.

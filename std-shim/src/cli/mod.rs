@@ -40,7 +40,7 @@ mod root_of_two;
 mod surface;
 
 use std::io::Write;
-use std::num::NonZeroUsize;
+
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -59,8 +59,8 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
     /// The number of threads; no result depends on it [default: one a core]
-    #[arg(long, global = true, value_name = "N")]
-    threads: Option<NonZeroUsize>,
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: Option<u16>,
 }
 
 #[derive(Subcommand)]
@@ -101,11 +101,12 @@ impl Command {
 /// Runs the command that the program's arguments name.
 pub fn main() -> ExitCode {
     let Cli { command, threads } = Cli::parse();
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, NonZeroUsize::get));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
     let result =
         pool.use_current_thread().build_global().map_err(Error::new).and_then(|()| command.run());
     match result {
-        Err(error) if !error.is_broken_pipe() => {
+        // When the reader of the output goes away, a program ends quietly.
+        Err(error) if error.kind() != crate::ErrorKind::Io(std::io::ErrorKind::BrokenPipe) => {
             // With standard error closed too, the exit status is all that is left to tell.
             _ = writeln!(std::io::stderr(), "supercube: {error}");
             ExitCode::FAILURE

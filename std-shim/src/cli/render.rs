@@ -102,7 +102,10 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(&self) -> Result<()> {
-        self.error.iter().try_for_each(|source| refuse_overwrite(source, &self.output))?;
+        match &self.error {
+            Some(source) => refuse_overwrite(source, &self.output)?,
+            None => self.source.refuse(&self.field.path)?,
+        }
         self.detail.refuse_overwrite(&self.field, &self.output)?;
         if extension(&self.output) != "png" {
             return Err(Error::at(&self.output, "a picture is a PNG file; end the name with .png"));

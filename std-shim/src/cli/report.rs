@@ -59,12 +59,7 @@ impl Report {
 
     pub fn add_shape(&mut self, shape: &[usize], placement: &Placement) {
         self.add("shape", shape_text(shape), json!({ "shape": shape }));
-        // A slice may lie anywhere in space.
-        let is_flat = |vector: &[f64; 3]| vector[shape.len()..].iter().all(|&part| part == 0.0);
-        let axes = &placement.axes[..shape.len()];
-        let parts =
-            if is_flat(&placement.origin) && axes.iter().all(is_flat) { shape.len() } else { 3 };
-        let axes: Vec<_> = axes.iter().map(|axis| &axis[..parts]).collect();
+        let (origin, axes) = (&placement.origin, &placement.axes[..shape.len()]);
         let spacing: Vec<f64> =
             axes.iter().map(|axis| axis.iter().fold(0.0, |len, &part| part.hypot(len))).collect();
         let system = match placement.system {
@@ -75,13 +70,16 @@ impl Report {
             }
             _ => None,
         };
-        let origin = &placement.origin[..parts];
+
         self.add_json(
             json!({ "origin": origin, "spacing": spacing, "axes": axes, "coordinate_system": system }),
         );
         if *placement != Placement::IDENTITY {
-            let list = |vector: &[f64]| {
-                vector
+            // A slice may lie anywhere in space.
+            let is_flat = |vector: &[f64; 3]| vector[shape.len()..].iter().all(|&part| part == 0.0);
+            let parts = if is_flat(origin) && axes.iter().all(is_flat) { shape.len() } else { 3 };
+            let list = |vector: &[f64; 3]| {
+                vector[..parts]
                     .iter()
                     .map(|&part| Exact(part + 0.0).to_string())
                     .collect::<Vec<_>>()

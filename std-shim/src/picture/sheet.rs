@@ -34,7 +34,7 @@ pub(crate) struct Sheet<const D: usize> {
 impl Sheet<2> {
     /// The whole of a 2D field. Its first row is at the top, unless that would turn a map over.
     pub fn whole(shape: Shape<2>, placement: &Placement) -> Self {
-        Self::across(shape, placement, AxisSlice { axis: 2, at: 0.0 })
+        Self::across(shape, placement, AxisSlice::FLAT)
     }
 
     /// Where a grid point lies among the picture's samples: the inverse of `point`.
@@ -86,7 +86,7 @@ impl<const D: usize> Sheet<D> {
     fn across(shape: Shape<D>, placement: &Placement, slice: AxisSlice) -> Self {
         let (last, axes @ [_, down]) = (Self::last(shape), slice.axes());
         let along = |axis: usize, by: f64| array::from_fn(|a| if a == axis { by } else { 0.0 });
-        let mut corner: Vector = along(slice.axis, slice.at.into());
+        let mut corner: Vector = along(slice.axis(), slice.at().into());
         let mut sides = axes.map(|axis| along(axis, last[axis]));
         if rows_rise(&slice.placement(placement)) {
             (corner[down], sides[1][down]) = (last[down], -last[down]);

@@ -51,7 +51,7 @@ impl<'a, T: Tree<3>> Solid<'a, T> {
     pub fn trace(&self, from: Vector, direction: Vector, limit: f64) -> Option<Contact> {
         let step = self.space.grid(direction);
         let [origin, direction] = [from, step].map(|vector| vector.map(|part| part as f32));
-        let ray = Ray { origin, direction, limit: limit as f32 };
+        let ray = Ray::new(origin, direction).with_limit(limit as f32);
         let domain = [[0.0; 3], self.last];
         let [entry, exit] = ray.clip(domain[0], domain[1])?;
         let gap = self.cut.and_then(|cut| Some((cut, ray.clip(cut[0], cut[1])?)));
@@ -82,7 +82,8 @@ impl<'a, T: Tree<3>> Solid<'a, T> {
             normal[axis] = -f64::from(ray.direction[axis].signum());
             return Some(contact(entry, start, normal, Material::Face(axis, value)));
         }
-        let (mut ray, mut nearest) = (Ray { origin: start, limit: exit - entry, ..*ray }, None);
+        let (mut ray, mut nearest) =
+            (Ray::new(start, ray.direction).with_limit(exit - entry), None);
         for (index, (value, shell)) in self.shells.iter().enumerate() {
             if let Some(hit) = ray.cast(shell, *value) {
                 let normal =

@@ -7,7 +7,7 @@ use supercube_core::{
     Wavelet, Workers,
 };
 
-use super::{Scube, with_source};
+use super::Scube;
 use crate::formats::zeroed;
 use crate::{Error, Result, Threads, Volume};
 
@@ -72,12 +72,12 @@ impl Scube {
         options: BuildOptions<D>,
         workers: &dyn Workers,
     ) -> Result<Self> {
-        with_source(volume, |source| {
-            let encoder = Encoder::new(source, options, workers).map_err(Error::new)?;
+        volume.with_source(|source| {
+            let encoder = Encoder::new(source, options, workers)?;
             let scratch = &mut zeroed(encoder.scratch_len() as u64)?;
             let words = &mut zeroed(encoder.words_len() as u64)?;
             Self::written(encoder.output_len(), |output| {
-                encoder.write(Buffers { output, scratch, words })
+                encoder.write(Buffers::new(output, scratch).with_words(words))
             })
         })
     }
@@ -103,7 +103,7 @@ impl Scube {
         keep: Keep<D>,
         workers: &dyn Workers,
     ) -> Result<Self> {
-        with_source(volume, |source| {
+        volume.with_source(|source| {
             let mut octree =
                 Octree::new(source.shape(), keep.wavelet, keep.stencil, GrowingStore::<D>::new());
             {
@@ -117,13 +117,11 @@ impl Scube {
                     words,
                     workers,
                 );
-                octree
-                    .fill(&selection.map_err(Error::new)?, keep.saturate, workers)
-                    .map_err(Error::new)?;
+                octree.fill(&selection?, keep.saturate, workers)?;
             }
             let scratch = &mut zeroed(octree.scratch_len(workers) as u64)?;
             Self::written(octree.output_len(workers), |output| {
-                octree.write(Some(&source), Buffers { output, scratch, words: &mut [] }, workers)
+                octree.write(Some(&source), Buffers::new(output, scratch), workers)
             })
         })
     }
@@ -150,8 +148,8 @@ impl Scube {
         extent: Extent,
         workers: &dyn Workers,
     ) -> Result<Self> {
-        with_source::<D, _>(volume, |source| {
-            let len = RootOfTwo::output_len(source.shape()).map_err(Error::new)?;
+        volume.with_source::<D, _>(|source| {
+            let len = RootOfTwo::output_len(source.shape())?;
             let scratch = &mut zeroed(RootOfTwo::scratch_len(source.shape(), workers) as u64)?;
             let write =
                 |output: &mut [u8]| RootOfTwo::write(&source, extent, output, scratch, workers);
@@ -188,7 +186,7 @@ impl Scube {
         file.set_len(enough as u64)?;
         // SAFETY: the file has no name, so nothing else can change it.
         let mut output = unsafe { MmapMut::map_mut(&file) }?;
-        let len = write(&mut output).map_err(Error::new)?;
+        let len = write(&mut output)?;
         Ok(Self { len, ..Self::new(output) })
     }
 }

@@ -13,7 +13,7 @@ use supercube_core::Field;
 use supercube_core::simplex::RootOfTwo;
 
 pub use self::build::Keep;
-pub(crate) use self::source::with_source;
+
 use crate::output::write_atomically;
 use crate::{Error, Result};
 
@@ -25,24 +25,34 @@ pub struct Scube {
 }
 
 impl Scube {
-    /// Maps a file without copying it. No other program may change the file meanwhile; replacing
-    /// it, as `supercube build` does, is safe.
+    /// Reads a file into memory.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let scube = Self::map(path).map_err(|error| error.in_file(path))?;
-        Ok(Self { path: Some(path.to_owned()), ..scube })
+        Self::of_file(path.as_ref(), Self::read)
     }
 
-    fn map(path: &Path) -> Result<Self> {
-        let mut file = File::open(path)?;
-        if file.metadata()?.is_file() {
-            // SAFETY: the mapping is only read, and `open` tells its caller not to change the file.
-            return Ok(Self::new(unsafe { Mmap::map(&file) }?));
-        }
-        // A pipe cannot be mapped, and an endless device must not be read to its end.
+    /// Maps a file without copying it, so that it may be larger than memory.
+    ///
+    /// # Safety
+    /// No program may change or shorten the file while it is mapped. Replacing it, as
+    /// [`Scube::save`] does, is safe.
+    pub unsafe fn map(path: impl AsRef<Path>) -> Result<Self> {
+        Self::of_file(path.as_ref(), |file| match file.metadata()?.is_file() {
+            // SAFETY: the mapping is only read, and the caller vouches for the file.
+            true => Ok(Self::new(unsafe { Mmap::map(&file) }?)),
+            false => Self::read(file),
+        })
+    }
+
+    fn of_file(path: &Path, take: impl FnOnce(File) -> Result<Self>) -> Result<Self> {
+        let scube = File::open(path).map_err(Error::from).and_then(take);
+        Ok(Self { path: Some(path.to_owned()), ..scube.map_err(|error| error.in_file(path))? })
+    }
+
+    fn read(mut file: File) -> Result<Self> {
+        // Another kind of file may be huge, or an endless device.
         let mut bytes = Vec::new();
         (&mut file).take(16).read_to_end(&mut bytes)?;
-        supercube_core::dimensions(&bytes).map_err(Error::new)?;
+        supercube_core::dimensions(&bytes)?;
         file.read_to_end(&mut bytes)?;
         Ok(Self::new(bytes))
     }
@@ -73,7 +83,12 @@ impl Scube {
 
     /// Opens what there is of a file that may be cut short, as [`Field::from_prefix`] does.
     pub fn field_from_prefix<const D: usize>(&self) -> Result<Field<'_, D>> {
-        Field::from_prefix(self.bytes()).map_err(|error| self.explain(error))
+        Field::from_prefix(self.bytes()).map_err(|error| match error {
+            supercube_core::Error::Truncated => {
+                self.advise(error, "; it holds no field yet, so fetch more of it")
+            }
+            _ => self.explain(error),
+        })
     }
 
     /// Checks the bytes and opens them as [`RootOfTwo::from_bytes`] does.
@@ -85,14 +100,25 @@ impl Scube {
         let advice = match error {
             supercube_core::Error::NotScube => "; make one with `supercube build`",
             supercube_core::Error::Truncated => {
-                "; fetch the rest, or try --partial for a coarser field"
+                "; fetch the rest, or take its start as a coarser field, as --partial does"
             }
             supercube_core::Error::Damaged | supercube_core::Error::Invalid(_) => {
                 "; copy or build it again"
             }
             _ => "",
         };
-        Error::new(format_args!("{error}{advice}")).in_file_if_any(self.path.as_deref())
+        self.advise(error, advice)
+    }
+
+    fn advise(&self, error: supercube_core::Error, advice: &str) -> Error {
+        Error::from(error).advising(advice).in_file_if_any(self.path.as_deref())
+    }
+}
+
+impl From<Vec<u8>> for Scube {
+    /// Takes the bytes of a file, which are checked when a field is opened.
+    fn from(bytes: Vec<u8>) -> Self {
+        Self::new(bytes)
     }
 }
 

@@ -21,21 +21,31 @@ impl Samples for Reader<'_> {
     }
 }
 
-/// Runs a job of the core on a volume. Errors name the volume's file.
-pub(crate) fn with_source<const D: usize, T>(
-    volume: &Volume,
-    job: impl FnOnce(Source<D>) -> Result<T>,
-) -> Result<T> {
-    let Ok(sizes) = volume.shape().try_into() else {
-        return Err(volume
-            .named(Error::new(format_args!("the volume is {}D, not {D}D", volume.shape().len()))));
-    };
-    let shape = Shape::new(sizes).map_err(|error| volume.named(Error::new(error)))?;
-    let reader = Reader { volume, failure: OnceLock::new() };
-    let source = match volume.as_slice() {
-        Some(samples) => Source::new(shape, samples),
-        None => Source::streamed(shape, &reader),
-    };
-    let result = job(source.with_placement(volume.placement()).with_rounding(volume.rounding()));
-    result.map_err(|error| volume.named(reader.failure.into_inner().unwrap_or(error)))
+impl Volume {
+    /// Runs a job of the core on the samples, with their placement and rounding. An error names the
+    /// file, and the cause of a read that failed.
+    ///
+    /// ```
+    /// let volume = supercube::Volume::open("samples/brain.nrrd")?;
+    /// let range = volume.with_source::<3, _>(|source| Ok(source.range(&supercube::Threads)?))?;
+    /// assert_eq!(range.low, 0.0);
+    /// # Ok::<(), supercube::Error>(())
+    /// ```
+    pub fn with_source<const D: usize, T>(
+        &self,
+        job: impl FnOnce(Source<D>) -> Result<T>,
+    ) -> Result<T> {
+        let Ok(sizes) = self.shape().try_into() else {
+            let axes = self.shape().len();
+            return Err(self.named(Error::new(format_args!("the volume is {axes}D, not {D}D"))));
+        };
+        let shape = Shape::new(sizes).map_err(|error| self.named(error.into()))?;
+        let reader = Reader { volume: self, failure: OnceLock::new() };
+        let source = match self.as_slice() {
+            Some(samples) => Source::new(shape, samples),
+            None => Source::streamed(shape, &reader),
+        };
+        let result = job(source.with_placement(self.placement()).with_rounding(self.rounding()));
+        result.map_err(|error| self.named(reader.failure.into_inner().unwrap_or(error)))
+    }
 }

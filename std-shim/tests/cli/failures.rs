@@ -1,6 +1,8 @@
 use std::fs;
 use std::io::Write;
 
+use supercube::{BuildError, BuildOptions, ErrorKind, FieldError, Goal, Scube, Volume};
+
 use crate::support::Sandbox;
 
 #[test]
@@ -26,6 +28,14 @@ fn bad_input_gets_one_line_with_the_file_and_the_cause() {
         ("build geoid.nrrd -o f.scube --keep 1.5", "geoid.nrrd", "whole number"),
         ("build geoid.nrrd -o geoid.nrrd", "geoid.nrrd", "replace the input"),
         ("build geoid.nrrd -o nowhere/f.scube", "nowhere/f.scube", "folder"),
+        ("build geoid.nrrd -o f.png", "f.png", "writes a .scube"),
+        ("contours geoid.nrrd --base 3 -o f.scube", "f.scube", "writes a .scont"),
+        ("embed f.scube -o -", "-", "writes a .h"),
+        ("info f.scube --nodata 0", "f.scube", "leave out"),
+        ("render f.scube --spacing 2 -o f.png", "f.scube", "leave out"),
+        ("contours f.scube --base 3 --spacing 2 -o f.scont", "f.scube", "leave out"),
+        ("info geoid.nrrd --partial", "geoid.nrrd", "leave it out"),
+        ("info empty.scube --partial", "empty.scube", "cut short"),
         ("decode f.scube -o f.jpeg", "f.jpeg", ".npy"),
         ("decode geoid.nrrd -o f.npy", "geoid.nrrd", "not a .scube file"),
         ("info damaged.scube", "damaged.scube", "checksum"),
@@ -58,6 +68,35 @@ fn flags_that_would_be_ignored_are_refused() {
             "{flags}"
         );
     }
+}
+
+#[test]
+fn a_list_does_not_pass_for_a_decimal_comma() {
+    let sandbox = Sandbox::new();
+    for arguments in [
+        "build brain.nrrd -o f.scube --iso 40,80",
+        "info brain.nrrd --nodata 0,25",
+        "contours brain.nrrd --base 3 --slice z=40,50 -o f.scont",
+    ] {
+        assert!(sandbox.refusal(arguments).contains("could be a list"), "{arguments}");
+    }
+}
+
+#[test]
+fn a_program_can_tell_failures_apart() {
+    let sandbox = Sandbox::new();
+    let absent = Scube::open(sandbox.path("absent.scube")).unwrap_err();
+    assert_eq!(absent.kind(), ErrorKind::Io(std::io::ErrorKind::NotFound));
+    assert_eq!(absent.path(), Some(&*sandbox.path("absent.scube")));
+    let other = Scube::open(sandbox.path("geoid.nrrd")).unwrap_err();
+    assert_eq!(other.kind(), ErrorKind::Field(FieldError::NotScube));
+
+    let volume = Volume::open(sandbox.path("geoid.nrrd")).unwrap();
+    let small = Scube::build::<2>(&volume, BuildOptions::new(Goal::Size(9))).unwrap_err();
+    assert!(matches!(small.kind(), ErrorKind::Build(BuildError::SizeTooSmall { .. })));
+    let whole = Scube::build::<2>(&volume, BuildOptions::default()).unwrap();
+    let cut = Scube::from(whole.bytes()[..9000].to_vec());
+    assert_eq!(cut.field::<2>().unwrap_err().kind(), ErrorKind::Field(FieldError::Truncated));
 }
 
 #[test]

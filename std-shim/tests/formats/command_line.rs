@@ -68,7 +68,7 @@ fn info_describes_an_input_with_its_flags() {
     let json = run(&folder, "info grid.csv --json --nodata=-inf --origin -1,-2.5 --spacing 3");
     let json: serde_json::Value = serde_json::from_str(&json.unwrap()).unwrap();
     let found = ["format", "shape", "origin", "spacing", "mean", "missing"].map(|key| &json[key]);
-    let expected = serde_json::json!(["CSV", [2, 2], [-1.0, -2.5], [3.0, 3.0], 3.0, 1]);
+    let expected = serde_json::json!(["csv", [2, 2], [-1.0, -2.5, 0.0], [3.0, 3.0], 3.0, 1]);
     assert_eq!(serde_json::json!(found), expected);
 }
 

@@ -19,6 +19,14 @@ pub(crate) fn parse_number(text: &str) -> Result<f64> {
     }
 }
 
+/// As [`parse_number`] where other commands take a list, so that `40,80` must not pass for 40.8.
+pub(crate) fn parse_single(text: &str) -> Result<f64> {
+    if text.contains(',') {
+        bail!("{} could be a list; give one number, with a point for decimals", quoted(text));
+    }
+    parse_number(text)
+}
+
 /// Reads finite numbers with commas, semicolons or spaces between them: `-1.5,0,2e3`.
 pub(crate) fn parse_numbers(text: &str) -> Result<Vec<f64>> {
     let text = text.trim().trim_start_matches(['(', '[']).trim_end_matches([')', ']']);
@@ -92,7 +100,7 @@ impl FromStr for Amount {
 
 /// Reads a number, which may be infinite or NaN.
 pub(crate) fn parse_nodata(text: &str) -> Result<f64> {
-    text.trim().parse().or_else(|_| parse_number(text))
+    text.trim().parse().or_else(|_| parse_single(text))
 }
 
 /// Reads `V[,V...]`, and keeps each value once.

@@ -7,7 +7,7 @@ use supercube_core::contours::{Base, ContourOptions};
 use supercube_core::surface::AxisSlice;
 use supercube_core::{Interval, Region};
 
-use super::{parse_number, parse_numbers, parse_values};
+use super::{parse_numbers, parse_single, parse_values};
 use crate::error::{bail, quoted};
 use crate::{Error, Result};
 
@@ -16,7 +16,7 @@ pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
 /// Reads `V` or `LOW:HIGH`.
 pub(crate) fn parse_interval(text: &str) -> Result<Interval> {
     let (low, high) = text.split_once(':').unwrap_or((text, text));
-    let (low, high) = (parse_number(low)? as f32, parse_number(high)? as f32);
+    let (low, high) = (parse_single(low)? as f32, parse_single(high)? as f32);
     if low > high {
         bail!("{} runs backwards; write the lower value first", quoted(text));
     }
@@ -93,12 +93,14 @@ fn parse_axis(text: &str) -> Option<usize> {
 
 /// Reads `z=40`.
 pub(crate) fn parse_slice(text: &str) -> Result<AxisSlice> {
-    match text.split_once('=').and_then(|(axis, at)| Some((parse_axis(axis)?, at))) {
-        Some((axis, at)) => Ok(AxisSlice { axis, at: parse_number(at)? as f32 }),
-        None => {
-            bail!("{} is no slice; write an axis and a grid coordinate, as in z=40", quoted(text))
-        }
-    }
+    let slice = match text.split_once('=').and_then(|(axis, at)| Some((parse_axis(axis)?, at))) {
+        Some((axis, at)) => AxisSlice::new(axis, parse_single(at)? as f32),
+        None => None,
+    };
+    let Some(slice) = slice else {
+        bail!("{} is no slice; write an axis and a grid coordinate, as in z=40", quoted(text))
+    };
+    Ok(slice)
 }
 
 pub(crate) fn parse_levels(text: &str) -> Result<[u32; 2]> {
