@@ -163,18 +163,18 @@ impl<'a, const D: usize> Encoder<'a, D> {
         }
     }
 
-    /// The length of [`Buffers::scratch`].
+    /// The length of the [`Buffers`]' scratch.
     pub fn scratch_len(&self) -> usize {
         self.needs.scratch_len()
     }
 
-    /// The length of [`Buffers::words`].
+    /// The length of the [`Buffers`]' words.
     pub fn words_len(&self) -> usize {
         let has_iso = self.options.focus.is_some_and(|focus| focus.iso.is_some());
         if has_iso { Crossings::words_len(&self.header.grid) } else { 0 }
     }
 
-    /// A length of [`Buffers::output`] that is enough for any samples. A shorter one often is too.
+    /// A length of the [`Buffers`]' output that is enough for any samples. A shorter one often is too.
     pub fn output_len(&self) -> usize {
         let directory = Directory::reserved_len(&self.header.grid, 0);
         self.needs.output_len(self.worst_len(32) + directory)

@@ -17,12 +17,12 @@ use crate::source::Source;
 use crate::work::Workers;
 
 impl<const D: usize, S: Store> Octree<D, S> {
-    /// The length of [`Buffers::scratch`] for [`Octree::write`].
+    /// The length of the [`Buffers`]' scratch for [`Octree::write`].
     pub fn scratch_len(&self, workers: &dyn Workers) -> usize {
         Needs::of(&self.shape, true, workers).scratch_len()
     }
 
-    /// A length of [`Buffers::output`] that is enough for [`Octree::write`].
+    /// A length of the [`Buffers`]' output that is enough for [`Octree::write`].
     pub fn output_len(&self, workers: &dyn Workers) -> usize {
         let (needs, base_level) =
             (Needs::of(&self.shape, true, workers), self.finest_whole_level());

@@ -49,8 +49,10 @@ fn gather<const D: usize>(offsets: &Offsets<D>, first: [u32; D], out: &mut [f32]
     if tiles.are_empty() {
         return false;
     }
-    for (offset, index) in out.iter_mut().zip(0u32..) {
-        let node = array::from_fn(|axis| first[axis] + index / [1, 3, 9][axis % 3] % 3);
+    // Two bits an axis, none of them 3, spare a Cortex-M0 the routine for division.
+    let places = (0..64u32).filter(|place| place & place >> 1 & 0b01_01_01 == 0);
+    for (offset, place) in out.iter_mut().zip(places) {
+        let node = array::from_fn(|axis| first[axis] + (place >> (2 * axis) & 3));
         *offset = offsets.node(&tiles, node);
     }
     true

@@ -48,7 +48,7 @@ impl InputFlags {
 
     /// Refuses all of them, where no file of samples is read.
     pub fn refuse(&self, path: &Path) -> Result<()> {
-        let cause = "this is no file of samples; leave out --spacing, --nodata and the other flags for reading one";
+        let cause = "this is no file of samples; leave out --spacing, --nodata and the like";
         if self.options() == ReadOptions::default() { Ok(()) } else { Err(Error::at(path, cause)) }
     }
 

@@ -70,7 +70,6 @@ impl Report {
             }
             _ => None,
         };
-
         self.add_json(
             json!({ "origin": origin, "spacing": spacing, "axes": axes, "coordinate_system": system }),
         );
