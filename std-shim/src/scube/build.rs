@@ -9,7 +9,7 @@ use supercube_core::{
 
 use super::Scube;
 use crate::formats::zeroed;
-use crate::{Error, Result, Threads, Volume};
+use crate::{Result, Threads, Volume};
 
 /// A file longer than this is built in a mapped temporary file instead of on the heap.
 const HEAP_OUTPUT: usize = 192 << 20;
@@ -173,7 +173,7 @@ impl Scube {
                 drop(output);
                 Self::mapped(enough, write)
             }
-            Err(error) => Err(Error::new(error)),
+            Err(error) => Err(error.into()),
         }
     }
 
