@@ -80,9 +80,7 @@ fn queries(criterion: &mut Criterion, volume: &Volume, shape: Shape<3>) {
 }
 
 fn main() {
-    let sample = concat!(env!("CARGO_MANIFEST_DIR"), "/../std-shim/samples/brain.nrrd");
-    let volume =
-        Volume::open(std::env::var_os("SUPERCUBE_VOLUME").unwrap_or(sample.into())).unwrap();
+    let volume = supercube_benches::volume().unwrap();
     let shape = Shape::new(volume.shape().try_into().expect("a volume of three axes")).unwrap();
     let mut criterion = Criterion::default().configure_from_args();
     builds(&mut criterion, &volume, shape);
