@@ -1,10 +1,10 @@
 //! What the fuzz targets share. Their references are those of the core's property tests.
 
-#[path = "../../core/tests/properties/checksums.rs"]
+#[path = "../../tests/properties/checksums.rs"]
 pub mod checksums;
-#[path = "../../core/tests/properties/dense.rs"]
+#[path = "../../tests/properties/dense.rs"]
 pub mod dense;
-#[path = "../../core/tests/properties/support.rs"]
+#[path = "../../tests/properties/support.rs"]
 pub mod support;
 
 use supercube_core::{Stencil, Wavelet};

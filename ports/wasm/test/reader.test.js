@@ -121,7 +121,7 @@ test("bad bytes and bad calls throw errors that name the cause", async () => {
     [changed(500, bytes[500] ^ 1), "damaged", /checksum/],
     [changed(8, 99), "newer-version", /newer/],
     [changed(10, 4), "invalid", /invalid/],
-    [readFileSync(path("../../std-shim/tests/golden/root2/v1-3d.scube")), "unsupported", /octree/],
+    [readFileSync(path("../../tests/golden/root2/v1-3d.scube")), "unsupported", /octree/],
     [new ArrayBuffer(2 ** 31), "memory", /2 GiB/],
   ]) {
     await assert.rejects(open(bad), { name: "SupercubeError", code, message });

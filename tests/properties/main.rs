@@ -6,7 +6,6 @@ mod dense;
 mod edits;
 mod goals;
 mod isolines;
-mod layers;
 mod lifting;
 mod queries;
 mod rays;

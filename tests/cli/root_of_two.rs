@@ -123,7 +123,7 @@ fn flags_that_do_not_fit_are_refused() {
 
 fn check_golden<const D: usize>() {
     let path =
-        Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/golden/root2/v1-{D}d.scube"));
+        Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../tests/golden/root2/v1-{D}d.scube"));
     let (bytes, rows) =
         (fs::read(&path).unwrap(), fs::read_to_string(path.with_extension("csv")).unwrap());
     let file = RootOfTwo::<D>::from_bytes(&bytes).unwrap();

@@ -148,7 +148,7 @@ fn files_of_version_1_give_the_same_lines() {
     let sandbox = Sandbox::new();
     for wavelet in ["bilinear", "bicubic"] {
         let golden =
-            PathBuf::from(format!("{}/tests/golden/v1-{wavelet}", env!("CARGO_MANIFEST_DIR")));
+            PathBuf::from(format!("{}/../tests/golden/v1-{wavelet}", env!("CARGO_MANIFEST_DIR")));
         fs::copy(golden.with_extension("scont"), sandbox.path("a.scont")).unwrap();
         let expected = fs::read(golden.with_extension("geojson")).unwrap();
         let expected: Value = serde_json::from_slice(&expected).unwrap();

@@ -4,9 +4,20 @@ use std::fs;
 use std::path::Path;
 
 /// Each may use those before it.
-const LAYERS: [&str; 11] = [
-    "grid", "work", "source", "wavelet", "octree", "field", "build", "detail", "simplex",
-    "surface", "contours",
+const LAYERS: [&str; 13] = [
+    "grid",
+    "work",
+    "source",
+    "container",
+    "tree",
+    "wavelet",
+    "octree",
+    "field",
+    "build",
+    "detail",
+    "simplex",
+    "surface",
+    "contours",
 ];
 
 fn check(path: &Path, layer: usize, depth: usize) {

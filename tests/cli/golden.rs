@@ -6,8 +6,8 @@ use std::path::Path;
 use supercube::Field;
 
 fn check<const D: usize>(layout: &str) {
-    let path =
-        Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/golden/v1-{D}d-{layout}.scube"));
+    let path = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join(format!("../tests/golden/v1-{D}d-{layout}.scube"));
     let (bytes, rows) =
         (fs::read(&path).unwrap(), fs::read_to_string(path.with_extension("csv")).unwrap());
     let field = Field::<D>::from_bytes(&bytes).unwrap();

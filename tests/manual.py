@@ -1,6 +1,6 @@
 """Runs the commands and Rust examples of the manual and of --help, and follows the links.
 
-python std-shim/tests/manual.py
+python tests/manual.py
 
 Lines that call other tools, such as cargo, are left to the CI steps that make the same calls.
 """
@@ -12,7 +12,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / folder / "README.md" for folder in (".", "core", "std-shim", "std-shim/samples")]
 PAGES += sorted((ROOT / "docs").glob("*.md"))
 COMMAND = re.compile(r"^(?:supercube|head) .*|^echo .*\| supercube .*", re.MULTILINE)
