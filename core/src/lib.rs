@@ -24,6 +24,7 @@
 extern crate alloc;
 
 mod build;
+mod container;
 #[cfg(feature = "contours")]
 pub mod contours;
 pub mod detail;
@@ -33,20 +34,20 @@ mod octree;
 pub mod simplex;
 mod source;
 pub mod surface;
+mod tree;
 mod wavelet;
 mod work;
 
 pub use build::{Buffers, BuildError, BuildOptions, Encoder, Focus, Goal, Prefer};
-#[doc(hidden)]
-pub use field::Sealed;
-pub use field::{
-    Cell, Cursor, DecodeError, Error, Field, Hierarchy, LeafFinder, Leaves, Summary, Tree,
-    dimensions,
-};
+pub use container::{Error, Hierarchy, Summary, dimensions};
+pub use field::{Cursor, DecodeError, Field};
 pub use grid::{CoordinateSystem, Interval, Placement, Region, Shape, ShapeError, WorldToGrid};
 #[cfg(feature = "alloc")]
 pub use octree::GrowingStore;
 pub use octree::{FixedStore, Octree, OctreeError, Stencil, Store};
 pub use source::{ReadFailed, Samples, Source};
+#[doc(hidden)]
+pub use tree::Sealed;
+pub use tree::{Cell, LeafFinder, Leaves, Tree};
 pub use wavelet::{Criteria, SelectError, Selection, Wavelet, WrongLength};
 pub use work::{Serial, Workers};

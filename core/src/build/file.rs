@@ -4,10 +4,11 @@ use core::ops::RangeInclusive;
 
 use super::BuildError;
 use super::lanes::{LaneSize, Lanes, lane_count};
-use crate::field::bytes::{PADDING, Writer, checksum};
-use crate::field::header::{Header, Section};
+use crate::container::Summary;
+use crate::container::bytes::{PADDING, Writer, checksum};
+use crate::container::header::{Header, Section};
 use crate::field::offsets::{self, Directory, Offsets, Stored};
-use crate::field::{Field, Summary, block_scratch_len, bricks};
+use crate::field::{Field, block_scratch_len, bricks};
 use crate::grid::{Block, Placement, Shape, Windows};
 use crate::source::Source;
 use crate::work::{Workers, vectorized};

@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 
 use super::BuildError;
 use super::file::{FileWriter, Fill, Needs, bricks_len};
-use crate::field::Summary;
-use crate::field::header::{Header, Section};
+use crate::container::Summary;
+use crate::container::header::{Header, Section};
 use crate::grid::Placement;
 use crate::work::{Workers, zeros};
 

@@ -7,8 +7,8 @@ use super::file::{Buffers, FileWriter, Needs, brick_shifts, bricks_len};
 use super::measure::measure;
 
 use super::survey::Survey;
-use crate::field::Summary;
-use crate::field::header::Header;
+use crate::container::Summary;
+use crate::container::header::Header;
 use crate::field::offsets::Directory;
 use crate::field::tile::RECORD_LEN;
 use crate::grid::{Block, Corners, Placement};

@@ -1,10 +1,10 @@
 //! Working on windows side by side, and taking their results in order.
 
 use super::BuildError;
-use crate::field::bytes::Writer;
+use crate::container::bytes::Writer;
 use crate::work::{Workers, for_each_piece};
 
-const MAX_LANES: usize = if cfg!(target_os = "none") { 2 } else { 32 };
+const MAX_LANES: usize = if cfg!(small_stack) { 2 } else { 32 };
 
 /// The buffers of one window's work.
 #[derive(Clone, Copy, Debug)]

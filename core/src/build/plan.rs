@@ -6,7 +6,7 @@ use super::encoder::Prefer;
 use super::file::brick_shifts;
 use super::lanes::Lanes;
 use super::quantizer::{Mode, Quantizer};
-use crate::field::bytes::Writer;
+use crate::container::bytes::Writer;
 use crate::field::offsets::{self, Offsets};
 use crate::field::tile::round;
 use crate::field::{block_scratch_len, bricks, refine_block};

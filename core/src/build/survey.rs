@@ -8,7 +8,7 @@ use crate::source::Source;
 use crate::work::{Workers, reduce, vectorized};
 
 /// The samples read at once. They lie on the stack, which a microcontroller has little of.
-const PIECE: usize = if cfg!(target_os = "none") { 64 } else { 8192 };
+const PIECE: usize = if cfg!(small_stack) { 64 } else { 8192 };
 const LANES: usize = 8;
 
 #[derive(Clone, Copy, Debug)]

@@ -8,8 +8,8 @@ use super::projector::{KeyFrame, Layout};
 use super::{
     Criterion, Indicator, Lattice, LatticeCell, NestedGrid, NumberedGrid, Patch, Projection, Value,
 };
-use crate::field::{Cell, Tree};
 use crate::grid::{Block, Corners, Interval, Placement, Shape};
+use crate::tree::{Cell, Tree};
 
 /// Covers the rounding of a sum of offsets.
 const ROUNDING: f32 = 1.0 / (1 << 18) as f32;
@@ -162,7 +162,7 @@ impl<const D: usize> Criterion<Lattice<D>> for Choice<'_, D> {
     }
 }
 
-impl<const D: usize> crate::field::Sealed for Projected<'_, D> {}
+impl<const D: usize> crate::tree::Sealed for Projected<'_, D> {}
 
 impl<const D: usize> Tree<D> for Projected<'_, D> {
     type Node = Node<D>;

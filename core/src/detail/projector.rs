@@ -8,8 +8,9 @@ use super::saturation::{accumulate, offsets};
 use super::{
     Indicator, Lattice, LatticeCell, NestedGrid, NumberedGrid, Projected, largest_within, saturate,
 };
-use crate::field::{Field, Tree, block_scratch_len};
+use crate::field::{Field, block_scratch_len};
 use crate::grid::{MAX_LEVEL, Placement, Shape, Windows};
+use crate::tree::Tree;
 
 /// Why some detail cannot be had.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

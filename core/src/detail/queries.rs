@@ -4,8 +4,9 @@ use core::array;
 
 use super::Projected;
 use super::projected::Node;
-use crate::field::{DecodeError, Tree};
+use crate::field::DecodeError;
 use crate::grid::{Block, Shape, wrapped};
+use crate::tree::Tree;
 
 impl<const D: usize> Projected<'_, D> {
     /// Evaluates many points with the results of [`Tree::eval`], and faster where one lies near the

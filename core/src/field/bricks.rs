@@ -5,9 +5,9 @@
 
 use core::array;
 
-use super::Error;
-use super::bytes::{Writer, bits_at, low_bits, u64_at, width_of};
-use super::header::Section;
+use crate::container::Error;
+use crate::container::bytes::{Writer, bits_at, low_bits, u64_at, width_of};
+use crate::container::header::Section;
 use crate::grid::{Block, Corners, Shape};
 
 pub(crate) const ENTRY_LEN: usize = 8;

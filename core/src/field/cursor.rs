@@ -3,8 +3,8 @@
 use core::array;
 
 use super::Field;
-use super::bytes::width_of;
 use super::offsets::Offsets;
+use crate::container::bytes::width_of;
 use crate::grid::Corners;
 
 /// Coarser cells than these change too seldom along a path to be worth their memory.

@@ -9,36 +9,27 @@
 
 mod batch;
 pub(crate) mod bricks;
-pub(crate) mod bytes;
 mod cells;
 mod cursor;
 mod decode;
-mod error;
-pub(crate) mod header;
-mod leaves;
 pub(crate) mod offsets;
 mod open;
 mod query;
 mod radial;
 mod scan;
 pub(crate) mod tile;
-mod tree;
 mod walk;
 
 use core::array;
 
-pub use cells::Cell;
 pub use cursor::Cursor;
 pub use decode::DecodeError;
 pub(crate) use decode::{block_scratch_len, refine_block};
-pub use error::Error;
-pub use header::{Hierarchy, Summary, dimensions};
-pub use leaves::{LeafFinder, Leaves};
-pub use tree::{Sealed, Tree};
 
 use self::bricks::Bricks;
-use self::header::{Header, Section};
 use self::offsets::Offsets;
+use crate::container::Summary;
+use crate::container::header::{self, Header, Section};
 use crate::grid::{Placement, Shape};
 
 /// A continuous function over a grid of `D` axes, read in place from the bytes of a `.scube` file.

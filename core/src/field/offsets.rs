@@ -5,9 +5,9 @@
 
 use core::{array, hint::select_unpredictable};
 
-use super::Error;
-use super::bytes::{Writer, array_at, u16_at, u32_at, u64_at};
 use super::tile::{RECORD_LEN, SLOTS, Tile, offset_of};
+use crate::container::Error;
+use crate::container::bytes::{Writer, array_at, u16_at, u32_at, u64_at};
 use crate::grid::{Block, Corners, Shape, sum_axes};
 
 /// A bit for each of 32 groups, and the number of groups present before them.
@@ -161,8 +161,8 @@ impl<'a, const D: usize> Offsets<'a, D> {
     }
 
     /// Adds the offsets at the corners of a cell of this level.
-    #[cfg_attr(target_os = "none", inline(never))]
-    #[cfg_attr(not(target_os = "none"), inline(always))]
+    #[cfg_attr(small_stack, inline(never))]
+    #[cfg_attr(not(small_stack), inline(always))]
     pub fn add_to(&self, quanta: &mut Corners<D>, cell: [u32; D]) {
         let tiles = self.tiles_around(cell);
         if tiles.are_empty() {

@@ -1,9 +1,10 @@
 //! Checking a file, once.
 
+use super::Field;
 use super::bricks::Bricks;
-use super::header::{Header, Section};
 use super::offsets::Offsets;
-use super::{Error, Field};
+use crate::container::Error;
+use crate::container::header::{Header, Section};
 
 impl<'a, const D: usize> Field<'a, D> {
     /// Checks a whole file and opens it in place. The bytes need no alignment.

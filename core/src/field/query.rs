@@ -69,7 +69,7 @@ impl<'a, const D: usize> Field<'a, D> {
     /// lengths differ, the shorter one counts.
     pub fn eval_many(&self, points: &[[f32; D]], values: &mut [f32]) {
         // A batch takes more stack than a microcontroller has to spare.
-        let done = if cfg!(target_os = "none") { 0 } else { self.eval_batches(points, values) };
+        let done = if cfg!(small_stack) { 0 } else { self.eval_batches(points, values) };
         let mut cursor = self.cursor();
         points
             .iter()
@@ -177,8 +177,8 @@ impl<'a, const D: usize> Field<'a, D> {
         }
     }
 
-    #[cfg_attr(target_os = "none", inline(never))]
-    #[cfg_attr(not(target_os = "none"), inline(always))]
+    #[cfg_attr(small_stack, inline(never))]
+    #[cfg_attr(not(small_stack), inline(always))]
     pub(super) fn interpolate(&self, cell: [u32; D], quanta: &Corners<D>, within: [f32; D]) -> f32 {
         if self.missing.is_some() {
             return self.value(self.masked(cell, *quanta).at_sparing(within));
@@ -186,7 +186,7 @@ impl<'a, const D: usize> Field<'a, D> {
         self.value(quanta.at(within))
     }
 
-    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(small_stack, inline(never))]
     pub(super) fn differentiate(
         &self,
         cell: [u32; D],

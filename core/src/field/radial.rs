@@ -14,7 +14,7 @@ pub(super) fn closure<const D: usize>(nodes: &Block<D>) -> Block<D> {
 }
 
 /// Converts the offsets of a block that is its own [`closure`].
-#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(small_stack, inline(never))]
 pub(super) fn lift<const D: usize>(
     grid: &Shape<D>,
     level: u32,
@@ -43,7 +43,7 @@ pub(super) fn lift<const D: usize>(
 }
 
 /// Reads the offsets of the `3^D` nodes from `first` on, unless their tiles are all empty.
-#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(small_stack, inline(never))]
 fn gather<const D: usize>(offsets: &Offsets<D>, first: [u32; D], out: &mut [f32]) -> bool {
     let tiles = offsets.tiles_around(first.map(|at| at + 1));
     if tiles.are_empty() {

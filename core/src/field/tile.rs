@@ -4,7 +4,7 @@
 //! level's nodes, which have no offset, so its bits of the mask hold the two code widths instead.
 //! A slot whose bit is clear has a narrow code, and one whose bit is set has a wide code.
 
-use super::bytes::{Writer, bits_at, low_bits, width_of};
+use crate::container::bytes::{Writer, bits_at, low_bits, width_of};
 
 pub(crate) const SLOTS: usize = 64;
 /// The mask, and where the codes start.
@@ -12,7 +12,7 @@ pub(crate) const RECORD_LEN: usize = 10;
 const MAX_WIDTH_FIELD: u32 = 15;
 
 #[derive(Clone, Copy)]
-#[cfg_attr(target_os = "none", repr(Rust, packed(4)))]
+#[cfg_attr(small_stack, repr(Rust, packed(4)))]
 pub(crate) struct Tile<const D: usize> {
     pub record: u64,
     /// Where the codes start in the section.

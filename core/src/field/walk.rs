@@ -1,10 +1,11 @@
 //! The stored field as a [`Tree`]. Its bounds come from the widths of bricks and tiles, so the
 //! file needs no table of ranges.
 
+use super::Field;
 use super::cells::Branch;
 use super::offsets::Offsets;
-use super::{Cell, Field, Tree};
 use crate::grid::{Block, Corners, Interval, Placement, Shape};
+use crate::tree::{Cell, Tree};
 use crate::work::vectorized;
 
 /// Up to this many levels above the base, a cell's bounds come from the base's own values.
@@ -100,7 +101,7 @@ fn coarse_to_fine(mut levels: u32) -> impl Iterator<Item = u32> {
     })
 }
 
-impl<const D: usize> super::Sealed for Field<'_, D> {}
+impl<const D: usize> crate::tree::Sealed for Field<'_, D> {}
 
 impl<const D: usize> Tree<D> for Field<'_, D> {
     type Node = FieldNode<D>;

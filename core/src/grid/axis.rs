@@ -10,8 +10,8 @@ pub(crate) fn lerp(a: f32, b: f32, t: f32) -> f32 {
 
 /// As [`lerp`], for a new node. In the middle it does not depend on which end is which, so all
 /// corners of a cell can take the same vector operations.
-#[cfg_attr(target_os = "none", inline(never))]
-#[cfg_attr(not(target_os = "none"), inline(always))]
+#[cfg_attr(small_stack, inline(never))]
+#[cfg_attr(not(small_stack), inline(always))]
 pub(crate) fn subdivide(a: f32, b: f32, weight: f32) -> f32 {
     if weight == 0.5 { a * 0.5 + b * 0.5 } else { lerp(a, b, weight) }
 }

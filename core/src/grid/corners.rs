@@ -46,8 +46,8 @@ impl<const D: usize> Corners<D> {
 
     /// The child at one corner of a cell that is cut in the middle along every axis: what
     /// [`Corners::part`] gives, without a branch.
-    #[cfg_attr(target_os = "none", inline(never))]
-    #[cfg_attr(not(target_os = "none"), inline(always))]
+    #[cfg_attr(small_stack, inline(never))]
+    #[cfg_attr(not(small_stack), inline(always))]
     pub fn half(&self, child: usize) -> Self {
         /// For each axis and side, the share that each corner takes from the one across.
         const SHARES: [[[f32; 8]; 2]; 3] = {

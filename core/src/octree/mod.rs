@@ -245,7 +245,7 @@ impl<const D: usize, S: Store> Octree<D, S> {
         workers: &dyn Workers,
     ) {
         /// The supercubes that are searched side by side, before any of their wavelets is taken.
-        const SEARCHED: usize = if cfg!(target_os = "none") { 4 } else { 1024 };
+        const SEARCHED: usize = if cfg!(small_stack) { 4 } else { 1024 };
         let supercubes = self.supercubes();
         for first in (0..supercubes).step_by(SEARCHED) {
             let found = &mut [0u64; SEARCHED][..SEARCHED.min(supercubes - first)];

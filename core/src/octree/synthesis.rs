@@ -83,7 +83,7 @@ impl<const D: usize, S: Store> Octree<D, S> {
         workers: &dyn Workers,
         change: &(dyn Fn(&Self, usize, &mut [f32; 64]) + Sync),
     ) {
-        const AT_ONCE: usize = if cfg!(target_os = "none") { 1 } else { 256 };
+        const AT_ONCE: usize = if cfg!(small_stack) { 1 } else { 256 };
         let (mut copies, mut next) = (heapless::Vec::<(usize, [f32; 64]), AT_ONCE>::new(), 0);
         while next < self.supercubes() {
             copies.clear();

@@ -7,8 +7,8 @@ use hashbrown::HashMap;
 
 use super::Sink;
 use crate::detail::Projected;
-use crate::field::{Cell, Tree};
 use crate::grid::{Placement, cross, dot};
+use crate::tree::{Cell, Tree};
 
 /// Hands a sink the surface that lies `scale` times the field's value above the field's plane.
 ///

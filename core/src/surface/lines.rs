@@ -9,8 +9,8 @@ use core::array;
 use hashbrown::HashMap;
 
 use super::{Isoline, crossing, join_segments, square_segments};
-use crate::field::{Cell, Tree};
 use crate::grid::{Interval, Placement};
+use crate::tree::{Cell, Tree};
 
 /// A leaf's own interpolation differs from a query's by less than this share of its values.
 const ROUNDING: f32 = 1.0 / (1 << 16) as f32;

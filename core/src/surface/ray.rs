@@ -2,8 +2,8 @@
 
 use core::array;
 
-use crate::field::{Cell, Tree};
 use crate::grid::{Corners, MAX_LEVEL};
+use crate::tree::{Cell, Tree};
 
 /// Enough halvings to exhaust the precision of `f32`.
 const BISECTIONS: usize = 24;

@@ -3,8 +3,9 @@
 use alloc::{vec, vec::Vec};
 use core::array;
 
-use crate::field::{Cell, Tree, block_scratch_len};
+use crate::field::block_scratch_len;
 use crate::grid::{Block, Corners, Interval, Placement, Shape};
+use crate::tree::{Cell, Tree};
 
 /// Dense cells up to this level are decoded as one block.
 const DENSE_LEVEL: u32 = 4;
@@ -121,7 +122,7 @@ impl<T> core::fmt::Debug for Shell<'_, T> {
     }
 }
 
-impl<T> crate::field::Sealed for Shell<'_, T> {}
+impl<T> crate::tree::Sealed for Shell<'_, T> {}
 
 impl<T: Tree<3>> Tree<3> for Shell<'_, T> {
     type Node = ShellNode;

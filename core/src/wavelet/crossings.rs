@@ -6,7 +6,7 @@ use crate::grid::{Block, Interval, Shape};
 use crate::source::{ReadFailed, Source};
 
 /// The cells of level 1 whose samples are looked at together.
-const RUN: u32 = if cfg!(target_os = "none") { 16 } else { 256 };
+const RUN: u32 = if cfg!(small_stack) { 16 } else { 256 };
 
 /// A bit for each cell of each level above 0: whether the source takes a value of an interval in it.
 pub(crate) struct Crossings<'a, const D: usize> {

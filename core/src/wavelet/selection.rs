@@ -11,7 +11,7 @@ use crate::source::Source;
 use crate::work::{Workers, reduce, vectorized};
 
 /// The bits of a weight that one pass of the search settles.
-const DIGIT_BITS: u32 = if cfg!(target_os = "none") { 4 } else { 11 };
+const DIGIT_BITS: u32 = if cfg!(small_stack) { 4 } else { 11 };
 /// So many coefficients are compared with the threshold at once.
 const RUN: usize = 32;
 

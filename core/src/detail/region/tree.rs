@@ -2,8 +2,8 @@
 
 use super::RegionOfInterest;
 
-use crate::field::{Cell, Tree};
 use crate::grid::{Block, Corners, Interval, Placement, Shape};
+use crate::tree::{Cell, Tree};
 
 /// A cell is bounded from its leaves' values if it is at most this many levels above them.
 const SCANNED: u32 = 2;
@@ -66,7 +66,7 @@ impl<const D: usize> RegionOfInterest<'_, D> {
     }
 }
 
-impl<const D: usize> crate::field::Sealed for RegionOfInterest<'_, D> {}
+impl<const D: usize> crate::tree::Sealed for RegionOfInterest<'_, D> {}
 
 impl<const D: usize> Tree<D> for RegionOfInterest<'_, D> {
     type Node = RegionNode<D>;

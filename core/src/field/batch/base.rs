@@ -3,8 +3,8 @@
 use core::array;
 
 use super::list::{Column, LEN, List};
+use crate::container::bytes::u64_at;
 use crate::field::bricks::{Bricks, ENTRY_LEN};
-use crate::field::bytes::u64_at;
 use crate::grid::Corners;
 
 /// Two codes of this width fit 32 bits wherever they start in a byte.

@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 
 use super::{RootOfTwo, Steps, synthesis};
 use crate::build::{BuildError, write_level};
-use crate::field::Summary;
-use crate::field::header::Header;
+use crate::container::Summary;
+use crate::container::header::Header;
 use crate::grid::Block;
 use crate::simplex::subdivision::padded;
 use crate::work::{Workers, for_each_piece, zeros};

@@ -16,9 +16,10 @@ use super::Subdivision;
 use super::lifting::{Dense, Vertices};
 use super::rows::{PIECE, pieces};
 use super::subdivision::{Step, padded};
-use crate::field::bytes::{PADDING, f32_at};
-use crate::field::header::{Section, placement_of};
-use crate::field::{DecodeError, Summary};
+use crate::container::Summary;
+use crate::container::bytes::{PADDING, f32_at};
+use crate::container::header::{Section, placement_of};
+use crate::field::DecodeError;
 use crate::grid::{Block, Placement, Shape};
 use crate::wavelet::WrongLength;
 

@@ -1,8 +1,8 @@
 //! Checking a file, once.
 
 use super::{RootOfTwo, Steps, section_len};
-use crate::field::Error;
-use crate::field::header::{Header, Hierarchy, Section};
+use crate::container::Error;
+use crate::container::header::{Header, Hierarchy, Section};
 use crate::simplex::Subdivision;
 
 impl<'a, const D: usize> RootOfTwo<'a, D> {

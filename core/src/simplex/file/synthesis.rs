@@ -4,11 +4,11 @@
 use core::{array, mem};
 
 use super::Steps;
-use crate::field::Cell;
 use crate::grid::{Block, Corners, Shape};
 use crate::simplex::Subdivision;
 use crate::simplex::rows::{PIECE, Tap, pieces, rows_of, upsample};
 use crate::simplex::subdivision::{Step, has, padded};
+use crate::tree::Cell;
 
 /// Fills a slice with the values at the nodes of one cell.
 type ReadCell<'a> = &'a dyn Fn(&Block<3>, &mut [f32]);

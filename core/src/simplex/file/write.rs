@@ -7,9 +7,9 @@ use core::ops::Range;
 use super::stored::Stored;
 use super::{PREAMBLE, RootOfTwo, Steps, section_len, synthesis};
 use crate::build::{BuildError, Deviations, Goal, round_up};
-use crate::field::Summary;
-use crate::field::bytes::{Writer, checksum};
-use crate::field::header::{Header, Hierarchy, Section};
+use crate::container::Summary;
+use crate::container::bytes::{Writer, checksum};
+use crate::container::header::{Header, Hierarchy, Section};
 use crate::grid::{Block, Shape, Windows};
 use crate::simplex::Subdivision;
 

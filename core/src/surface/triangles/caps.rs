@@ -6,7 +6,7 @@ use super::cases::{FACES, edge_of};
 use super::leaves::{Edge, Mesher, SAMPLE, faces};
 use super::outline::{Point, Polygon};
 use super::pruned::{Entry, Id, Kind};
-use crate::field::{Cell, Tree};
+use crate::tree::{Cell, Tree};
 
 impl<T: Tree<3>> Mesher<'_, T> {
     /// Caps the leaves in a cell.

@@ -8,9 +8,10 @@ use super::PART_LEVEL;
 use super::cases::MIDDLE;
 use super::leaves::Mesher;
 use super::pruned::{Entry, Id, Kind, Part};
-use crate::field::{Cell, Tree, block_scratch_len};
+use crate::field::block_scratch_len;
 use crate::grid::{Block, Corners, set_bits};
 use crate::surface::crossing;
+use crate::tree::{Cell, Tree};
 use crate::work::vectorized;
 
 /// The most samples along a block's edge. A row's fit the bits of a word.

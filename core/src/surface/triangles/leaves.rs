@@ -11,9 +11,9 @@ use super::dense::Buffers;
 use super::outline::{Point, Polygon};
 use super::piece::{Key, PAIRED, Piece};
 use super::pruned::{Id, Kind, Part, Pruned};
-use crate::field::{Cell, Tree};
 use crate::grid::{Placement, dot, set_bits};
 use crate::surface::{crossing, square_segments};
+use crate::tree::{Cell, Tree};
 
 /// In a [`Key`], stands for a sample itself where an edge has its axis.
 pub(super) const SAMPLE: usize = 3;

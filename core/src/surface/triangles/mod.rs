@@ -21,7 +21,7 @@ pub(super) use self::leaves::margin;
 use self::piece::{Piece, Welder};
 use self::pruned::{Part, Pruned};
 use super::Sink;
-use crate::field::Tree;
+use crate::tree::Tree;
 use crate::work::{Workers, for_each_piece};
 
 /// The surface is made in parts: the cells of this level, and larger leaves.

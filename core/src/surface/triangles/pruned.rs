@@ -5,8 +5,8 @@ use alloc::{vec, vec::Vec};
 use core::array;
 
 use super::{Inside, Isosurface, PART_LEVEL};
-use crate::field::{Cell, Tree};
 use crate::grid::{Corners, Shape};
+use crate::tree::{Cell, Tree};
 
 /// A cell's place in the list. No cell has the root as its child, so there 0 stands for none.
 pub(super) type Id = u32;

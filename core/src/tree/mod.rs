@@ -1,6 +1,11 @@
 //! What surfaces, isolines, rays and pictures need to know of an adaptive function.
 
-use super::{Cell, LeafFinder, Leaves};
+mod cell;
+mod leaves;
+
+pub use cell::Cell;
+pub use leaves::{LeafFinder, Leaves};
+
 use crate::grid::{Interval, Placement, Shape};
 
 /// Keeps [`Tree`] to this project's own types, so that it can grow.

@@ -14,7 +14,7 @@ pub(crate) const PLACEMENT_LEN: usize = 100;
 const TABLE_AT: usize = PLACEMENT_AT + PLACEMENT_LEN;
 const ENTRY_LEN: usize = 24;
 
-/// The number of axes of the field in a file, to choose the `D` of [`Field`](super::Field).
+/// The number of axes of the field in a file, to choose the `D` of [`Field`](crate::Field).
 pub fn dimensions(bytes: &[u8]) -> Result<usize, Error> {
     if bytes.iter().zip(MAGIC).any(|(&byte, magic)| byte != magic) {
         return Err(Error::NotScube);
@@ -33,7 +33,7 @@ pub fn dimensions(bytes: &[u8]) -> Result<usize, Error> {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Hierarchy {
-    /// A [`Field`](super::Field).
+    /// A [`Field`](crate::Field).
     Octree = 0,
     /// A [`RootOfTwo`](crate::simplex::RootOfTwo) hierarchy.
     RootOfTwo = 1,

@@ -4,7 +4,7 @@ use core::fmt;
 
 use super::header::{Hierarchy, VERSION};
 
-/// Why bytes cannot be opened as a [`Field`](super::Field).
+/// Why bytes cannot be opened as a [`Field`](crate::Field).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
