@@ -78,6 +78,14 @@ impl Default for Integer {
     }
 }
 
+impl Integer {
+    /// Fresh models. The rows are no arrays, since LLVM unrolls the copy of such an array into
+    /// thousands of stores, and its vectorizer then compares them in pairs for over a minute.
+    pub fn table(rows: usize, columns: usize) -> Vec<Vec<Self>> {
+        vec![vec![Self::default(); columns]; rows]
+    }
+}
+
 pub(super) trait Coder {
     /// Codes a bit with a model that stays as it is.
     fn fixed(&mut self, model: Bit, bit: bool) -> bool;

@@ -12,7 +12,7 @@ use crate::contours::{Point, add_scaled};
 /// A reader's script has the right number of sizes, and gets its apexes here.
 pub(super) fn connectivity(coder: &mut impl Coder, script: &mut Script) {
     let mut larger = [[Bit::default(); 2]; 9];
-    let mut apex_models = vec![[Integer::default(); 9]; 9];
+    let mut apex_models = Integer::table(9, 9);
     // The kinds of the last two apexes, as digits in base 3.
     let mut history = 0;
     let mut count = 0;
@@ -127,12 +127,12 @@ pub(super) fn base_vertices(
 pub(super) fn details(coder: &mut impl Coder, set: &ContourSet, quanta: &mut [[i64; 2]]) {
     const CLASSES: usize = 16;
     let size = |[x, y]: [i64; 2]| x.unsigned_abs() + y.unsigned_abs();
-    let mut code = |models: &mut [Integer; CLASSES], nearby: u64, [x, y]: [i64; 2]| {
+    let mut code = |models: &mut [Integer], nearby: u64, [x, y]: [i64; 2]| {
         let class = |sum: u64| ((u64::BITS - sum.leading_zeros()) as usize).min(CLASSES - 1);
         let x = coder.integer(&mut models[class(nearby)], x);
         [x, coder.integer(&mut models[class(nearby / 2 + 4 * x.unsigned_abs())], y)]
     };
-    let mut models = vec![[Integer::default(); CLASSES]; 3];
+    let mut models = Integer::table(3, CLASSES);
     for mesh in &set.levels[..usize::from(set.subdivisions())] {
         let [_, on_edges, on_faces] = mesh.split(quanta);
         // For each old vertex, the size of the last coefficient on one of its edges.
