@@ -37,7 +37,12 @@ pub fn traits_of(target: &str, os: &str) -> Vec<&'static str> {
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-check-cfg=cfg(small_stack, soft_float)");
+    println!("cargo::rustc-check-cfg=cfg(small_stack, soft_float, vector_form)");
     let [target, os] = ["TARGET", "CARGO_CFG_TARGET_OS"].map(|name| env::var(name).unwrap());
-    traits_of(&target, &os).iter().for_each(|name| println!("cargo::rustc-cfg={name}"));
+    let traits = traits_of(&target, &os);
+    traits.iter().for_each(|name| println!("cargo::rustc-cfg={name}"));
+    let has_vectors = ["x86_64", "i686", "aarch64-"].iter().any(|name| target.starts_with(name));
+    if has_vectors && traits.is_empty() && env::var_os("CARGO_FEATURE_SIMD").is_some() {
+        println!("cargo::rustc-cfg=vector_form");
+    }
 }

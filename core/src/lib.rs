@@ -40,8 +40,12 @@ mod work;
 
 pub use build::{Buffers, BuildError, BuildOptions, Encoder, Focus, Goal, Prefer};
 pub use container::{Error, Hierarchy, Summary, dimensions};
-pub use field::{Cursor, DecodeError, Field};
-pub use grid::{CoordinateSystem, Interval, Placement, Region, Shape, ShapeError, WorldToGrid};
+#[doc(hidden)]
+pub use field::ByAxes;
+pub use field::{AnyField, Cursor, DecodeError, Field};
+pub use grid::{
+    CoordinateSystem, Interval, Placement, Region, Shape, ShapeError, WorldToGrid, WorldToGridF32,
+};
 #[cfg(feature = "alloc")]
 pub use octree::GrowingStore;
 pub use octree::{FixedStore, Octree, OctreeError, Stencil, Store};

@@ -51,7 +51,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use formats::fuzzing;
 pub use formats::{Dtype, Format, ReadOptions};
 pub use parallel::{decode, eval_many};
-pub use scube::{Keep, Scube};
+pub use scube::{Keep, OwnedField, Scube};
 #[doc(no_inline)]
 pub use supercube_core::{Error as FieldError, *};
 pub use threads::Threads;

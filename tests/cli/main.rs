@@ -3,7 +3,6 @@
 mod contours;
 mod detail;
 mod failures;
-mod golden;
 mod level_sets;
 mod main_job;
 mod real_data;

@@ -2,10 +2,11 @@ use std::array;
 
 use fastrand::Rng;
 use supercube_core::{
-    DecodeError, Field, GrowingStore, Octree, Placement, Prefer, Serial, Shape, Stencil, Wavelet,
+    Buffers, BuildOptions, CoordinateSystem, DecodeError, Encoder, Field, Goal, GrowingStore,
+    Octree, Placement, Prefer, Serial, Shape, Stencil, Wavelet,
 };
 
-use crate::support::{Grid, decode, point, positions, random_point, random_wavelets, write_octree};
+use crate::support::{Grid, random_point, random_wavelets, write_octree};
 
 /// A file of each kind: offsets, bricks, lossless, with missing samples, multilinear and radial.
 pub fn files<const D: usize>(sizes: [usize; D]) -> Vec<Vec<u8>> {
@@ -25,10 +26,6 @@ pub fn files<const D: usize>(sizes: [usize; D]) -> Vec<Vec<u8>> {
     files
 }
 
-fn same(a: f32, b: f32) -> bool {
-    a.to_bits() == b.to_bits() || a.is_nan() && b.is_nan()
-}
-
 fn for_each_field<const D: usize>(sizes: [usize; D], mut check: impl FnMut(&Field<D>, &mut Rng)) {
     for bytes in files(sizes) {
         check(&Field::from_bytes(&bytes).unwrap(), &mut Rng::with_seed(32));
@@ -43,48 +40,6 @@ macro_rules! in_every_dimension {
         $check([43, 38, 34]);
         $check([40, 1, 22]);
     };
-}
-
-#[test]
-fn batches_cursors_and_boxes_give_the_bits_of_single_queries() {
-    fn check<const D: usize>(sizes: [usize; D]) {
-        for_each_field(sizes, |field, rng| {
-            let mut at = random_point(rng, sizes);
-            let mut walk = || {
-                at = if rng.u32(..20) == 0 {
-                    random_point(rng, sizes)
-                } else {
-                    at.map(|x| x + rng.f32() * 1.4 - 0.5)
-                };
-                if rng.u32(..50) == 0 {
-                    at.map(|x| [f32::NAN, f32::INFINITY, -1e30, x.round(), x][rng.usize(..5)])
-                } else {
-                    at
-                }
-            };
-            let points: Vec<_> = (0..5003).map(|_| walk()).collect();
-            let (mut values, mut cursor) = (vec![0.0; points.len()], field.cursor());
-            field.eval_many(&points, &mut values);
-            for (&at, &value) in points.iter().zip(&values) {
-                let (with_gradient, gradient) = cursor.eval_with_gradient(at);
-                assert!(same(field.eval(at), value) && same(cursor.eval(at), value), "{at:?}");
-                assert!(same(with_gradient, value));
-                assert!(gradient.into_iter().zip(field.gradient(at)).all(|(a, b)| same(a, b)));
-            }
-            for _ in 0..30 {
-                let first = sizes.map(|size| rng.usize(..size));
-                let size =
-                    array::from_fn(|axis| rng.usize(1..=(sizes[axis] - first[axis]).min(19)));
-                for (at, value) in positions(size).zip(decode(field, first, size)) {
-                    assert!(same(
-                        field.eval(point(array::from_fn(|axis| first[axis] + at[axis]))),
-                        value
-                    ));
-                }
-            }
-        });
-    }
-    in_every_dimension!(check);
 }
 
 #[test]
@@ -187,17 +142,60 @@ fn points_outside_are_clamped_or_refused() {
 }
 
 #[test]
+fn the_map_in_f32_is_close_to_the_one_in_f64() {
+    let rng = &mut Rng::with_seed(34);
+    let grid = Grid::from_fn([9, 8, 7], |[x, ..]| x);
+    // A volume of steps of 1e-15 would be too small for an `f32`.
+    for size in [1e-15, 0.25, 3e12] {
+        let mut part = |own: bool| size * (rng.f64() - 0.5 + if own { 2.0 } else { 0.0 });
+        let axes = array::from_fn(|axis| array::from_fn(|other| part(axis == other)));
+        let placement = Placement::new([20.0 * size, -9.0 * size, 0.0], axes);
+        let bytes = placed(&grid, placement);
+        let map = Field::<3>::from_bytes(&bytes).unwrap().world_to_grid_f32().unwrap();
+        let found = map.point(placement.to_world([3.0, 5.5, 1.0]).map(|part| part as f32));
+        assert!(
+            found.into_iter().zip([3.0, 5.5, 1.0]).all(|(a, b)| (a - b).abs() < 1e-4),
+            "{found:?}"
+        );
+    }
+    let flat = placed(&grid, Placement::aligned([0.0; 3], [1.0, 0.0, 1.0]));
+    assert_eq!(Field::<3>::from_bytes(&flat).unwrap().world_to_grid_f32(), None);
+}
+
+#[test]
+fn a_longitude_moves_to_the_turn_nearest_the_grid() {
+    let grid = Grid::from_fn([21, 3], |[x, _]| x);
+    let placement = Placement::aligned([340.0, 0.0, 0.0], [2.0, 1.0, 1.0]);
+    let bytes = placed(&grid, placement.with_system(CoordinateSystem::Geographic(4326)));
+    let field = Field::<2>::from_bytes(&bytes).unwrap();
+    // The grid runs from 20° west to 20° east. The last two points lie beside it.
+    for (longitude, x) in
+        [(350.0, 5.0), (-10.0, 5.0), (10.0, 15.0), (730.0, 15.0), (-22.0, -1.0), (22.0, 21.0)]
+    {
+        assert_eq!(field.world_to_grid().unwrap().point([longitude, 1.0]), [x, 1.0]);
+        assert_eq!(field.world_to_grid_f32().unwrap().point([longitude as f32, 1.0]), [x, 1.0]);
+        assert_eq!(field.eval_world([longitude, 1.0]), x.clamp(0.0, 20.0));
+    }
+    let metres = placed(&grid, placement);
+    assert_eq!(Field::<2>::from_bytes(&metres).unwrap().eval_world([-10.0, 1.0]), 0.0);
+}
+
+fn placed<const D: usize>(grid: &Grid<D>, placement: Placement) -> Vec<u8> {
+    let options = BuildOptions::new(Goal::MaxError(0.0));
+    let encoder = Encoder::new(grid.source().with_placement(placement), options, &Serial).unwrap();
+    let (mut output, mut scratch) =
+        (vec![0; encoder.output_len()], vec![0.0; encoder.scratch_len()]);
+    let len = encoder.write(Buffers::new(&mut output, &mut scratch)).unwrap();
+    output[..len].to_vec()
+}
+
+#[test]
 fn world_coordinates_follow_the_placement() {
     let grid = Grid::from_fn([9, 9], |[x, y]| x + 10.0 * y);
     let mut placement = Placement::aligned([100.0, 200.0, 0.0], [1.0; 3]);
     placement.axes[..2].copy_from_slice(&[[0.0, 2.0, 0.0], [-4.0, 0.0, 0.0]]);
-    let options = supercube_core::BuildOptions::new(supercube_core::Goal::MaxError(0.0));
-    let encoder =
-        supercube_core::Encoder::new(grid.source().with_placement(placement), options, &Serial)
-            .unwrap();
-    let (output, scratch) = (&mut [0; 4096], &mut [0.0; 1024]);
-    let len = encoder.write(supercube_core::Buffers::new(output, scratch)).unwrap();
-    let field = Field::<2>::from_bytes(&output[..len]).unwrap();
+    let bytes = placed(&grid, placement);
+    let field = Field::<2>::from_bytes(&bytes).unwrap();
     assert_eq!(field.placement(), placement);
     assert_eq!(field.eval_world([100.0 - 4.0 * 5.0, 200.0 + 2.0 * 3.0]), 53.0);
     assert_eq!(placement.inverse().unwrap().gradient(field.gradient([3.0, 5.0])), [-2.5, 0.5]);

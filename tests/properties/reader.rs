@@ -68,6 +68,25 @@ fn what_a_later_version_adds_is_skipped_or_named() {
     }
 }
 
+/// Sections that overlap would have their bytes hashed over and over.
+#[test]
+fn the_table_is_checked_before_any_section_is_hashed() {
+    let mut bytes = files([30, 20]).remove(0);
+    bytes[176 + 8] -= 1;
+    let checked = 176 + 24 * usize::from(bytes[14]);
+    let sum = xxhash_rust::xxh32::xxh32(&bytes[..checked], 0);
+    bytes[checked..checked + 4].copy_from_slice(&sum.to_le_bytes());
+    assert_eq!(Field::<2>::from_bytes(&bytes).err(), Some(Error::Invalid("table of sections")));
+}
+
+#[test]
+#[should_panic(expected = "the file is damaged")]
+fn a_damaged_file_cannot_be_embedded() {
+    let mut bytes = files([30, 20]).remove(0);
+    *bytes.last_mut().unwrap() ^= 1;
+    Field::<2>::embedded(&bytes);
+}
+
 #[test]
 fn a_file_opens_at_any_alignment_and_with_flash_after_it() {
     let bytes = files([30, 20]).remove(0);
@@ -93,8 +112,14 @@ fn any_bytes_with_right_checksums_give_an_error_or_queries_that_end() {
                 repair(&mut bytes);
                 let Ok(field) = Field::<D>::from_prefix(&bytes) else { continue };
                 let sizes = field.shape().sizes();
-                let points: Vec<_> = (0..20).map(|_| random_point(rng, sizes)).collect();
-                field.eval_many(&points, &mut [0.0; 20]);
+                // A batch starts at 256 points.
+                let (points, mut values) =
+                    ([(); 260].map(|()| random_point(rng, sizes)), [0.0; 260]);
+                field.eval_many(&points, &mut values);
+                for (&point, batched) in points.iter().zip(values).step_by(5) {
+                    let single = field.eval(point);
+                    assert!(single == batched || single.is_nan() && batched.is_nan(), "{point:?}");
+                }
                 field.gradient(points[0]);
                 field.eval_at_level(points[1], rng.u32(..9));
                 decode(

@@ -3,7 +3,7 @@
 use super::BuildError;
 use super::focus::Tolerance;
 use super::quantizer::{Mode, Quantizer};
-use crate::field::tile::round;
+use crate::grid::round;
 use crate::grid::{Block, Shape};
 use crate::source::Source;
 use crate::work::vectorized;

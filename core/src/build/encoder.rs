@@ -10,9 +10,8 @@ use super::plan::{Layout, Planner};
 use super::quantizer::{Mode, Quantizer, round_down, round_up};
 use super::survey::{Survey, ends_repeat};
 use super::{BuildError, search};
-use crate::container::Summary;
 use crate::container::bytes::width_of;
-use crate::container::header::Header;
+use crate::container::{Header, Summary};
 use crate::field::offsets::Directory;
 use crate::grid::Shape;
 use crate::source::Source;
@@ -332,13 +331,8 @@ impl<'a, const D: usize> Encoder<'a, D> {
                 coder.base(level, step, window, codes)
             })?;
         }
-        let vertices = grid.nodes(base_level).volume();
-        let supercubes =
-            (base_level..grid.root_level()).map(|level| grid.nodes(level).cubes(2).volume()).sum();
-        let wavelets = vertices - grid.nodes(grid.root_level()).volume();
         let Survey { min, max, .. } = self.survey;
-        let mut summary =
-            Summary { min, max, wavelets, vertices, supercubes, ..Summary::default() };
+        let mut summary = Summary { min, max, ..file.count_base()? };
         for level in (0..base_level).rev() {
             let stored =
                 file.add_offsets(level, quantizer.step(level), &|coarser, window, scratch| {

@@ -4,9 +4,8 @@ use core::ops::RangeInclusive;
 
 use super::BuildError;
 use super::lanes::{LaneSize, Lanes, lane_count};
-use crate::container::Summary;
 use crate::container::bytes::{PADDING, Writer, checksum};
-use crate::container::header::{Header, Section};
+use crate::container::{Header, Section, Summary};
 use crate::field::offsets::{self, Directory, Offsets, Stored};
 use crate::field::{Field, block_scratch_len, bricks};
 use crate::grid::{Block, Placement, Shape, Windows};
@@ -244,6 +243,16 @@ impl<'a, 'w, const D: usize> FileWriter<'a, 'w, D> {
             ..Section::default()
         });
         Ok(total)
+    }
+
+    /// The counts of a file that so far ends with its base. A base has no supercubes of its own, so
+    /// they are the fewest that would hold its wavelets.
+    pub fn count_base(&self) -> Result<Summary, BuildError> {
+        let base = reopen(&self.bytes[..self.len], self.header, self.written)?.base;
+        let corners = self.header.grid.nodes(self.header.grid.root_level()).volume();
+        let wavelets = base.coded_nodes().saturating_sub(corners);
+        let supercubes = wavelets.div_ceil((1 << (2 * D)) - (1 << D));
+        Ok(Summary { wavelets, vertices: wavelets + corners, supercubes, ..Summary::default() })
     }
 
     pub fn push(&mut self, section: Section) {

@@ -1,6 +1,6 @@
 //! Bounds that vary: a tight one near a level set or in a region, and a loose one elsewhere.
 
-use crate::container::header::Header;
+use crate::container::Header;
 use crate::grid::{Block, Interval, Region};
 use crate::wavelet::Crossings;
 

@@ -4,8 +4,7 @@ use alloc::vec::Vec;
 
 use super::BuildError;
 use super::file::{FileWriter, Fill, Needs, bricks_len};
-use crate::container::Summary;
-use crate::container::header::{Header, Section};
+use crate::container::{Header, Section, Summary};
 use crate::grid::Placement;
 use crate::work::{Workers, zeros};
 

@@ -7,8 +7,7 @@ use super::file::{Buffers, FileWriter, Needs, brick_shifts, bricks_len};
 use super::measure::measure;
 
 use super::survey::Survey;
-use crate::container::Summary;
-use crate::container::header::Header;
+use crate::container::{Header, Summary};
 use crate::field::offsets::Directory;
 use crate::field::tile::RECORD_LEN;
 use crate::grid::{Block, Corners, Placement};

@@ -5,7 +5,7 @@ use super::deviations::{Deviations, largest_difference};
 use super::file::{FileWriter, offset_windows, reopen};
 use super::focus::Tolerance;
 use super::quantizer::round_up;
-use crate::container::header::Section;
+use crate::container::Section;
 use crate::grid::{Block, MAX_LEVEL};
 use crate::source::Source;
 

@@ -8,8 +8,8 @@ use super::lanes::Lanes;
 use super::quantizer::{Mode, Quantizer};
 use crate::container::bytes::Writer;
 use crate::field::offsets::{self, Offsets};
-use crate::field::tile::round;
 use crate::field::{block_scratch_len, bricks, refine_block};
+use crate::grid::round;
 use crate::grid::{Block, MAX_LEVEL, Shape, Windows};
 use crate::work::vectorized;
 

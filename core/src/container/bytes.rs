@@ -3,38 +3,46 @@
 /// The `N` bytes at a position. Past the end they are zeros: the checksums turn damaged files
 /// away, so a query needs only to stay inside the slice.
 #[inline(always)]
-pub(crate) fn array_at<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
-    match bytes.get(at..at.wrapping_add(N)).and_then(<[u8]>::first_chunk) {
-        Some(array) => *array,
-        None => [0; N],
+pub(crate) const fn array_at<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+    if let Some((before_end, _)) = bytes.split_at_checked(at.wrapping_add(N))
+        && let Some(array) = before_end.last_chunk()
+    {
+        return *array;
     }
+    rarely();
+    [0; N]
 }
 
+/// Marks its branch as one that is seldom taken.
+#[cold]
 #[inline(always)]
-pub(crate) fn u64_at(bytes: &[u8], at: usize) -> u64 {
+pub(crate) const fn rarely() {}
+
+#[inline(always)]
+pub(crate) const fn u64_at(bytes: &[u8], at: usize) -> u64 {
     u64::from_le_bytes(array_at(bytes, at))
 }
 
 #[inline(always)]
-pub(crate) fn u32_at(bytes: &[u8], at: usize) -> u32 {
+pub(crate) const fn u32_at(bytes: &[u8], at: usize) -> u32 {
     u32::from_le_bytes(array_at(bytes, at))
 }
 
 #[inline(always)]
-pub(crate) fn u16_at(bytes: &[u8], at: usize) -> u16 {
+pub(crate) const fn u16_at(bytes: &[u8], at: usize) -> u16 {
     u16::from_le_bytes(array_at(bytes, at))
 }
 
 #[inline(always)]
-pub(crate) fn f32_at(bytes: &[u8], at: usize) -> f32 {
+pub(crate) const fn f32_at(bytes: &[u8], at: usize) -> f32 {
     f32::from_bits(u32_at(bytes, at))
 }
 
 /// At least 57 bits, from the `bit`th after byte `start`. Packed data ends with [`PADDING`] so
 /// that this is one load.
 #[inline(always)]
-pub(crate) fn bits_at(bytes: &[u8], start: usize, bit: u32) -> u64 {
-    u64_at(bytes, start.wrapping_add((bit >> 3) as usize)) >> (bit & 7)
+pub(crate) fn bits_at(bytes: &[u8], start: u32, bit: u32) -> u64 {
+    u64_at(bytes, start.wrapping_add(bit >> 3) as usize) >> (bit & 7)
 }
 
 pub(crate) const PADDING: [u8; 8] = [0; 8];
@@ -42,7 +50,34 @@ pub(crate) const PADDING: [u8; 8] = [0; 8];
 /// The lowest `width` bits, of at most 32.
 #[inline(always)]
 pub(crate) fn low_bits(bits: u64, width: u32) -> u32 {
+    if HAS_SHORT_WORDS {
+        return bits as u32 & !u32::MAX.unbounded_shl(width);
+    }
     (bits & ((1 << (width & 63)) - 1)) as u32
+}
+
+/// On a microcontroller a shift of 64 bits takes many instructions, so masks are taken in halves.
+const HAS_SHORT_WORDS: bool = cfg!(small_stack) && usize::BITS < 64;
+
+/// Whether one of 64 bits is set.
+#[inline(always)]
+pub(crate) fn has_bit(mask: u64, index: u32) -> bool {
+    if HAS_SHORT_WORDS {
+        return (if index < 32 { mask } else { mask >> 32 }) as u32 >> (index & 31) & 1 == 1;
+    }
+    mask >> (index & 63) & 1 == 1
+}
+
+/// How many of the bits below one of 64 are set. A list with an item for each set bit has that
+/// bit's item there: in the mask `0b10110`, bit 4 has two below it, so its item is the third.
+#[inline(always)]
+pub(crate) fn ones_below(mask: u64, index: u32) -> u32 {
+    if HAS_SHORT_WORDS {
+        let (low, high) = (mask as u32, (mask >> 32) as u32);
+        let (whole, part) = if index < 32 { (0, low) } else { (low.count_ones(), high) };
+        return whole + (part & ((1 << (index & 31)) - 1)).count_ones();
+    }
+    (mask & ((1 << (index & 63)) - 1)).count_ones()
 }
 
 /// The number of bits that a value needs.
@@ -53,6 +88,10 @@ pub(crate) fn width_of(value: u32) -> u32 {
 
 pub(crate) fn checksum(bytes: &[u8]) -> u32 {
     xxhash_rust::xxh32::xxh32(bytes, 0)
+}
+
+pub(crate) const fn const_checksum(bytes: &[u8]) -> u32 {
+    xxhash_rust::const_xxh32::xxh32(bytes, 0)
 }
 
 /// Appends to a slice. It goes on counting past the end, so one check of [`Writer::fits`] serves

@@ -27,28 +27,44 @@ pub enum Error {
     Hierarchy(Hierarchy),
 }
 
+impl Error {
+    /// The cause in fixed words, which is all that a compile error can hold.
+    pub(crate) const fn cause(self) -> &'static str {
+        match self {
+            Self::NotScube => "not a .scube file",
+            Self::NewerVersion(_) => {
+                "the file's format is newer than this reader; update Supercube"
+            }
+            Self::Dimensions(1) => "the field is 1D; open it as such",
+            Self::Dimensions(2) => "the field is 2D; open it as such",
+            Self::Dimensions(_) => "the field is 3D; open it as such",
+            Self::Truncated => "the file is cut short",
+            Self::Damaged => "the file is damaged: a checksum does not match",
+            Self::Invalid(_) => "the file has an invalid part",
+            Self::Unsupported(_) => {
+                "this reader does not know a part of the file; update Supercube"
+            }
+            Self::Hierarchy(Hierarchy::Octree) => "the file is an octree; open it as a Field",
+            Self::Hierarchy(Hierarchy::RootOfTwo) => {
+                "the file is a root-of-two hierarchy; open it as a RootOfTwo"
+            }
+        }
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::NotScube => f.write_str("not a .scube file"),
             Self::NewerVersion(version) => write!(
                 f,
                 "format version {version} is newer than this reader's version {VERSION}; \
                  update Supercube"
             ),
-            Self::Dimensions(found) => write!(f, "the field is {found}D; open it as such"),
-            Self::Truncated => f.write_str("the file is cut short"),
-            Self::Damaged => f.write_str("the file is damaged: a checksum does not match"),
             Self::Invalid(part) => write!(f, "the file has an invalid {part}"),
             Self::Unsupported(part) => {
                 write!(f, "this reader does not know the file's {part}; update Supercube")
             }
-            Self::Hierarchy(Hierarchy::Octree) => {
-                f.write_str("the file is an octree; open it as a Field")
-            }
-            Self::Hierarchy(Hierarchy::RootOfTwo) => {
-                f.write_str("the file is a root-of-two hierarchy; open it as a RootOfTwo")
-            }
+            _ => f.write_str(self.cause()),
         }
     }
 }

@@ -4,7 +4,27 @@
 
 pub(crate) mod bytes;
 mod error;
-pub(crate) mod header;
+mod header;
+mod placement;
+mod summary;
+mod table;
 
 pub use error::Error;
-pub use header::{Hierarchy, Summary, dimensions};
+pub(crate) use header::{Header, header_bytes};
+pub use header::{Hierarchy, dimensions};
+#[cfg(feature = "contours")]
+pub(crate) use placement::{PLACEMENT_LEN, read_placement};
+pub(crate) use placement::{placement_of, write_placement};
+pub use summary::Summary;
+pub(crate) use table::Section;
+
+/// The operator `?`, which a `const fn` cannot use.
+macro_rules! attempt {
+    ($result:expr) => {
+        match $result {
+            Ok(value) => value,
+            Err(error) => return Err(error),
+        }
+    };
+}
+pub(crate) use attempt;

@@ -5,10 +5,10 @@
 
 use core::array;
 
-use crate::container::Error;
+use super::tile::holds_floats;
 use crate::container::bytes::{Writer, bits_at, low_bits, u64_at, width_of};
-use crate::container::header::Section;
-use crate::grid::{Block, Corners, Shape};
+use crate::container::{Error, Section};
+use crate::grid::{Block, Corners, Shape, each_axis};
 
 pub(crate) const ENTRY_LEN: usize = 8;
 /// With no more cells than `2^MAX_VOLUME_BITS`, bit positions in a brick fit 32 bits.
@@ -28,9 +28,23 @@ pub(crate) struct Bricks<'a, const D: usize> {
 /// One brick's entry and extent.
 pub(crate) struct Brick<const D: usize> {
     pub nodes: Block<D>,
-    start: usize,
+    start: u32,
     lowest: i32,
     pub width: u32,
+}
+
+impl<const D: usize> Brick<D> {
+    /// The bits of one code.
+    #[inline(always)]
+    pub(super) fn mask(&self) -> u32 {
+        low_bits(u64::MAX, self.width)
+    }
+
+    /// The number of the section's steps that a whole code stands for.
+    #[inline(always)]
+    pub(super) fn steps(&self, code: u32) -> i32 {
+        self.lowest.wrapping_add(code as i32)
+    }
 }
 
 /// The bricks that cover a block of nodes which begins at a brick's corner.
@@ -48,13 +62,13 @@ pub(crate) fn nodes_of<const D: usize>(brick: [u32; D], shift: u32, last: [u32; 
 }
 
 impl<'a, const D: usize> Bricks<'a, D> {
-    pub fn open(grid: &Shape<D>, section: &Section, bytes: &'a [u8]) -> Result<Self, Error> {
-        let (level, shift) = (u32::from(section.level), u32::from(section.shift));
+    pub const fn open(grid: &Shape<D>, section: &Section, bytes: &'a [u8]) -> Result<Self, Error> {
+        let (level, shift) = (section.level as u32, section.shift as u32);
         if level > grid.root_level() || shift as usize * D > MAX_VOLUME_BITS {
             return Err(Error::Invalid("level or size of bricks"));
         }
-        let last_node = grid.last_node(level);
-        let counts = last_node.map(|cells| (cells.saturating_sub(1) >> shift) + 1);
+        let (last_node, mut counts) = (grid.last_node(level), [0; D]);
+        each_axis!(axis in D => counts[axis] = (last_node[axis].saturating_sub(1) >> shift) + 1);
         let bricks = Block { first: [0; D], size: counts };
         if bricks.volume() > (bytes.len() / ENTRY_LEN) as u64 {
             return Err(Error::Invalid("table of bricks"));
@@ -70,7 +84,7 @@ impl<'a, const D: usize> Bricks<'a, D> {
         let entry = u64_at(self.bytes, (index as usize).wrapping_mul(ENTRY_LEN));
         Brick {
             nodes: nodes_of(brick, self.shift, self.last_node),
-            start: entry as u32 as usize,
+            start: entry as u32,
             lowest: (entry >> 32) as i32 >> 6,
             width: (entry >> 32) as u32 & 63,
         }
@@ -86,33 +100,52 @@ impl<'a, const D: usize> Bricks<'a, D> {
 
     #[inline(always)]
     fn quanta(&self, brick: &Brick<D>, code: u32) -> f32 {
-        if self.step == 0.0 {
+        if holds_floats(self.step) {
             f32::from_bits(code)
         } else {
-            brick.lowest.wrapping_add(code as i32) as f32 * self.step
+            brick.steps(code) as f32 * self.step
         }
     }
 
-    /// The quanta at the corners of a cell of this level.
-    #[cfg_attr(feature = "simd", inline(always))]
-    pub fn corners(&self, cell: [u32; D]) -> Corners<D> {
+    /// A cell's brick; for each of the cell's edges along x, bits that begin with its two codes;
+    /// and how many bits apart those are. `is_wide` promises that no axis has only one node.
+    #[inline(always)]
+    pub(super) fn pairs(&self, cell: [u32; D], is_wide: bool) -> (Brick<D>, [u64; 4], u32) {
         let brick = self.brick(cell.map(|at| at >> self.shift));
-        let (mut bit, mut stride, mut strides) = (0, brick.width, [0; D]);
+        // These count nodes and not bits, so that they need not wait for the brick's entry.
+        let (mut node, mut stride, mut strides) = (0, 1u32, [0; D]);
         for axis in 0..D {
-            bit += (cell[axis] - brick.nodes.first[axis]) * stride;
-            strides[axis] = if brick.nodes.size[axis] > 1 { stride } else { 0 };
+            node += (cell[axis] - brick.nodes.first[axis]) * stride;
+            strides[axis] = if is_wide || self.last_node[axis] > 0 { stride } else { 0 };
             stride = stride.wrapping_mul(brick.nodes.size[axis]);
         }
-        let mut codes = [0; 8];
-        for corner in (0..Corners::<D>::COUNT).step_by(2) {
-            let bit = (1..D).fold(bit, |bit, a| bit + (corner as u32 >> a & 1) * strides[a]);
+        let (bytes, mut pairs) = (self.bytes, [0; 4]);
+        for edge in 0..Corners::<D>::COUNT / 2 {
+            let node =
+                (1..D).fold(node, |node, a| node + (edge as u32 >> (a - 1) & 1) * strides[a]);
             // Two codes fit one load: whole codes are at most 28 bits wide, and floats start on
             // whole bytes.
-            let pair = bits_at(self.bytes, brick.start, bit);
-            codes[corner] = low_bits(pair, brick.width);
-            codes[corner + 1] = low_bits(pair >> strides[0], brick.width);
+            pairs[edge & 3] = bits_at(bytes, brick.start, node * brick.width);
         }
-        Corners::from_fn(|corner| self.quanta(&brick, codes[corner]))
+        let apart = strides[0] * brick.width;
+        (brick, pairs, apart)
+    }
+
+    /// A cell's brick, and the codes at the cell's corners.
+    #[inline(always)]
+    pub(super) fn codes(&self, cell: [u32; D]) -> (Brick<D>, [u32; 8]) {
+        let ((brick, pairs, apart), mut codes) = (self.pairs(cell, false), [0; 8]);
+        for edge in 0..Corners::<D>::COUNT / 2 {
+            codes[(2 * edge) & 7] = pairs[edge & 3] as u32 & brick.mask();
+            codes[(2 * edge + 1) & 7] = (pairs[edge & 3] >> apart) as u32 & brick.mask();
+        }
+        (brick, codes)
+    }
+
+    /// The quanta at the corners of a cell of this level.
+    pub fn corners(&self, cell: [u32; D]) -> Corners<D> {
+        let (brick, codes) = self.codes(cell);
+        Corners::from_fn(|corner| self.quanta(&brick, codes[corner & 7]))
     }
 
     /// The quanta at one node.
@@ -129,12 +162,12 @@ impl<'a, const D: usize> Bricks<'a, D> {
 
     /// Bounds on the quanta in a block of nodes, from its bricks' entries alone.
     pub fn bounds(&self, nodes: &Block<D>) -> [f32; 2] {
-        if self.step == 0.0 {
+        if holds_floats(self.step) {
             return [f32::NEG_INFINITY, f32::INFINITY];
         }
         let bricks = self.holding(nodes).iter().map(|brick| self.brick(brick));
         bricks.fold([f32::INFINITY, f32::NEG_INFINITY], |[low, high], brick| {
-            let highest = self.quanta(&brick, low_bits(u64::MAX, brick.width));
+            let highest = self.quanta(&brick, brick.mask());
             [low.min(self.quanta(&brick, 0)), high.max(highest)]
         })
     }
@@ -145,6 +178,19 @@ impl<'a, const D: usize> Bricks<'a, D> {
         let value = self.read(&self.brick(holding.first), 0);
         let mut bricks = holding.iter().map(|brick| self.brick(brick));
         bricks.all(|brick| brick.width == 0 && self.read(&brick, 0) == value).then_some(value)
+    }
+
+    /// The nodes that have a code of their own. A constant brick stores none, and the nodes of a face
+    /// count for the brick above it.
+    pub fn coded_nodes(&self) -> u64 {
+        let all = Block { first: [0; D], size: self.counts };
+        let coded = all.iter().map(|brick| self.brick(brick)).filter(|brick| brick.width > 0);
+        let own = |Brick { nodes, .. }: Brick<D>| {
+            let size =
+                array::from_fn(|a| nodes.size[a] - u32::from(nodes.last()[a] < self.last_node[a]));
+            Block { size, ..nodes }.volume()
+        };
+        coded.map(own).sum()
     }
 
     /// Calls `put` with each entry of an array over `nodes` and the quanta there.

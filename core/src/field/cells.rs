@@ -1,7 +1,7 @@
 //! The octree that a stored field implies: a cell is a leaf where the function is multilinear.
 
 use super::Field;
-use crate::grid::{Block, Corners};
+use crate::grid::{Block, Corners, round, set_bits};
 use crate::tree::Cell;
 use crate::tree::{Leaves, Tree};
 
@@ -33,7 +33,8 @@ impl<const D: usize> Field<'_, D> {
             .intersect(&self.header.grid.nodes(level))
     }
 
-    pub(crate) fn is_leaf(&self, cell: &Branch<D>) -> bool {
+    /// `levels` has a bit for each finer level that may have offsets in the cell.
+    pub(super) fn is_leaf(&self, cell: &Branch<D>, levels: u32) -> bool {
         if cell.level == 0 {
             return true;
         }
@@ -46,12 +47,31 @@ impl<const D: usize> Field<'_, D> {
         let smooth = if cell.level > self.base.level {
             self.base.constant(&self.nodes_in(cell, self.base.level)).is_some()
         } else {
-            // Rounded predictions are multilinear only between equal values.
-            let corners = &self.flattened(cell.quanta).0[..Corners::<D>::COUNT];
-            !self.header.snapped || corners.iter().all(|&corner| corner == corners[0])
+            !self.header.snapped || self.predicts_whole(cell)
         };
-        let has_offset = |level| self.offsets(level).any_offset(&self.nodes_in(cell, level));
-        smooth && !(0..cell.level.min(self.base.level)).rev().any(has_offset)
+        let has_offset = |level: u32| self.offsets(level).any_offset(&self.nodes_in(cell, level));
+        smooth && !set_bits(levels).any(|level| has_offset(level as u32))
+    }
+
+    /// Whether a cell's multilinear function is whole at every sample, so that snapping changes
+    /// nothing. It is if its slope per step along x is whole on each edge, and the same then holds
+    /// along y and z for the values and those slopes.
+    fn predicts_whole(&self, cell: &Branch<D>) -> bool {
+        /// Up to here, the rounding errors of a prediction add up to less than a half.
+        const SAFE: f32 = (1 << 20) as f32;
+        let mut terms = self.flattened(cell.quanta);
+        let corners = &terms.0[..Corners::<D>::COUNT];
+        let is_flat = corners.iter().all(|&corner| corner == corners[0]);
+        let mut is_whole = corners.iter().all(|&q| q == round(q) && (is_flat || q.abs() <= SAFE));
+        let widths = Cell::new(&self.header.grid, cell.level, cell.index, terms).widths();
+        for (axis, width) in widths.into_iter().enumerate() {
+            for upper in (0..Corners::<D>::COUNT).filter(|corner| corner >> axis & 1 == 1) {
+                let rise = terms.0[upper & 7] - terms.0[(upper ^ 1 << axis) & 7];
+                terms.0[upper & 7] = round(rise / width);
+                is_whole &= terms.0[upper & 7] * width == rise;
+            }
+        }
+        is_whole
     }
 
     /// Along an axis of one sample, the upper corners are the lower ones.

@@ -3,10 +3,10 @@
 //! A file has a base, with a value for every node of one level, and then for each finer level the
 //! offsets of new nodes from their predictions. Both count in quanta. A query reads the corners of
 //! a base cell and halves the cell down to a unit one, adding offsets on the way.
-//!
-//! On a microcontroller the steps of a query are not inlined, so that they take turns with the
-//! stack instead of adding up. `ports/cortex-m/run` measures it.
 
+mod any;
+mod around;
+#[cfg(not(small_stack))]
 mod batch;
 pub(crate) mod bricks;
 mod cells;
@@ -15,22 +15,28 @@ mod decode;
 pub(crate) mod offsets;
 mod open;
 mod query;
-mod radial;
+mod rule;
 mod scan;
 pub(crate) mod tile;
 mod walk;
 
 use core::array;
 
+pub use any::AnyField;
+#[doc(hidden)]
+pub use any::ByAxes;
 pub use cursor::Cursor;
 pub use decode::DecodeError;
-pub(crate) use decode::{block_scratch_len, refine_block};
+pub(crate) use rule::{block_scratch_len, refine_block};
 
 use self::bricks::Bricks;
 use self::offsets::Offsets;
-use crate::container::Summary;
-use crate::container::header::{self, Header, Section};
-use crate::grid::{Placement, Shape};
+use self::rule::{Form, Rule};
+use crate::container::{Header, Section, Summary, placement_of};
+use crate::grid::{Placement, Shape, WorldToGrid, WorldToGridF32};
+
+/// A field must fit the 64 words of the C library's handle, which leaves room only in long words.
+const KEPT_OFFSETS: usize = if usize::BITS == 64 { 5 } else { 0 };
 
 /// A continuous function over a grid of `D` axes, read in place from the bytes of a `.scube` file.
 ///
@@ -63,12 +69,18 @@ pub struct Field<'a, const D: usize> {
     pub(crate) header: Header<D>,
     pub(crate) base: Bricks<'a, D>,
     /// The table entry that the offsets of level 0 have or would have.
-    finest_entry: u16,
+    finest_entry: u32,
     /// The finest level whose section is there.
     level: u8,
     complete: bool,
+    /// Whether the grid's end makes some cell of the base narrower than the others.
+    is_clipped: bool,
+    /// Whether the field is a base of whole codes at level 0, with no missing sample.
+    is_base_alone: bool,
     max_error: f32,
     pub(crate) missing: Option<Bricks<'a, D>>,
+    /// The offsets of the finest levels, so that a query need not read the table.
+    finest: [Offsets<'a, D>; KEPT_OFFSETS],
 }
 
 impl<'a, const D: usize> Field<'a, D> {
@@ -85,8 +97,19 @@ impl<'a, const D: usize> Field<'a, D> {
     }
 
     /// Where the grid lies in the world.
-    pub fn placement(&self) -> Placement {
-        header::placement_of(self.file)
+    pub const fn placement(&self) -> Placement {
+        placement_of(self.file)
+    }
+
+    /// The map from world coordinates to the grid's, or `None` if they do not determine a point of
+    /// the grid. On a geographic grid it takes longitudes modulo 360.
+    pub fn world_to_grid(&self) -> Option<WorldToGrid<D>> {
+        self.placement().inverse_over(self.header.grid)
+    }
+
+    /// As [`Field::world_to_grid`], for world coordinates in `f32`.
+    pub const fn world_to_grid_f32(&self) -> Option<WorldToGridF32<D>> {
+        self.placement().inverse_f32_over(self.header.grid)
     }
 
     /// The largest difference from the source, as measured at every sample when the file was
@@ -118,9 +141,33 @@ impl<'a, const D: usize> Field<'a, D> {
     /// The offsets of a level below the base.
     #[inline(always)]
     pub(crate) fn offsets(&self, level: u32) -> Offsets<'a, D> {
-        let section = Section::read(self.file, usize::from(self.finest_entry) - level as usize);
-        let body = if level >= self.level() { section.body(self.file) } else { None };
-        Offsets::new(&self.header.grid, level, section.step, body.unwrap_or_default())
+        self.finest.get(level as usize).copied().unwrap_or_else(|| self.read_offsets(level))
+    }
+
+    #[cfg_attr(small_stack, inline(always))]
+    #[cfg_attr(not(small_stack), inline(never))]
+    const fn read_offsets(&self, level: u32) -> Offsets<'a, D> {
+        let section = Section::read(self.file, (self.finest_entry - level) as usize);
+        match section.body(self.file) {
+            Some(body) if level >= self.level as u32 => {
+                Offsets::new(&self.header.grid, level, section.step, body)
+            }
+            _ => Offsets::NONE,
+        }
+    }
+
+    /// Applies the rule of a level below the base.
+    #[inline(always)]
+    fn refine<F: Form<D>>(&self, form: F, level: u32, nodes: F::Nodes, quanta: &mut F::Quanta) {
+        let read;
+        let offsets = match self.finest.get(level as usize) {
+            Some(kept) => kept,
+            None => {
+                read = self.read_offsets(level);
+                &read
+            }
+        };
+        Rule { field: self, level, offsets }.apply(form, nodes, quanta);
     }
 
     /// The value that a number of quanta stands for.

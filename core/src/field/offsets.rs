@@ -5,10 +5,10 @@
 
 use core::{array, hint::select_unpredictable};
 
-use super::tile::{RECORD_LEN, SLOTS, Tile, offset_of};
+use super::tile::{RECORD_LEN, SLOTS, Tile};
 use crate::container::Error;
-use crate::container::bytes::{Writer, array_at, u16_at, u32_at, u64_at};
-use crate::grid::{Block, Corners, Shape, sum_axes};
+use crate::container::bytes::{Writer, array_at, has_bit, ones_below, u16_at, u32_at, u64_at};
+use crate::grid::{Block, Shape, each_axis, sum_axes};
 
 /// A bit for each of 32 groups, and the number of groups present before them.
 const WORD_LEN: usize = 8;
@@ -26,55 +26,59 @@ pub(crate) struct Offsets<'a, const D: usize> {
 #[derive(Clone, Copy)]
 pub(super) struct Group {
     pub tiles: u64,
-    start: usize,
-}
-
-/// See [`Offsets::tiles_around`].
-pub(crate) struct Tiles<const D: usize> {
-    cell: [u32; D],
-    crossed: usize,
-    by_corner: [Tile<D>; 8],
-    records: u64,
-}
-
-impl<const D: usize> Tiles<D> {
-    #[inline(always)]
-    pub fn are_empty(&self) -> bool {
-        self.records == 0
-    }
+    start: u32,
 }
 
 /// The groups of a level.
 #[inline(always)]
-fn groups_of<const D: usize>(grid: &Shape<D>, level: u32) -> Block<D> {
-    Block::between([0; D], grid.last_node(level).map(|at| at >> Offsets::<D>::GROUP_SHIFT))
+const fn groups_of<const D: usize>(grid: &Shape<D>, level: u32) -> Block<D> {
+    let mut size = grid.last_node(level);
+    each_axis!(axis in D => size[axis] = (size[axis] >> Offsets::<D>::GROUP_SHIFT) + 1);
+    Block { first: [0; D], size }
 }
 
 #[inline(always)]
-fn words_len<const D: usize>(groups: &Block<D>) -> u64 {
+const fn words_len<const D: usize>(groups: &Block<D>) -> u64 {
     groups.volume().div_ceil(32) * WORD_LEN as u64
 }
 
 impl<'a, const D: usize> Offsets<'a, D> {
     /// A group has `2^GROUP_SHIFT` nodes an edge.
     pub const GROUP_SHIFT: u32 = 2 * Tile::<D>::SHIFT;
+    /// A level with no offset.
+    pub const NONE: Self = Self { bytes: &[], step: 1.0, groups: [0; D], entries_at: 0 };
 
+    /// For a section that [`Offsets::validate`] has passed, whose groups 32 bits can count.
     #[inline(always)]
-    pub fn new(grid: &Shape<D>, level: u32, step: f32, bytes: &'a [u8]) -> Self {
-        let groups = groups_of(grid, level);
-        Self { bytes, step, groups: groups.size, entries_at: words_len(&groups) as u32 }
+    pub const fn new(grid: &Shape<D>, level: u32, step: f32, bytes: &'a [u8]) -> Self {
+        let (groups, mut count) = (groups_of(grid, level).size, 1u32);
+        each_axis!(axis in D => count = count.wrapping_mul(groups[axis]));
+        Self { bytes, step, groups, entries_at: (count.wrapping_sub(1) / 32 + 1) * WORD_LEN as u32 }
     }
 
-    pub fn validate(grid: &Shape<D>, level: u32, bytes: &[u8]) -> Result<(), Error> {
+    pub const fn validate(grid: &Shape<D>, level: u32, bytes: &[u8]) -> Result<(), Error> {
         let groups = groups_of(grid, level);
-        let fits = words_len(&groups) <= bytes.len() as u64 && groups.volume() <= u32::MAX.into();
-        let fits = fits || bytes.is_empty();
-        if fits { Ok(()) } else { Err(Error::Invalid("table of supercubes")) }
+        let fits = words_len(&groups) <= bytes.len() as u64 && groups.volume() <= u32::MAX as u64;
+        if fits || bytes.is_empty() { Ok(()) } else { Err(Error::Invalid("table of supercubes")) }
     }
 
     #[inline(always)]
     pub fn is_empty(&self) -> bool {
         self.bytes.is_empty()
+    }
+
+    /// Whether so few groups are present that a query does best to ask for those first. The words
+    /// take a quarter of a byte for each group, and a group that is present takes at least 22.
+    #[cfg(vector_form)]
+    #[inline(always)]
+    pub(super) fn is_sparse(&self) -> bool {
+        self.bytes.len() / 16 < self.entries_at as usize
+    }
+
+    /// Whether a node lies in one of the level's groups.
+    #[inline(always)]
+    pub(super) fn covers(&self, node: [u32; D]) -> bool {
+        (0..D).all(|axis| node[axis] >> Self::GROUP_SHIFT < self.groups[axis])
     }
 
     /// The number of the group that holds a node.
@@ -85,16 +89,28 @@ impl<'a, const D: usize> Offsets<'a, D> {
         })
     }
 
+    /// How many groups before this one are present, and whether it is.
+    #[inline(always)]
+    pub(super) fn rank(&self, group: u32) -> (u32, bool) {
+        let word = u64_at(self.bytes, (group / 32) as usize * WORD_LEN);
+        let (present, earlier_words, bit) = (word as u32, (word >> 32) as u32, group % 32);
+        let in_word = (present & ((1 << bit) - 1)).count_ones();
+        (earlier_words.wrapping_add(in_word), present >> bit & 1 == 1)
+    }
+
+    /// A group that is absent has no tile. It takes no branch to tell.
     #[inline(always)]
     pub(super) fn group(&self, number: u32) -> Group {
-        let index = number as usize;
-        let word = u64_at(self.bytes, (index >> 5) * WORD_LEN);
-        let before = (word as u32 & ((1 << (index & 31)) - 1)).count_ones();
-        let rank = ((word >> 32) as u32).wrapping_add(before) as usize;
-        let at = (self.entries_at as usize).wrapping_add(rank.wrapping_mul(ENTRY_LEN));
+        let (rank, is_present) = self.rank(number);
+        let group = self.ranked_group(rank);
+        Group { tiles: select_unpredictable(is_present, group.tiles, 0), ..group }
+    }
+
+    #[inline(always)]
+    fn ranked_group(&self, rank: u32) -> Group {
+        let at = (self.entries_at as usize).wrapping_add((rank as usize).wrapping_mul(ENTRY_LEN));
         let entry: [u8; ENTRY_LEN] = array_at(self.bytes, at);
-        let tiles = select_unpredictable(word >> (index & 31) & 1 == 1, u64_at(&entry, 0), 0);
-        Group { tiles, start: u32_at(&entry, 8) as usize }
+        Group { tiles: u64_at(&entry, 0), start: u32_at(&entry, 8) }
     }
 
     /// What one coordinate of a node adds to the number of its tile in the group.
@@ -104,16 +120,35 @@ impl<'a, const D: usize> Offsets<'a, D> {
         (at >> shift & ((1 << shift) - 1)) << (axis as u32 * shift)
     }
 
+    /// A tile that is absent is empty. It takes no branch to tell.
+    #[cfg(not(small_stack))]
     #[inline(always)]
     pub(super) fn tile(&self, group: Group, number: u32) -> Tile<D> {
-        let rank = (group.tiles & ((1 << number) - 1)).count_ones() as usize;
-        let entry: [u8; RECORD_LEN] =
-            array_at(self.bytes, group.start.wrapping_add(rank * RECORD_LEN));
-        let present = group.tiles >> number & 1 == 1;
+        let (tile, is_present) = (self.present_tile(group, number), has_bit(group.tiles, number));
         Tile {
-            record: select_unpredictable(present, u64_at(&entry, 0), Tile::<D>::EMPTY.record),
-            start: (group.start as u32).wrapping_add(u16_at(&entry, 8).into()),
+            record: select_unpredictable(is_present, tile.record, 0),
+            start: select_unpredictable(is_present, tile.start, 0),
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn present_tile(&self, group: Group, number: u32) -> Tile<D> {
+        let before = ones_below(group.tiles, number) as usize * RECORD_LEN;
+        let entry: [u8; RECORD_LEN] =
+            array_at(self.bytes, (group.start as usize).wrapping_add(before));
+        Tile {
+            record: u64_at(&entry, 0),
+            start: group.start.wrapping_add(u16_at(&entry, 8).into()),
+        }
+    }
+
+    /// The tile that holds a node, unless it is absent. It stops as soon as that shows.
+    #[inline(always)]
+    pub(super) fn find(&self, node: [u32; D]) -> Option<Tile<D>> {
+        let (rank, is_present) = self.rank(self.group_number(node));
+        let (group, number) =
+            (is_present.then(|| self.ranked_group(rank))?, Self::tile_number(node));
+        has_bit(group.tiles, number).then(|| self.present_tile(group, number))
     }
 
     #[inline(always)]
@@ -125,60 +160,6 @@ impl<'a, const D: usize> Offsets<'a, D> {
     #[inline(always)]
     pub(super) fn crossed(cell: [u32; D], shift: u32) -> u32 {
         sum_axes::<D, _>(|axis| u32::from(!cell[axis] & ((1 << shift) - 1) == 0) << axis)
-    }
-
-    /// The tiles that hold the corners of a cell.
-    #[cfg_attr(feature = "simd", inline(always))]
-    pub fn tiles_around(&self, cell: [u32; D]) -> Tiles<D> {
-        let crossed = Self::crossed(cell, Tile::<D>::SHIFT) as usize;
-        let mut tiles = Tiles { cell, crossed, by_corner: [Tile::EMPTY; 8], records: 0 };
-        let mut corner = crossed;
-        loop {
-            let node = Corners::node(cell, corner);
-            let tile = self.tile(self.group(self.group_number(node)), Self::tile_number(node));
-            tiles.by_corner[corner & 7] = tile;
-            tiles.records |= tile.record;
-            if corner == 0 {
-                return tiles;
-            }
-            corner = (corner - 1) & crossed;
-        }
-    }
-
-    /// The offset at a node in one of the tiles around a cell.
-    pub fn node(&self, tiles: &Tiles<D>, node: [u32; D]) -> f32 {
-        let slot = sum_axes::<D, _>(|axis| Tile::<D>::slot_part(axis, node[axis]));
-        let is_outside = |axis: usize| node[axis] >> Self::GROUP_SHIFT >= self.groups[axis];
-        if slot < Tile::<D>::CLASS_LEN || (0..D).any(is_outside) {
-            return 0.0;
-        }
-        let corner: usize =
-            sum_axes::<D, _>(|axis| usize::from(node[axis] > tiles.cell[axis]) << axis);
-        offset_of(
-            tiles.by_corner[corner & tiles.crossed & 7].code(self.bytes, slot, self.step),
-            self.step,
-        )
-    }
-
-    /// Adds the offsets at the corners of a cell of this level.
-    #[cfg_attr(small_stack, inline(never))]
-    #[cfg_attr(not(small_stack), inline(always))]
-    pub fn add_to(&self, quanta: &mut Corners<D>, cell: [u32; D]) {
-        let tiles = self.tiles_around(cell);
-        if tiles.are_empty() {
-            return;
-        }
-        // Along each axis a cell has one even and one odd node, so it has one corner a class.
-        let parts: [[u32; 2]; D] = array::from_fn(|axis| {
-            [(cell[axis] + 1) & !1, cell[axis] | 1].map(|at| Tile::<D>::slot_part(axis, at))
-        });
-        let lowest_class: usize = sum_axes::<D, _>(|axis| (cell[axis] as usize & 1) << axis);
-        for class in 1..Corners::<D>::COUNT {
-            let slot = sum_axes::<D, _>(|axis| parts[axis][class >> axis & 1]);
-            let code =
-                tiles.by_corner[tiles.crossed & !class & 7].code(self.bytes, slot, self.step);
-            quanta.0[(class ^ lowest_class) & 7] += offset_of(code, self.step);
-        }
     }
 }
 

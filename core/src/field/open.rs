@@ -1,10 +1,11 @@
-//! Checking a file, once.
+//! Checking a file, once: when the program runs, or when it is compiled.
 
-use super::Field;
 use super::bricks::Bricks;
 use super::offsets::Offsets;
-use crate::container::Error;
-use crate::container::header::{Header, Section};
+use super::tile::holds_floats;
+use super::{Field, KEPT_OFFSETS};
+use crate::container::{Error, Header, Hierarchy, Section, attempt, header_bytes};
+use crate::grid::each_axis;
 
 impl<'a, const D: usize> Field<'a, D> {
     /// Checks a whole file and opens it in place. The bytes need no alignment.
@@ -22,39 +23,90 @@ impl<'a, const D: usize> Field<'a, D> {
     /// [`Field::max_error`] tells its error. Too few bytes for any field are
     /// [`Error::Truncated`].
     pub fn from_prefix(bytes: &'a [u8]) -> Result<Self, Error> {
-        let header = Header::read(bytes)?;
+        let header = Header::read(bytes, Hierarchy::Octree)?;
+        // The table comes first. It shows that no sections overlap, so no byte is hashed twice.
+        let field = Self::assemble(bytes, header, header.sections)?;
         for index in 0..header.sections.into() {
             let Some(body) = Section::read(bytes, index).body(bytes) else { break };
             Section::verify(body)?;
         }
+        Ok(field)
+    }
+
+    /// [`Field::from_bytes`] for a `static` or a `const`. The compiler checks the file, so the
+    /// program has nothing to open.
+    ///
+    /// If a program has one field of `D` axes and is built with `lto = true`, the compiler also
+    /// leaves out the parts of the reader that this file does not use.
+    ///
+    /// ```ignore
+    /// static GEOID: Field<2> = Field::embedded(include_bytes!("geoid.scube"));
+    /// ```
+    ///
+    /// For a file of more than about a megabyte, put `#[allow(long_running_const_eval)]` before the
+    /// `static`.
+    ///
+    /// # Panics
+    /// If the file is damaged or of another kind. In a `static` or a `const`, that is a compile
+    /// error which names the cause:
+    ///
+    /// ```compile_fail,E0080
+    /// static FIELD: supercube_core::Field<2> = supercube_core::Field::embedded(b"no field");
+    /// ```
+    pub const fn embedded(bytes: &'a [u8]) -> Self {
+        match Self::from_const_bytes(bytes) {
+            Ok(field) => field,
+            Err(error) => panic!("{}", error.cause()),
+        }
+    }
+
+    const fn from_const_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
+        attempt!(Section::const_verify(attempt!(header_bytes(bytes))));
+        let field = attempt!(Self::reopen(bytes));
+        let mut index = 0;
+        while index < field.header.sections as usize {
+            match Section::read(bytes, index).body(bytes) {
+                Some(body) => attempt!(Section::const_verify(body)),
+                None => return Err(Error::Truncated),
+            }
+            index += 1;
+        }
+        Ok(field)
+    }
+
+    /// Opens bytes whose checksums are known to be right.
+    pub(super) const fn reopen(bytes: &'a [u8]) -> Result<Self, Error> {
+        let header = attempt!(Header::parse(bytes, Hierarchy::Octree));
         Self::assemble(bytes, header, header.sections)
     }
 
     /// The field that the first `sections` sections hold, as far as the bytes reach.
-    pub(crate) fn assemble(
+    pub(crate) const fn assemble(
         file: &'a [u8],
         header: Header<D>,
         sections: u16,
     ) -> Result<Self, Error> {
+        const BAD_TABLE: Error = Error::Invalid("table of sections");
         let (mut base, mut missing) = (None, None);
         let (mut level, mut finest_entry, mut max_error) = (0u8, 0, f32::INFINITY);
-        let (mut end, mut complete) = (header.len() as u64, true);
-        for index in 0..sections {
-            let section = Section::read(file, index.into());
+        let (mut end, mut complete, mut next) = (header.len() as u64, true, 0);
+        while next < sections as u32 {
+            let section = Section::read(file, next as usize);
+            // Where this section's level puts level 0's entry, if the levels come one by one.
+            let entry = next + section.level as u32;
+            next += 1;
             let has_step = section.step.is_finite() && section.step >= 0.0;
             if section.start != end || !has_step && section.kind < Section::OPTIONAL {
-                return Err(Error::Invalid("table of sections"));
+                return Err(BAD_TABLE);
             }
-            end += u64::from(section.len);
+            end += section.len as u64;
             let Some(body) = section.body(file) else {
                 complete = false;
                 break;
             };
-            // Where this section's level puts level 0's entry, if the levels come one by one.
-            let entry = index.wrapping_add(section.level.into());
             match section.kind {
                 Section::BASE | Section::MISSING => {
-                    let bricks = Some(Bricks::open(&header.grid, &section, body)?);
+                    let bricks = Some(attempt!(Bricks::open(&header.grid, &section, body)));
                     if section.kind == Section::BASE {
                         (base, finest_entry) = (bricks, entry);
                     } else if section.level == 0 && base.is_none() && missing.is_none() {
@@ -64,24 +116,43 @@ impl<'a, const D: usize> Field<'a, D> {
                         return Err(Error::Invalid("mask of missing samples"));
                     }
                 }
-                Section::OFFSETS if base.is_some() && entry == finest_entry => {
-                    Offsets::validate(&header.grid, section.level.into(), body)?;
+                Section::OFFSETS
+                    if entry == finest_entry && section.level as u32 + 1 == level as u32 =>
+                {
+                    attempt!(Offsets::validate(&header.grid, section.level as u32, body));
                 }
                 Section::OFFSETS => return Err(Error::Invalid("order of sections")),
                 Section::OPTIONAL.. => continue,
                 _ => return Err(Error::Unsupported("kind of section")),
             }
-            if entry < index {
-                return Err(Error::Invalid("table of sections"));
-            }
             (level, max_error) = (section.level, section.max_error);
         }
-        match base {
-            Some(base) => {
-                Ok(Self { file, header, base, finest_entry, level, complete, max_error, missing })
-            }
-            None if complete => Err(Error::Invalid("table of sections")),
-            None => Err(Error::Truncated),
+        let Some(base) = base else {
+            return Err(if complete { BAD_TABLE } else { Error::Truncated });
+        };
+        let mut is_clipped = false;
+        each_axis!(axis in D => {
+            let last = header.grid.last[axis];
+            is_clipped |= last == 0 || last >> base.level << base.level != last;
+        });
+        let mut field = Self {
+            file,
+            header,
+            base,
+            finest_entry,
+            level,
+            complete,
+            is_clipped,
+            is_base_alone: base.level == 0 && !holds_floats(base.step) && missing.is_none(),
+            max_error,
+            missing,
+            finest: [Offsets::NONE; KEPT_OFFSETS],
+        };
+        let mut level = 0;
+        while level < field.finest.len() && level < base.level as usize {
+            field.finest[level] = field.read_offsets(level as u32);
+            level += 1;
         }
+        Ok(field)
     }
 }

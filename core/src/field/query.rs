@@ -2,38 +2,87 @@
 
 use core::array;
 
-use super::tile::round;
-use super::{Cursor, Field, radial};
-use crate::field::offsets::Offsets;
-use crate::grid::{Axis, Corners, sum_axes, wrapped};
-use crate::work::vectorized;
+use super::rule::{CellForm, Scalar, in_best_form};
+use super::{Cursor, Field};
+use crate::container::bytes::rarely;
+use crate::grid::{Corners, wrapped};
 
 impl<'a, const D: usize> Field<'a, D> {
     /// The value at a point in grid coordinates, x first.
     ///
     /// A point outside is clamped to the domain, or wrapped along a periodic axis. The value is
     /// NaN if a coordinate is, or if it depends on a missing sample.
+    #[inline]
     pub fn eval(&self, point: [f32; D]) -> f32 {
-        let (cell, within) = self.locate(point);
-        self.interpolate(cell, &self.unit_quanta(cell), within)
+        self.value_at(&point)
+    }
+
+    /// The point stays where the caller wrote it. A copy would read it in wider pieces than it was
+    /// written in, and such a load waits until all earlier queries have finished.
+    #[inline(always)]
+    pub(super) fn value_at(&self, point: &[f32; D]) -> f32 {
+        if !self.is_base_alone() {
+            return self.eval_anywhere(point);
+        }
+        in_best_form!(form => match form.inside_base(self, *point, false) {
+            Some((quanta, _)) => self.value(quanta),
+            None => self.eval_anywhere(point),
+        })
+    }
+
+    /// Whether most queries can take a short path, in a function small enough to stay in registers.
+    #[inline(always)]
+    pub(super) fn is_base_alone(&self) -> bool {
+        cfg!(vector_form) && self.is_base_alone
+    }
+
+    #[cfg_attr(vector_form, inline(never))]
+    fn eval_anywhere(&self, point: &[f32; D]) -> f32 {
+        in_best_form!(form => {
+            let (cell, within) = form.locate(self, point);
+            self.interpolate(form, cell, &form.unit_quanta(self, cell), within)
+        })
     }
 
     /// As [`Field::eval`], but `None` outside the domain and in place of NaN.
     pub fn eval_checked(&self, point: [f32; D]) -> Option<f32> {
-        let inside = |axis: usize| {
-            self.period(axis).is_some()
-                || (0.0..=self.header.grid.last[axis] as f32).contains(&point[axis])
-        };
-        (0..D).all(inside).then(|| self.eval(point)).filter(|value| !value.is_nan())
+        self.contains(point).then(|| self.eval(point)).filter(|value| !value.is_nan())
+    }
+
+    /// Whether a point lies in the domain, faces included. A periodic axis has every finite place.
+    pub fn contains(&self, point: [f32; D]) -> bool {
+        (0..D).all(|axis| match self.header.periodic >> axis & 1 {
+            0 => (0.0..=self.header.grid.last[axis] as f32).contains(&point[axis]),
+            _ => point[axis].is_finite(),
+        })
     }
 
     /// The value, and its derivatives per grid step.
     ///
     /// The derivatives are those of the cell's multilinear function. On a face between two cells
     /// they are the upper cell's, and outside the domain those of the nearest point in it.
+    #[inline]
     pub fn eval_with_gradient(&self, point: [f32; D]) -> (f32, [f32; D]) {
-        let (cell, within) = self.locate(point);
-        self.differentiate(cell, &self.unit_quanta(cell), within)
+        self.gradient_at(&point)
+    }
+
+    #[inline(always)]
+    pub(super) fn gradient_at(&self, point: &[f32; D]) -> (f32, [f32; D]) {
+        if !self.is_base_alone() {
+            return self.gradient_anywhere(point);
+        }
+        in_best_form!(form => match form.inside_base(self, *point, true) {
+            Some((quanta, slopes)) => (self.value(quanta), slopes.map(|slope| slope * self.header.scale)),
+            None => self.gradient_anywhere(point),
+        })
+    }
+
+    #[cfg_attr(vector_form, inline(never))]
+    fn gradient_anywhere(&self, point: &[f32; D]) -> (f32, [f32; D]) {
+        in_best_form!(form => {
+            let (cell, within) = form.locate(self, point);
+            self.differentiate(form, cell, &form.unit_quanta(self, cell), within)
+        })
     }
 
     /// The derivatives alone; see [`Field::eval_with_gradient`].
@@ -43,9 +92,9 @@ impl<'a, const D: usize> Field<'a, D> {
 
     /// The value at a point in world coordinates; NaN if the placement cannot be inverted.
     ///
-    /// For many points, take [`Placement::inverse`](crate::Placement::inverse) once instead.
+    /// For many points, take [`Field::world_to_grid`] once instead.
     pub fn eval_world(&self, point: [f64; D]) -> f32 {
-        self.placement().inverse().map_or(f32::NAN, |map| self.eval(map.point(point)))
+        self.world_to_grid().map_or(f32::NAN, |map| self.eval(map.point(point)))
     }
 
     /// The value of the coarser function that stops at a level, whose cells are `2^level` steps
@@ -53,7 +102,7 @@ impl<'a, const D: usize> Field<'a, D> {
     pub fn eval_at_level(&self, point: [f32; D], level: u32) -> f32 {
         let grid = &self.header.grid;
         let level = level.min(grid.root_level());
-        let (unit, within) = self.locate(point);
+        let (unit, within) = Scalar.locate(self, &point);
         let cell = unit.map(|at| at >> level);
         let within_cell = array::from_fn(|axis| {
             let [low, high] = [0, 1].map(|end| grid.axis(axis, level).position(cell[axis] + end));
@@ -68,14 +117,33 @@ impl<'a, const D: usize> Field<'a, D> {
     /// Evaluates many points, faster than one by one and with the same results. If the slices'
     /// lengths differ, the shorter one counts.
     pub fn eval_many(&self, points: &[[f32; D]], values: &mut [f32]) {
-        // A batch takes more stack than a microcontroller has to spare.
-        let done = if cfg!(small_stack) { 0 } else { self.eval_batches(points, values) };
+        let done = self.eval_batches(points, values, None);
         let mut cursor = self.cursor();
-        points
-            .iter()
-            .zip(values)
-            .skip(done)
-            .for_each(|(point, value)| *value = cursor.eval(*point));
+        for (point, value) in points.iter().zip(values).skip(done) {
+            *value = cursor.eval(*point);
+        }
+    }
+
+    /// As [`Field::eval_many`], with the results of [`Field::eval_with_gradient`]. If the slices'
+    /// lengths differ, the shortest one counts.
+    pub fn eval_many_with_gradient(
+        &self,
+        points: &[[f32; D]],
+        values: &mut [f32],
+        gradients: &mut [[f32; D]],
+    ) {
+        let points = points.get(..gradients.len()).unwrap_or(points);
+        let done = self.eval_batches(points, values, Some(gradients));
+        let mut cursor = self.cursor();
+        for ((point, value), gradient) in points.iter().zip(values).zip(gradients).skip(done) {
+            (*value, *gradient) = cursor.eval_with_gradient(*point);
+        }
+    }
+
+    /// A batch takes 50 KB of stack, which a microcontroller or the task of an RTOS does not have.
+    #[cfg(small_stack)]
+    fn eval_batches(&self, _: &[[f32; D]], _: &mut [f32], _: Option<&mut [[f32; D]]>) -> usize {
+        0
     }
 
     /// A reader that remembers its last cell, for points that lie near each other.
@@ -83,12 +151,7 @@ impl<'a, const D: usize> Field<'a, D> {
         Cursor::new(self)
     }
 
-    /// The unit cell that holds a point, and the point's place in it.
-    #[cfg_attr(feature = "simd", inline(always))]
-    pub(crate) fn locate(&self, point: [f32; D]) -> ([u32; D], [f32; D]) {
-        self.header.grid.locate(if self.header.periodic == 0 { point } else { self.wrap(point) })
-    }
-
+    #[inline(always)]
     pub(super) fn wrap(&self, mut point: [f32; D]) -> [f32; D] {
         for (axis, x) in point.iter_mut().enumerate() {
             if self.header.periodic >> axis & 1 == 1 {
@@ -98,17 +161,10 @@ impl<'a, const D: usize> Field<'a, D> {
         point
     }
 
-    fn unit_quanta(&self, cell: [u32; D]) -> Corners<D> {
-        vectorized(
-            #[inline(always)]
-            || self.descend(0, cell),
-        )
-    }
-
     /// The quanta at the corners of a cell of any level.
     pub(crate) fn quanta(&self, level: u32, cell: [u32; D]) -> Corners<D> {
         let Some(above) = level.checked_sub(self.base.level + 1) else {
-            return self.descend(level, cell);
+            return self.descend(Scalar, level, cell);
         };
         let last = self.header.grid.last_node(self.base.level);
         Corners::from_fn(|corner| {
@@ -119,86 +175,72 @@ impl<'a, const D: usize> Field<'a, D> {
 
     /// The quanta at the corners of a cell at or below the base's level.
     #[inline(always)]
-    fn descend(&self, level: u32, cell: [u32; D]) -> Corners<D> {
+    pub(super) fn descend<F: CellForm<D>>(&self, form: F, level: u32, cell: [u32; D]) -> F::Quanta {
         let ancestor = |at_level: u32| cell.map(|at| at >> (at_level - level));
-        let mut quanta = self.base.corners(ancestor(self.base.level));
+        let mut quanta = form.base(&self.base, ancestor(self.base.level));
         for finer in (level..self.base.level).rev() {
-            quanta = self.refine(&quanta, finer, ancestor(finer), &self.offsets(finer));
+            self.refine(form, finer, ancestor(finer), &mut quanta);
         }
         quanta
     }
 
-    /// The quanta at the corners of a cell below the base's level, from those of its parent.
+    /// The value at a place in a unit cell.
     #[inline(always)]
-    pub(crate) fn refine(
+    pub(super) fn interpolate<F: CellForm<D>>(
         &self,
-        parent: &Corners<D>,
-        level: u32,
+        form: F,
         cell: [u32; D],
-        offsets: &Offsets<D>,
-    ) -> Corners<D> {
-        let last = &self.header.grid.last;
-        let mut quanta = if (0..D).all(|axis| cell[axis] < last[axis] >> (level + 1) << 1) {
-            parent.half(sum_axes::<D, _>(|axis| (cell[axis] as usize & 1) << axis))
-        } else {
-            self.cut(parent, level, cell)
-        };
-        if self.header.snapped {
-            quanta = quanta.map(round);
-        }
-        if !offsets.is_empty() {
-            self.add_offsets(&mut quanta, level, cell, offsets);
-        }
-        quanta
-    }
-
-    /// The prediction for a cell whose parent is the last along some axis, and may be narrower.
-    #[cold]
-    pub(super) fn cut(&self, parent: &Corners<D>, level: u32, cell: [u32; D]) -> Corners<D> {
-        let mut quanta = *parent;
-        for (axis, (at, last)) in cell.into_iter().zip(self.header.grid.last).enumerate() {
-            quanta = quanta.part(axis, Axis { last, level }.weight(at | 1), at & 1 == 1);
-        }
-        quanta
-    }
-
-    #[inline(always)]
-    pub(super) fn add_offsets(
-        &self,
-        quanta: &mut Corners<D>,
-        level: u32,
-        cell: [u32; D],
-        offsets: &Offsets<D>,
-    ) {
-        if self.header.radial {
-            radial::add_to(quanta, &self.header.grid, level, cell, offsets);
-        } else {
-            offsets.add_to(quanta, cell);
-        }
-    }
-
-    #[cfg_attr(small_stack, inline(never))]
-    #[cfg_attr(not(small_stack), inline(always))]
-    pub(super) fn interpolate(&self, cell: [u32; D], quanta: &Corners<D>, within: [f32; D]) -> f32 {
+        quanta: &F::Quanta,
+        within: [f32; D],
+    ) -> f32 {
         if self.missing.is_some() {
-            return self.value(self.masked(cell, *quanta).at_sparing(within));
+            rarely();
+            return self.differentiate_masked(cell, form.store(quanta), within).0;
         }
-        self.value(quanta.at(within))
+        self.value(form.at(quanta, within))
     }
 
-    #[cfg_attr(small_stack, inline(never))]
-    pub(super) fn differentiate(
+    /// The value and the derivatives at a place in a unit cell.
+    #[inline(always)]
+    pub(super) fn differentiate<F: CellForm<D>>(
         &self,
+        form: F,
         cell: [u32; D],
-        quanta: &Corners<D>,
+        quanta: &F::Quanta,
         within: [f32; D],
     ) -> (f32, [f32; D]) {
-        let quanta = self.masked(cell, *quanta);
-        let mut gradient = quanta.gradient(within);
-        for (slope, last) in gradient.iter_mut().zip(self.header.grid.last) {
-            *slope *= if last == 0 { 0.0 } else { self.header.scale };
+        // A microcontroller that has the path for missing samples can do without the other.
+        if self.missing.is_some() || cfg!(small_stack) {
+            rarely();
+            return self.differentiate_masked(cell, form.store(quanta), within);
         }
-        (self.value(quanta.at_sparing(within)), gradient)
+        self.scaled(form.at_with_gradient(quanta, within), within)
+    }
+
+    #[inline(never)]
+    fn differentiate_masked(
+        &self,
+        cell: [u32; D],
+        quanta: Corners<D>,
+        within: [f32; D],
+    ) -> (f32, [f32; D]) {
+        self.scaled(self.masked(cell, quanta).at_with_gradient(within), within)
+    }
+
+    /// Turns quanta and their derivatives at a place into a value and its gradient.
+    #[inline(always)]
+    pub(super) fn scaled(
+        &self,
+        (quanta, slopes): (f32, [f32; D]),
+        within: [f32; D],
+    ) -> (f32, [f32; D]) {
+        let is_undefined = within.iter().fold(false, |any, t| any | t.is_nan());
+        let scale = |axis: usize| match self.header.grid.last[axis] {
+            _ if is_undefined => f32::NAN,
+            0 => 0.0,
+            _ => self.header.scale,
+        };
+        (self.value(quanta), array::from_fn(|axis| slopes[axis] * scale(axis)))
     }
 
     /// Puts NaN at the missing corners of a unit cell.

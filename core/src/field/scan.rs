@@ -6,6 +6,7 @@ use core::array;
 use super::offsets::Offsets;
 use super::tile::{SLOTS, Tile, offset_of};
 use crate::grid::{Block, set_bits};
+use crate::work::vectorized;
 
 impl<const D: usize> Tile<D> {
     /// For each axis, the slots whose node lies at least so far along it.
@@ -60,7 +61,7 @@ impl<const D: usize> Offsets<'_, D> {
             for number in set_bits(tiles).map(|number| number as u32) {
                 let along = |axis: usize| number >> (axis as u32 * shift) & edge;
                 let first = array::from_fn(|axis| origin[axis] + (along(axis) << shift));
-                let tile = self.tile(group, number);
+                let tile = self.present_tile(group, number);
                 let slots = tile.occupied() & Tile::<D>::slots_between(first, low, high);
                 if slots != 0 && visit(first, tile, slots) {
                     return true;
@@ -70,23 +71,45 @@ impl<const D: usize> Offsets<'_, D> {
         false
     }
 
+    /// Whether any group is present in a box of nodes, which is one group thick above `axis`.
+    ///
+    /// The ranks of its first and last group tell if any lies between them. In one row that is the
+    /// answer. Otherwise those may lie beside the box, so each of its layers is asked in turn.
+    pub fn any_group(&self, mut low: [u32; D], mut high: [u32; D], axis: usize) -> bool {
+        let [first, last] = [low, high].map(|node| self.rank(self.group_number(node)));
+        let is_any_between = first.0 != last.0 || last.1;
+        if axis == 0 || !is_any_between {
+            return is_any_between;
+        }
+        let axis = axis % D;
+        (low[axis] >> Self::GROUP_SHIFT..=high[axis] >> Self::GROUP_SHIFT).any(|layer| {
+            (low[axis], high[axis]) = (layer << Self::GROUP_SHIFT, layer << Self::GROUP_SHIFT);
+            self.any_group(low, high, axis.saturating_sub(1))
+        })
+    }
+
     /// Whether a block has an offset that is not zero.
-    #[inline(always)]
+    #[inline(never)]
     pub fn any_offset(&self, nodes: &Block<D>) -> bool {
-        self.any_tile(
-            nodes,
+        vectorized(
             #[inline(always)]
-            |_, tile, slots| {
-                // A wide code is never that of zero.
-                tile.record & slots != 0
-                    || set_bits(slots)
-                        .any(|slot| tile.code(self.bytes, slot as u32, self.step) != 0)
+            || {
+                self.any_tile(
+                    nodes,
+                    #[inline(always)]
+                    |_, tile, slots| {
+                        // A wide code is never that of zero.
+                        tile.record & slots != 0
+                            || set_bits(slots)
+                                .any(|slot| tile.code(self.bytes, slot as u32, self.step) != 0)
+                    },
+                )
             },
         )
     }
 
     /// Adds the offsets in `nodes` to an array over a block that holds them.
-    #[inline(always)]
+    #[inline(never)]
     pub fn add_all(&self, nodes: &Block<D>, block: &Block<D>, quanta: &mut [f32]) {
         let index = |node: [u32; D]| {
             (0..D).rev().fold(0usize, |index, axis| {
@@ -97,17 +120,22 @@ impl<const D: usize> Offsets<'_, D> {
         for (place, node) in places.iter_mut().zip(&Tile::<D>::NODES) {
             *place = index(node.map(u32::from));
         }
-        self.any_tile(
-            nodes,
+        vectorized(
             #[inline(always)]
-            |first, tile, slots| {
-                let start = index(first).wrapping_sub(origin);
-                for slot in set_bits(slots) {
-                    let at = start.wrapping_add(places[slot % SLOTS]);
-                    quanta[at] +=
-                        offset_of(tile.code(self.bytes, slot as u32, self.step), self.step);
-                }
-                false
+            || {
+                self.any_tile(
+                    nodes,
+                    #[inline(always)]
+                    |first, tile, slots| {
+                        let start = index(first).wrapping_sub(origin);
+                        for slot in set_bits(slots) {
+                            let at = start.wrapping_add(places[slot % SLOTS]);
+                            quanta[at] +=
+                                offset_of(tile.code(self.bytes, slot as u32, self.step), self.step);
+                        }
+                        false
+                    },
+                )
             },
         );
     }

@@ -4,7 +4,7 @@
 //! level's nodes, which have no offset, so its bits of the mask hold the two code widths instead.
 //! A slot whose bit is clear has a narrow code, and one whose bit is set has a wide code.
 
-use crate::container::bytes::{Writer, bits_at, low_bits, width_of};
+use crate::container::bytes::{Writer, bits_at, has_bit, low_bits, ones_below, width_of};
 
 pub(crate) const SLOTS: usize = 64;
 /// The mask, and where the codes start.
@@ -20,6 +20,7 @@ pub(crate) struct Tile<const D: usize> {
 }
 
 impl<const D: usize> Tile<D> {
+    #[cfg(not(small_stack))]
     pub const EMPTY: Self = Self { record: 0, start: 0 };
     /// A tile has `2^SHIFT` nodes an edge, and a group as many tiles.
     pub const SHIFT: u32 = 6 / D as u32;
@@ -56,13 +57,13 @@ impl<const D: usize> Tile<D> {
     /// How many more bits a wide code has.
     #[inline(always)]
     fn extra(&self, step: f32) -> u32 {
-        if step == 0.0 { 32 } else { self.record as u32 >> 4 & MAX_WIDTH_FIELD }
+        self.record as u32 >> 4 & MAX_WIDTH_FIELD | if holds_floats(step) { 32 } else { 0 }
     }
 
     /// No offset in some slots has more quanta than this, to judge by their widths.
     #[inline(always)]
     pub fn largest(&self, slots: u64, step: f32) -> f32 {
-        if step == 0.0 {
+        if holds_floats(step) {
             return f32::INFINITY;
         }
         let wide_codes = if self.record & slots == 0 { 0 } else { 1u32 << self.extra(step) };
@@ -75,15 +76,29 @@ impl<const D: usize> Tile<D> {
         if self.narrow() == 0 { self.record & Self::NEW_SLOTS } else { Self::NEW_SLOTS }
     }
 
+    /// A bit for each code, set if it is wide.
+    #[inline(always)]
+    pub fn wide(&self) -> u64 {
+        self.record >> Self::CLASS_LEN
+    }
+
+    /// Whether a slot of a class above 0 is one of [`Tile::occupied`].
+    #[inline(always)]
+    pub fn may_have(&self, slot: u32) -> bool {
+        self.narrow() != 0 || has_bit(self.record, slot)
+    }
+
     /// The code in a slot of a class above 0.
     #[inline(always)]
     pub fn code(&self, section: &[u8], slot: u32, step: f32) -> u32 {
         let (narrow, extra) = (self.narrow(), self.extra(step));
-        let (mask, index) =
-            (self.record >> Self::CLASS_LEN, slot.wrapping_sub(Self::CLASS_LEN) & 63);
-        let wide = (mask >> index) as u32 & 1;
-        let wide_before = (mask & ((1 << index) - 1)).count_ones();
-        let bits = bits_at(section, self.start as usize, index * narrow + wide_before * extra);
+        let (mask, index) = (self.wide(), slot.wrapping_sub(Self::CLASS_LEN) & 63);
+        // Codes are packed with no gaps, so a code starts after all those before it. Each of them
+        // has `narrow` bits, and each wide one has `extra` more. With the mask 0b0101 and index 3,
+        // that is 3 · narrow + 2 · extra.
+        let before = index * narrow + ones_below(mask, index) * extra;
+        let wide = u32::from(has_bit(mask, index));
+        let bits = bits_at(section, self.start, before);
         low_bits(bits, narrow + wide * extra).wrapping_add(wide << narrow)
     }
 
@@ -120,25 +135,27 @@ impl<const D: usize> Tile<D> {
 /// 0, −1, 1, −2, … become 0, 1, 2, 3, …
 #[inline(always)]
 fn zigzag(whole: f32) -> u32 {
-    // A whole number added to ROUNDER sits in the low bits, which is cheaper than a checked cast.
-    let whole = (whole + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i32;
+    // A whole number added to 1.5 · 2^23 sits in the low bits, which is cheaper than a checked cast.
+    const BIAS: f32 = 12_582_912.0;
+    let whole = (whole + BIAS).to_bits().wrapping_sub(BIAS.to_bits()) as i32;
     (whole << 1 ^ whole >> 31) as u32
+}
+
+/// The reverse of [`zigzag`]. An odd code flips all bits of its half: 5 gives `!2`, which is −3.
+#[inline(always)]
+pub(super) fn signed(code: u32) -> i32 {
+    (code >> 1) as i32 ^ -(code as i32 & 1)
+}
+
+/// Whether a section's step says that its codes are the bits of `f32` numbers. Comparing floats
+/// would be a call where there is no floating-point unit.
+#[inline(always)]
+pub(super) const fn holds_floats(step: f32) -> bool {
+    step.to_bits() << 1 == 0
 }
 
 /// The quanta that a code stands for.
 #[inline(always)]
 pub(crate) fn offset_of(code: u32, step: f32) -> f32 {
-    if step == 0.0 {
-        f32::from_bits(code)
-    } else {
-        ((code >> 1) as i32 ^ -(code as i32 & 1)) as f32 * step
-    }
-}
-
-const ROUNDER: f32 = 12_582_912.0;
-
-/// The nearest whole number, ties to even, for magnitudes up to 2^22.
-#[inline(always)]
-pub(crate) fn round(value: f32) -> f32 {
-    (value + ROUNDER) - ROUNDER
+    if holds_floats(step) { f32::from_bits(code) } else { signed(code) as f32 * step }
 }

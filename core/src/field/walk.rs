@@ -4,6 +4,7 @@
 use super::Field;
 use super::cells::Branch;
 use super::offsets::Offsets;
+use super::rule::{CellForm, Rule, in_best_form};
 use crate::grid::{Block, Corners, Interval, Placement, Shape};
 use crate::tree::{Cell, Tree};
 use crate::work::vectorized;
@@ -21,19 +22,34 @@ pub struct FieldNode<const D: usize> {
     /// Above the base's level, its quanta are left out until they are asked for.
     branch: Branch<D>,
     /// A bit for each finer level that has offsets in the cell or on its faces. Above the quick
-    /// level, a bit for each that may have.
+    /// level, a bit for each that has a group there.
     levels: u32,
 }
 
 impl<const D: usize> Field<'_, D> {
-    #[inline(always)]
+    #[inline(never)]
+    fn child_quanta(&self, parent: &FieldNode<D>, level: u32, index: [u32; D]) -> Corners<D> {
+        in_best_form!(form => {
+            if level == self.base.level {
+                return form.store(&form.base(&self.base, index));
+            }
+            let has_offsets = parent.levels >> level & 1 == 1;
+            let offsets = if has_offsets { self.offsets(level) } else { Offsets::NONE };
+            let mut quanta = form.load(&parent.branch.quanta);
+            Rule { field: self, level, offsets: &offsets }.apply(form, index, &mut quanta);
+            form.store(&quanta)
+        })
+    }
+
     fn node(&self, branch: Branch<D>, candidates: u32) -> FieldNode<D> {
         let mut levels = candidates & ((1 << branch.level) - 1);
-        if branch.level <= self.quick_level() {
-            for level in coarse_to_fine(levels) {
-                let has_offset = self.offsets(level).any_offset(&self.nodes_in(&branch, level));
-                levels ^= u32::from(!has_offset) << level;
-            }
+        for level in coarse_to_fine(levels) {
+            let (offsets, nodes) = (self.offsets(level), self.nodes_in(&branch, level));
+            let may_have = match branch.level <= self.quick_level() {
+                true => offsets.any_offset(&nodes),
+                false => offsets.any_group(nodes.first, nodes.last(), D - 1),
+            };
+            levels ^= u32::from(!may_have) << level;
         }
         FieldNode { branch, levels }
     }
@@ -124,23 +140,12 @@ impl<const D: usize> Tree<D> for Field<'_, D> {
         if !grid.cells(level).contains(index) {
             return None;
         }
-        Some(vectorized(
-            #[inline(always)]
-            || {
-                let quanta = if level > self.base.level {
-                    Corners([0.0; 8])
-                } else if level == self.base.level {
-                    self.base.corners(index)
-                } else {
-                    let offsets = match parent.levels >> level & 1 {
-                        0 => Offsets::new(grid, level, 0.0, &[]),
-                        _ => self.offsets(level),
-                    };
-                    self.refine(&parent.branch.quanta, level, index, &offsets)
-                };
-                self.node(Branch { level, index, quanta }, parent.levels)
-            },
-        ))
+        let quanta = if level > self.base.level {
+            Corners([0.0; 8])
+        } else {
+            self.child_quanta(parent, level, index)
+        };
+        Some(self.node(Branch { level, index, quanta }, parent.levels))
     }
 
     #[inline]
@@ -149,7 +154,7 @@ impl<const D: usize> Tree<D> for Field<'_, D> {
         match (self.missing, levels) {
             (None, 0) if is_plain => true,
             (None, 1..) if branch.level <= self.quick_level() => false,
-            _ => Field::is_leaf(self, &branch),
+            _ => Field::is_leaf(self, &branch, levels),
         }
     }
 
@@ -189,6 +194,13 @@ impl<const D: usize> Tree<D> for Field<'_, D> {
     fn quick_level(&self) -> u32 {
         let brick = self.base.level + self.base.shift;
         if self.base.level == 0 { brick } else { brick.min(Offsets::<D>::GROUP_SHIFT) }
+    }
+
+    #[inline]
+    fn is_quick(&self, node: &FieldNode<D>) -> bool {
+        node.levels == 0
+            && self.missing.is_none()
+            && node.branch.level <= self.base.level + self.base.shift
     }
 
     fn is_dense(&self, node: &FieldNode<D>) -> bool {

@@ -2,6 +2,18 @@
 
 use core::ops::Add;
 
+/// `for axis in 0..D`, which a `const fn` cannot write.
+macro_rules! each_axis {
+    ($axis:ident in $count:expr => $body:expr) => {{
+        let mut $axis = 0;
+        while $axis < $count {
+            $body;
+            $axis += 1;
+        }
+    }};
+}
+pub(crate) use each_axis;
+
 /// The point at `t` from `a` to `b`. Exact at both ends and between equal values.
 #[inline(always)]
 pub(crate) fn lerp(a: f32, b: f32, t: f32) -> f32 {
@@ -14,6 +26,17 @@ pub(crate) fn lerp(a: f32, b: f32, t: f32) -> f32 {
 #[cfg_attr(not(small_stack), inline(always))]
 pub(crate) fn subdivide(a: f32, b: f32, weight: f32) -> f32 {
     if weight == 0.5 { a * 0.5 + b * 0.5 } else { lerp(a, b, weight) }
+}
+
+/// From here up, every `f32` is whole.
+pub(crate) const WHOLE_ABOVE: f32 = (1 << 23) as f32;
+
+/// The nearest whole number, ties to even. A sum beyond 2^23 has no bits left for a fraction, so the
+/// addition does the rounding.
+#[inline(always)]
+pub(crate) fn round(value: f32) -> f32 {
+    let shift = if value.abs() < WHOLE_ABOVE { WHOLE_ABOVE.copysign(value) } else { 0.0 };
+    (value + shift) - shift
 }
 
 /// The coordinate from 0 to `period` that a periodic axis has for `x`.
@@ -80,7 +103,7 @@ pub(crate) struct Axis {
 impl Axis {
     /// The number of cells, which is also the number of the last node.
     #[inline(always)]
-    pub fn cells(self) -> u32 {
+    pub const fn cells(self) -> u32 {
         (self.last + (1 << self.level) - 1) >> self.level
     }
 
@@ -115,7 +138,16 @@ impl Axis {
 
 #[cfg(test)]
 mod tests {
-    use super::remainder;
+    use super::{remainder, round};
+
+    #[test]
+    fn rounding_holds_for_every_size() {
+        let near = [0.5, 2.5, 4_194_304.5, 6_000_001.5, 8_388_607.5, 8_388_609.0, 16_777_218.0];
+        let any = (0..u32::MAX).step_by(99_991).map(f32::from_bits).filter(|x| !x.is_nan());
+        for x in any.chain(near).chain(near.map(|x| -x)) {
+            assert_eq!(round(x).to_bits(), (libm::rintf(x) + 0.0).to_bits(), "{x}");
+        }
+    }
 
     #[test]
     fn the_remainder_has_the_bits_of_the_operator() {

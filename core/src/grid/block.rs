@@ -2,6 +2,8 @@
 
 use core::array;
 
+use super::each_axis;
+
 /// A box of nodes or cells of one level. Arrays over it have x fastest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Block<const D: usize> {
@@ -23,8 +25,10 @@ impl<const D: usize> Block<D> {
     }
 
     #[inline(always)]
-    pub fn volume(&self) -> u64 {
-        self.size.iter().map(|&size| u64::from(size)).product()
+    pub const fn volume(&self) -> u64 {
+        let mut volume = 1;
+        each_axis!(axis in D => volume *= self.size[axis] as u64);
+        volume
     }
 
     /// The volume of a block that is known to fit in memory.

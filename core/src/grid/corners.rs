@@ -34,39 +34,27 @@ impl<const D: usize> Corners<D> {
         Self::from_fn(|corner| f(self.0[corner]))
     }
 
-    /// The lower or upper part of the cell, cut across `axis` at `t`.
-    #[inline(always)]
-    pub fn part(&self, axis: usize, t: f32, upper: bool) -> Self {
-        let bit = 1 << axis;
-        Self::from_fn(|corner| match (corner & bit != 0) == upper {
-            true => self.0[corner],
-            false => subdivide(self.0[corner & !bit], self.0[(corner | bit) & 7], t),
-        })
-    }
-
-    /// The child at one corner of a cell that is cut in the middle along every axis: what
-    /// [`Corners::part`] gives, without a branch.
-    #[cfg_attr(small_stack, inline(never))]
-    #[cfg_attr(not(small_stack), inline(always))]
-    pub fn half(&self, child: usize) -> Self {
-        /// For each axis and side, the share that each corner takes from the one across.
-        const SHARES: [[[f32; 8]; 2]; 3] = {
-            let (mut shares, mut entry) = ([[[0.0; 8]; 2]; 3], 0);
-            while entry < 24 {
-                let (axis, corner) = (entry / 8, entry % 8);
-                shares[axis][!corner >> axis & 1][corner] = 0.5;
-                entry += 1;
-            }
-            shares
-        };
-        let mut half = *self;
-        for (axis, shares) in SHARES.iter().enumerate().take(D) {
-            let (whole, shares) = (half.0, &shares[child >> axis & 1]);
-            half = Self::from_fn(|c| {
-                whole[c] * (1.0 - shares[c]) + whole[(c ^ 1 << axis) & 7] * shares[c]
-            });
+    /// For each axis, and for the lower and the upper part along it, the corners that move to the
+    /// cut, as masks of 32 bits.
+    #[cfg(any(vector_form, target_feature = "simd128"))]
+    pub const MOVING: [[[u32; 8]; 2]; 3] = {
+        let (mut masks, mut entry) = ([[[0; 8]; 2]; 3], 0);
+        while entry < 24 {
+            let (axis, corner) = (entry / 8, entry % 8);
+            masks[axis][!corner >> axis & 1][corner] = u32::MAX;
+            entry += 1;
         }
-        half
+        masks
+    };
+
+    /// Becomes the lower or upper part of the cell, cut across `axis` at `t`.
+    #[inline(always)]
+    pub fn cut(&mut self, axis: usize, t: f32, upper: bool) {
+        let bit = 1 << axis;
+        for lower in (0..Self::COUNT).filter(|corner| corner & bit == 0) {
+            let middle = subdivide(self.0[lower & 7], self.0[(lower | bit) & 7], t);
+            self.0[if upper { lower } else { lower | bit } & 7] = middle;
+        }
     }
 
     /// The value at a place in the unit cell.
@@ -83,15 +71,26 @@ impl<const D: usize> Corners<D> {
     /// The derivatives at a place in the unit cell, sparing NaN likewise.
     pub fn gradient(&self, within: [f32; D]) -> [f32; D] {
         let undefined = within.iter().any(|t| t.is_nan());
-        array::from_fn(|along| {
-            let slope =
-                self.fold(
-                    |axis, a, b| {
-                        if axis == along { b - a } else { sparing_lerp(a, b, within[axis]) }
-                    },
-                );
-            if undefined { f32::NAN } else { slope }
-        })
+        self.at_with_gradient(within).1.map(|slope| if undefined { f32::NAN } else { slope })
+    }
+
+    /// [`Corners::at_sparing`] and the derivatives. Each join leaves the differences across its axis
+    /// in the upper half, where the later joins interpolate them along with the values.
+    #[inline(always)]
+    pub fn at_with_gradient(&self, within: [f32; D]) -> (f32, [f32; D]) {
+        let mut values = self.0;
+        for axis in (0..D).rev() {
+            for lower in 0..Self::COUNT {
+                // The higher bits of a number name the axis of its differences, if it has any.
+                let across = lower >> axis;
+                if across & 1 == 0 && across & across.wrapping_sub(1) == 0 {
+                    let upper = (lower | 1 << axis) & 7;
+                    let (a, b) = (values[lower & 7], values[upper]);
+                    (values[lower & 7], values[upper]) = (sparing_lerp(a, b, within[axis]), b - a);
+                }
+            }
+        }
+        (values[0], array::from_fn(|axis| values[(1 << axis) & 7]))
     }
 
     /// Joins opposite faces, the last axis first, which keeps vector lanes together.
@@ -108,6 +107,8 @@ impl<const D: usize> Corners<D> {
     }
 }
 
+#[cfg_attr(soft_float, inline(never))]
+#[cfg_attr(not(soft_float), inline(always))]
 fn sparing_lerp(a: f32, b: f32, t: f32) -> f32 {
     if t == 0.0 { a } else { lerp(a, b, t) }
 }

@@ -10,13 +10,17 @@ mod interval;
 mod placement;
 mod region;
 mod shape;
+mod world;
 
-pub(crate) use axis::{Axis, lerp, set_bits, subdivide, sum_axes, wrapped};
+#[cfg(not(small_stack))]
+pub(crate) use axis::WHOLE_ABOVE;
+pub(crate) use axis::{Axis, each_axis, lerp, round, set_bits, subdivide, sum_axes, wrapped};
 pub(crate) use block::{Block, Windows};
 pub(crate) use corners::Corners;
 pub use interval::Interval;
-pub use placement::{CoordinateSystem, Placement, WorldToGrid};
+pub use placement::{CoordinateSystem, Placement};
 pub(crate) use placement::{cross, dot};
 pub use region::Region;
 pub(crate) use shape::MAX_LEVEL;
 pub use shape::{Shape, ShapeError};
+pub use world::{WorldToGrid, WorldToGridF32};

@@ -77,26 +77,6 @@ impl Placement {
         let [x, y, z] = self.axes;
         dot(x, cross(y, z)) < 0.0
     }
-
-    /// The map back from the world's first `D` coordinates, or `None` if they do not determine a
-    /// point of the grid.
-    pub fn inverse<const D: usize>(&self) -> Option<WorldToGrid<D>> {
-        let mut axes = Self::IDENTITY.axes;
-        for (axis, own) in axes.iter_mut().zip(&self.axes).take(D) {
-            for (step, own) in axis.iter_mut().zip(own).take(D) {
-                *step = *own;
-            }
-        }
-        let [a, b, c] = axes;
-        let normals = [cross(b, c), cross(c, a), cross(a, b)];
-        let volume = dot(a, normals[0]);
-        let rows: [[f64; D]; D] = core::array::from_fn(|row| {
-            core::array::from_fn(|column| normals[row][column] / volume)
-        });
-        let origin: [f64; D] = core::array::from_fn(|axis| self.origin[axis]);
-        let finite = rows.iter().flatten().chain(&origin).all(|entry| entry.is_finite());
-        finite.then_some(WorldToGrid { origin, rows })
-    }
 }
 
 pub(crate) fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
@@ -105,27 +85,4 @@ pub(crate) fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
 
 pub(crate) fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-}
-
-/// The inverse of a [`Placement`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct WorldToGrid<const D: usize> {
-    origin: [f64; D],
-    rows: [[f64; D]; D],
-}
-
-impl<const D: usize> WorldToGrid<D> {
-    /// The grid coordinates of a world point.
-    pub fn point(&self, world: [f64; D]) -> [f32; D] {
-        self.rows.map(|row| {
-            (0..D).map(|axis| row[axis] * (world[axis] - self.origin[axis])).sum::<f64>() as f32
-        })
-    }
-
-    /// Turns a gradient per grid step into one per world unit.
-    pub fn gradient(&self, per_step: [f32; D]) -> [f32; D] {
-        core::array::from_fn(|axis| {
-            (0..D).map(|row| self.rows[row][axis] * f64::from(per_step[row])).sum::<f64>() as f32
-        })
-    }
 }

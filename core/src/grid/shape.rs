@@ -2,7 +2,7 @@
 
 use core::{array, fmt};
 
-use super::{Axis, Block};
+use super::{Axis, Block, each_axis};
 
 /// No shape has a coarser level.
 pub(crate) const MAX_LEVEL: u32 = 24;
@@ -41,10 +41,11 @@ impl core::error::Error for ShapeError {}
 
 impl<const D: usize> Shape<D> {
     /// Checks the sizes against the limits.
-    pub fn new(sizes: [usize; D]) -> Result<Self, ShapeError> {
+    pub const fn new(sizes: [usize; D]) -> Result<Self, ShapeError> {
         const { assert!(D >= 1 && D <= 3, "a field has 1, 2 or 3 axes") };
-        let mut samples = 1u64;
-        for size in sizes {
+        let (mut samples, mut last) = (1u64, [0; D]);
+        each_axis!(axis in D => {
+            let size = sizes[axis];
             if size == 0 {
                 return Err(ShapeError::Empty);
             }
@@ -52,8 +53,9 @@ impl<const D: usize> Shape<D> {
             if size > MAX_AXIS || samples > MAX_SAMPLES {
                 return Err(ShapeError::TooLarge);
             }
-        }
-        Ok(Self { last: sizes.map(|size| size as u32 - 1) })
+            last[axis] = size as u32 - 1;
+        });
+        Ok(Self { last })
     }
 
     /// The sizes, x first.
@@ -67,20 +69,24 @@ impl<const D: usize> Shape<D> {
     }
 
     /// The level at which one cell covers the domain. Level 0 has a vertex at every sample.
-    pub fn root_level(&self) -> u32 {
-        let longest = self.last.iter().fold(1, |longest, &last| last.max(longest));
-        u32::BITS - (longest - 1).leading_zeros()
+    pub const fn root_level(&self) -> u32 {
+        // The highest bit of several numbers together is that of the largest.
+        let mut last_cells = 0;
+        each_axis!(axis in D => last_cells |= self.last[axis].saturating_sub(1));
+        u32::BITS - last_cells.leading_zeros()
     }
 
     #[inline(always)]
-    pub(crate) fn axis(&self, axis: usize, level: u32) -> Axis {
+    pub(crate) const fn axis(&self, axis: usize, level: u32) -> Axis {
         Axis { last: self.last[axis], level }
     }
 
     /// The number of each axis's last node.
     #[inline(always)]
-    pub(crate) fn last_node(&self, level: u32) -> [u32; D] {
-        array::from_fn(|axis| self.axis(axis, level).cells())
+    pub(crate) const fn last_node(&self, level: u32) -> [u32; D] {
+        let mut node = [0; D];
+        each_axis!(axis in D => node[axis] = self.axis(axis, level).cells());
+        node
     }
 
     /// All nodes of a level.

@@ -56,7 +56,7 @@ pub struct Hit<const D: usize> {
 }
 
 /// A split cell that the ray is in.
-struct Step<N, const D: usize> {
+struct Entered<N, const D: usize> {
     node: N,
     min: [u32; D],
     exit: f32,
@@ -111,13 +111,13 @@ impl<const D: usize> Ray<D> {
         let [entry, exit] = self.clip([0.0; D], grid.last.map(|last| last as f32))?;
         // Starting at the boundary keeps the precision that a distant origin would cost.
         let ray = Self { origin: self.at(entry), ..*self };
-        let mut path = heapless::Vec::<Step<T::Node, D>, { MAX_LEVEL as usize }>::new();
-        let mut step = Step { node: tree.root(), min: [0; D], exit: exit - entry };
+        let mut path = heapless::Vec::<Entered<T::Node, D>, { MAX_LEVEL as usize }>::new();
+        let mut step = Entered { node: tree.root(), min: [0; D], exit: exit - entry };
         let (root_level, mut t, mut is_above) = (grid.root_level(), 0.0, None);
         loop {
             let level = root_level - path.len() as u32;
             let mut is_passed = false;
-            if level <= quick_level {
+            if level <= quick_level || tree.is_quick(&step.node) {
                 let side = tree.side(&step.node, value);
                 // A change of sides at the cell's face is a crossing, which takes a leaf to tell.
                 if side.is_some() && (is_above.is_none() || is_above == side) {
@@ -156,7 +156,7 @@ impl<const D: usize> Ray<D> {
                     (corner, *min) = (corner | 1 << axis, middle);
                 }
             }
-            step = Step { node: tree.child(&parent.node, corner)?, min, exit };
+            step = Entered { node: tree.child(&parent.node, corner)?, min, exit };
         }
     }
 

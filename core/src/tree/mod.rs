@@ -69,7 +69,7 @@ pub trait Tree<const D: usize>: Sealed + Sized + Sync {
     }
 
     // The rest are short cuts for this crate's own searches, and no part of the stable interface. A
-    // tree that overrides one of the last four must also give the children of a leaf.
+    // tree that overrides one of the last five must also give the children of a leaf.
 
     /// Whether all of [`Tree::bounds`] is above a value or none of it, unless it is neither. A
     /// tree may know the last sooner than it knows the bounds.
@@ -91,6 +91,13 @@ pub trait Tree<const D: usize>: Sealed + Sized + Sync {
     #[doc(hidden)]
     fn quick_level(&self) -> u32 {
         u32::MAX
+    }
+
+    /// Whether they take little time for this cell, as they may for a coarser one with nothing in it.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn is_quick(&self, _node: &Self::Node) -> bool {
+        false
     }
 
     /// Whether a cell is best taken as unit cells throughout, from [`Tree::samples`].

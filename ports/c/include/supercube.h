@@ -100,6 +100,15 @@ supercube_status supercube_describe(const supercube_field *field, supercube_info
  * axis. The value is NaN if a coordinate is, or if it depends on a missing sample. */
 supercube_status supercube_eval(const supercube_field *field, const float *point, float *value);
 
+/* As supercube_eval, but nothing is clamped. `inside` becomes 1 if the point lies in the domain,
+ * faces included. If not, it becomes 0 and the value NaN, which is no error. A periodic axis has no
+ * outside. Inside, the value is NaN only beside a missing sample.
+ *
+ *     uint32_t inside;
+ *     status = supercube_eval_checked(&terrain, point, &height, &inside); */
+supercube_status supercube_eval_checked(const supercube_field *field, const float *point,
+                                        float *value, uint32_t *inside);
+
 /* The value at a point, and its derivative per grid step along each axis.
  *
  *     float value, gradient[3];
@@ -108,13 +117,18 @@ supercube_status supercube_eval_with_gradient(const supercube_field *field, cons
                                               float *value, float *gradient);
 
 /* The values at `count` points that follow one another: faster than one by one, and the same. It
- * takes about 50 KB of stack, except on a target without an operating system.
+ * takes about 50 KB of stack on a desktop, a phone or a server, and little anywhere else.
  *
  *     const float points[] = {1, 2, 3, 4, 5, 6};
  *     float values[2];
  *     status = supercube_eval_many(&field, points, 2, values); */
 supercube_status supercube_eval_many(const supercube_field *field, const float *points,
                                      size_t count, float *values);
+
+/* As supercube_eval_many, and each point's gradient. They follow one another as the points do. */
+supercube_status supercube_eval_many_with_gradient(const supercube_field *field,
+                                                   const float *points, size_t count, float *values,
+                                                   float *gradients);
 
 /* The first point origin + t * direction, for t from 0 to `limit`, at which the field crosses
  * `value`. A miss is no error. The ray may start outside. It passes through missing samples, and
@@ -127,12 +141,18 @@ supercube_status supercube_cast_ray(const supercube_field *field, const float *o
                                     const float *direction, float limit, float value,
                                     supercube_hit *hit);
 
-/* The point at a place in the world. Both have as many coordinates as the field has axes.
+/* The point at a place in the world. Both have as many coordinates as the field has axes. On a
+ * geographic grid, longitudes count modulo 360.
  *
  *     const double greenwich[2] = {0.0, 51.48};
  *     float point[2];
  *     status = supercube_to_grid(&geoid, greenwich, point); */
 supercube_status supercube_to_grid(const supercube_field *field, const double *world, float *point);
+
+/* As supercube_to_grid with no arithmetic in doubles, which takes a microcontroller kilobytes of
+ * code. A float places a longitude to within two metres. */
+supercube_status supercube_to_grid_f32(const supercube_field *field, const float *world,
+                                       float *point);
 
 /* A point's place in the world: the reverse of supercube_to_grid. */
 supercube_status supercube_to_world(const supercube_field *field, const float *point,

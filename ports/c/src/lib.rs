@@ -3,6 +3,7 @@
 #![cfg_attr(target_os = "none", no_std)]
 
 mod api;
+mod native;
 mod ray;
 
 /// Whether `supercube_eval_many` has code of its own for batches.

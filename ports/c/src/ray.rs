@@ -2,10 +2,10 @@
 
 use core::array;
 
-use supercube_core::Field;
 use supercube_core::surface::Ray;
+use supercube_core::{Field, with_field};
 
-use crate::api::{Handle, Status, read, report, with_field, write};
+use crate::api::{Handle, Status, read, report, write};
 
 /// `supercube_hit`
 #[derive(Default)]

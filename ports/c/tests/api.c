@@ -29,6 +29,16 @@ static void check_answers(const supercube_field *field, size_t axes, const float
         for (size_t axis = 0; axis < 4; axis++)
             assert(same(gradient[axis], axis < axes ? row[axes + 1 + axis] : 7));
     }
+    float *gradients = malloc(count * axes * sizeof(float));
+    assert(gradients);
+    assert(supercube_eval_many_with_gradient(field, points, count, values, gradients) ==
+           SUPERCUBE_OK);
+    for (size_t i = 0; i < count; i++) {
+        assert(same(values[i], rows[i * width + axes]));
+        for (size_t axis = 0; axis < axes; axis++)
+            assert(same(gradients[i * axes + axis], rows[i * width + axes + 1 + axis]));
+    }
+    free(gradients);
     free(points);
     free(values);
 }
@@ -54,6 +64,20 @@ static void check_rays(const supercube_field *field, size_t axes, const float *r
     assert(hits >= 10);
 }
 
+static void check_outside(const supercube_field *field, const supercube_info *info) {
+    const size_t axis = info->dimensions - 1;
+    const float last = (float)(info->shape[axis] - 1);
+    const float places[] = {0, last, -0.01f, last + 0.01f, NAN};
+    for (size_t i = 0; i < sizeof places / sizeof *places; i++) {
+        float point[3] = {9, 9, 9}, value, clamped;
+        uint32_t inside = 7;
+        point[axis] = places[i];
+        assert(supercube_eval_checked(field, point, &value, &inside) == SUPERCUBE_OK);
+        assert(supercube_eval(field, point, &clamped) == SUPERCUBE_OK);
+        assert(i < 2 ? inside == 1 && value == clamped : inside == 0 && isnan(value));
+    }
+}
+
 static void check_world(const supercube_field *field, const supercube_info *info) {
     const float point[3] = {3, 5, 7};
     double world[4] = {-1, -1, -1, -1};
@@ -61,6 +85,10 @@ static void check_world(const supercube_field *field, const supercube_info *info
     assert(supercube_to_world(field, point, world) == SUPERCUBE_OK);
     assert(supercube_to_grid(field, world, back) == SUPERCUBE_OK);
     assert(world[info->dimensions] == -1);
+    const float narrow[3] = {(float)world[0], (float)world[1], (float)world[2]};
+    float narrow_back[3];
+    assert(supercube_to_grid_f32(field, narrow, narrow_back) == SUPERCUBE_OK);
+    assert(memcmp(narrow_back, point, info->dimensions * sizeof(float)) == 0);
     for (size_t i = 0; i < info->dimensions; i++) {
         /* The fixtures' axes are the world's. */
         assert(world[i] == info->origin[i] + point[i] * info->axes[i][i] && back[i] == point[i]);
@@ -90,6 +118,10 @@ static void check_pointers(const supercube_field *field, const unsigned char *by
         supercube_eval_many(NULL, in, 1, out),
         supercube_eval_many(field, NULL, 1, out),
         supercube_eval_many(field, in, 1, NULL),
+        supercube_eval_checked(field, in, NULL, &hit.found),
+        supercube_eval_checked(field, in, &value, NULL),
+        supercube_eval_many_with_gradient(field, in, 1, &value, NULL),
+        supercube_to_grid_f32(field, NULL, out),
         supercube_to_grid(NULL, world, out),
         supercube_eval_many(field, in, SIZE_MAX, out),
         supercube_to_grid(field, NULL, out),
@@ -148,6 +180,7 @@ int main(int argc, char **argv) {
     const size_t count = answers_len / sizeof(float) / (2 * info.dimensions + 1);
     check_answers(&copy, info.dimensions, rows, count);
     check_rays(&copy, info.dimensions, rays, rays_len / sizeof(float) / (3 * info.dimensions + 2));
+    check_outside(&field, &info);
     check_world(&field, &info);
     check_pointers(&field, bytes, len);
     check_refusals(bytes, len);

@@ -129,6 +129,19 @@ export class Field {
   }
 
   /**
+   * As {@link Field.eval}, but `undefined` for a point outside the domain and in place of NaN.
+   *
+   * @example
+   * const height = terrain.evalChecked(x, y) ?? seaLevel;
+   */
+  evalChecked(...point: number[]): number | undefined {
+    const { scratch, floats } = this.wasm;
+    floats.set(this.#checked(point));
+    this.ask("supercube_eval_checked", scratch, scratch + 12, scratch + 16);
+    return Number.isNaN(floats[3]) ? undefined : floats[3];
+  }
+
+  /**
    * The derivative along each axis, per grid step.
    *
    * @example

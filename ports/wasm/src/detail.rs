@@ -5,9 +5,9 @@ use alloc::vec::Vec;
 use core::array;
 
 use supercube_core::detail::{Indicator, Projected, Projector};
-use supercube_core::{Field, Region};
+use supercube_core::{ByAxes, Field, Region};
 
-use crate::api::{AnyField, Handle, Status, input, output, read, report, write};
+use crate::api::{Handle, Status, input, output, read, report, write};
 use crate::surface::{Buffers, extract};
 use crate::viewer::{Row, list_cells};
 
@@ -73,10 +73,10 @@ fn prepare<const D: usize>(field: &Field<D>) -> Option<Projector<Vec<f32>, D>> {
 #[unsafe(no_mangle)]
 unsafe extern "C" fn supercube_detail_open(field: *const Handle) -> Option<Box<Detail>> {
     // SAFETY: as in `crate::api`.
-    let projector = match unsafe { Handle::field(field) }.ok()? {
-        AnyField::One(field) => AnyProjector::One(prepare(field)?),
-        AnyField::Two(field) => AnyProjector::Two(prepare(field)?),
-        AnyField::Three(field) => AnyProjector::Three(prepare(field)?),
+    let projector = match unsafe { Handle::field(field) }.ok()?.by_axes() {
+        ByAxes::One(field) => AnyProjector::One(prepare(field)?),
+        ByAxes::Two(field) => AnyProjector::Two(prepare(field)?),
+        ByAxes::Three(field) => AnyProjector::Three(prepare(field)?),
     };
     Some(Box::new(Detail { projector, settings: Settings::default() }))
 }

@@ -3,9 +3,9 @@
 use core::array;
 
 use supercube_core::surface::{Isosurface, Mesh};
-use supercube_core::{Serial, Tree};
+use supercube_core::{ByAxes, Serial, Tree};
 
-use crate::api::{AnyField, Handle, Status, output, report, write};
+use crate::api::{Handle, Status, output, report, write};
 use crate::supercube_allocate;
 
 /// A position and a normal.
@@ -28,7 +28,9 @@ unsafe extern "C" fn supercube_surface(
     buffers: *mut Buffers,
 ) -> Status {
     report(|| unsafe {
-        let AnyField::Three(field) = Handle::field(field)? else { return Err(Status::Dimensions) };
+        let ByAxes::Three(field) = Handle::field(field)?.by_axes() else {
+            return Err(Status::Dimensions);
+        };
         write(buffers, extract(field, value)?)
     })
 }

@@ -2,9 +2,9 @@
 
 use core::array;
 
-use supercube_core::{Region, Tree};
+use supercube_core::{Region, Tree, with_field};
 
-use crate::api::{Handle, Status, output, read, report, with_field, write};
+use crate::api::{Handle, Status, output, read, report, write};
 
 /// A cell's lowest corner, its highest corner and its level.
 pub(crate) type Row = [u32; 7];

@@ -54,6 +54,15 @@ test("a ray meets the torus where it is", async () => {
   assert.throws(() => plain.castRay(...ray), /rays: true/);
 });
 
+test("a checked query tells a point outside from one inside", async () => {
+  const [geoid, holed] = [await open(fixture("geoid")), await open(fixture("radial"))];
+  assert.equal(geoid.evalChecked(-3.5, 720), geoid.eval(1436.5, 720));
+  for (const y of [-0.01, 720.01, NaN]) assert.equal(geoid.evalChecked(10, y), undefined);
+  assert.equal(holed.evalChecked(1, 1, 1), undefined);
+  assert.throws(() => geoid.evalChecked(1), TypeError);
+  assert.deepEqual(geoid.toGrid(350, 45), geoid.toGrid(-10, 45));
+});
+
 test("a field tells its shape, error and place", async () => {
   const geoid = await open(new Uint8Array(fixture("geoid")).buffer);
   assert.deepEqual(

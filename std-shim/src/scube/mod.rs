@@ -1,6 +1,7 @@
 //! The bytes of a `.scube` file, on the heap or mapped.
 
 mod build;
+mod owned;
 mod source;
 
 use std::fmt;
@@ -13,6 +14,7 @@ use supercube_core::Field;
 use supercube_core::simplex::RootOfTwo;
 
 pub use self::build::Keep;
+pub use self::owned::OwnedField;
 
 use crate::output::write_atomically;
 use crate::{Error, Result};
@@ -76,19 +78,15 @@ impl Scube {
         supercube_core::dimensions(self.bytes()).map_err(|error| self.explain(error))
     }
 
-    /// Checks the bytes and opens them as [`Field::from_bytes`] does.
+    /// Checks the bytes and opens them as [`Field::from_bytes`] does. Each call reads the whole file;
+    /// an [`OwnedField`] does so once.
     pub fn field<const D: usize>(&self) -> Result<Field<'_, D>> {
         Field::from_bytes(self.bytes()).map_err(|error| self.explain(error))
     }
 
     /// Opens what there is of a file that may be cut short, as [`Field::from_prefix`] does.
     pub fn field_from_prefix<const D: usize>(&self) -> Result<Field<'_, D>> {
-        Field::from_prefix(self.bytes()).map_err(|error| match error {
-            supercube_core::Error::Truncated => {
-                self.advise(error, "; it holds no field yet, so fetch more of it")
-            }
-            _ => self.explain(error),
-        })
+        Field::from_prefix(self.bytes()).map_err(|error| self.explain_prefix(error))
     }
 
     /// Checks the bytes and opens them as [`RootOfTwo::from_bytes`] does.
@@ -108,6 +106,15 @@ impl Scube {
             _ => "",
         };
         self.advise(error, advice)
+    }
+
+    fn explain_prefix(&self, error: supercube_core::Error) -> Error {
+        match error {
+            supercube_core::Error::Truncated => {
+                self.advise(error, "; it holds no field yet, so fetch more of it")
+            }
+            _ => self.explain(error),
+        }
     }
 
     fn advise(&self, error: supercube_core::Error, advice: &str) -> Error {

@@ -13,7 +13,7 @@ use super::mesh::MAX_SIDES;
 use super::options::{BASE_COUNTS, MeshWavelet, QUANTIZATION, SIDES, SUBDIVISIONS, check_size};
 use super::set::{ContourSet, Header};
 use crate::container::bytes::{self, checksum, f32_at, u16_at, u32_at};
-use crate::container::header::{PLACEMENT_LEN, read_placement, write_placement};
+use crate::container::{PLACEMENT_LEN, read_placement, write_placement};
 use coder::{MAX_BITS_A_BYTE, Reader, Writer};
 
 const VERSION: u16 = 1;

@@ -76,7 +76,7 @@ impl<const D: usize> BaseReader<D> {
                 (this.nodes[point] + steps.sum::<u32>()) * (this.ranges[point] & 15)
             };
             for point in 0..LEN {
-                self.addresses[point] = self.starts[point].saturating_add(bit(self, point) >> 3);
+                self.addresses[point] = self.starts[point].wrapping_add(bit(self, point) >> 3);
             }
             list.iter().for_each(|point| {
                 // As wide a load as a single query's, so that both see the same end of the section.

@@ -8,6 +8,7 @@
 mod base;
 mod list;
 mod offsets;
+mod rule;
 
 use core::array;
 use core::hint::select_unpredictable;
@@ -16,13 +17,10 @@ use self::base::BaseReader;
 use self::list::{Column, LEN, List};
 use self::offsets::OffsetReader;
 use super::Field;
-use super::tile::round;
-use crate::grid::Corners;
+use super::rule::Scalar;
+use crate::grid::{Corners, WHOLE_ABOVE};
 use crate::work::vectorized;
 
-/// From here up, every `f32` is whole. Adding it to a smaller coordinate leaves the nearest whole
-/// number in the low bits.
-const WHOLE_ABOVE: f32 = (1 << 23) as f32;
 /// Coarser levels make do with the list of the last of these.
 const LISTED_LEVELS: usize = 4;
 
@@ -44,7 +42,13 @@ struct Batch<const D: usize> {
 
 impl<const D: usize> Field<'_, D> {
     /// Evaluates as many points as are worth a batch, and returns how many that were.
-    pub(super) fn eval_batches(&self, points: &[[f32; D]], values: &mut [f32]) -> usize {
+    /// `gradients` are at least as many as the points.
+    pub(super) fn eval_batches(
+        &self,
+        points: &[[f32; D]],
+        values: &mut [f32],
+        gradients: Option<&mut [[f32; D]]>,
+    ) -> usize {
         let is_too_long = self.header.grid.last.iter().any(|&last| last as f32 >= WHOLE_ABOVE);
         if points.len() < LEN || is_too_long {
             return 0;
@@ -61,12 +65,21 @@ impl<const D: usize> Field<'_, D> {
             offsets: OffsetReader::NEW,
         };
         let batches = points.as_chunks().0.iter().zip(values.as_chunks_mut().0);
-        batches.map(|(points, values)| batch.eval(self, points, values)).count() * LEN
+        let mut gradients = gradients.unwrap_or_default().as_chunks_mut().0.iter_mut();
+        let eval = |(points, values)| {
+            batch.descend(self, points);
+            match gradients.next() {
+                Some(gradients) => batch.differentiate(self, values, gradients),
+                None => batch.interpolate(self, values),
+            }
+        };
+        batches.map(eval).count() * LEN
     }
 }
 
 impl<const D: usize> Batch<D> {
-    fn eval(&mut self, field: &Field<D>, points: &Column<[f32; D]>, values: &mut Column<f32>) {
+    /// Leaves the corners of each point's unit cell in the columns.
+    fn descend(&mut self, field: &Field<D>, points: &Column<[f32; D]>) {
         let wrapped;
         let points = if field.header.periodic == 0 {
             points
@@ -91,22 +104,19 @@ impl<const D: usize> Batch<D> {
                 );
             },
         );
-        if top > 0 {
-            for point in Self::at(&self.fresh, top).iter() {
-                self.quanta[top as usize % 2][point] =
-                    Corners::from_fn(|corner| self.columns[corner][point]);
-            }
+        if top == 0 {
+            return;
+        }
+        for point in Self::at(&self.fresh, top).iter() {
+            self.quanta[top as usize % 2][point] =
+                Corners::from_fn(|corner| self.columns[corner][point]);
         }
         for level in (0..top).rev() {
-            vectorized(
-                #[inline(always)]
-                || self.predict(field, level),
-            );
-            self.correct(field, level);
+            field.refine(rule::Batches, level, (), self);
         }
         vectorized(
             #[inline(always)]
-            || self.interpolate(field, values),
+            || self.spread(),
         );
     }
 
@@ -115,7 +125,8 @@ impl<const D: usize> Batch<D> {
         &fresh[(level as usize).min(LISTED_LEVELS - 1)]
     }
 
-    /// As [`Shape::locate`](crate::Shape::locate), in operations that vectorize.
+    /// As [`Shape::locate`](crate::Shape::locate), in operations that vectorize. Adding 2^23 to a
+    /// coordinate leaves the nearest whole number in the low bits.
     #[inline(always)]
     fn locate(&mut self, field: &Field<D>, points: &Column<[f32; D]>) {
         for axis in 0..D {
@@ -152,85 +163,70 @@ impl<const D: usize> Batch<D> {
         array::from_fn(|axis| cells[axis][point] >> level)
     }
 
+    /// Gives each point the corners of the last fresh one, as columns.
     #[inline(always)]
-    fn predict(&mut self, field: &Field<D>, level: u32) {
-        const UNEVEN: u32 = 8;
-        // Which half of its parent each cell is, and whether the parent is not cut in the middle.
-        let places = &mut self.places;
-        *places = [0; LEN];
-        for (axis, cells) in self.cells.iter().enumerate() {
-            let even_cells = field.header.grid.last[axis] >> (level + 1) << 1;
-            for (place, cell) in places.iter_mut().zip(cells) {
-                *place |= (cell >> level & 1) << axis
-                    | if cell >> level >= even_cells { UNEVEN } else { 0 };
-            }
-        }
-        let [even, odd] = &mut self.quanta;
-        let (children, parents) =
-            if level.is_multiple_of(2) { (even, &*odd) } else { (odd, &*even) };
-        let (fresh, mut parent) = (Self::at(&self.fresh, level), 0);
-        for point in fresh.iter() {
-            parent = select_unpredictable(self.moved[point] >= 2 << level, point, parent);
-            if places[point] < UNEVEN {
-                children[point] = parents[parent % LEN].half(places[point] as usize);
-            } else {
-                children[point] =
-                    field.cut(&parents[parent % LEN], level, Self::cell(&self.cells, point, level));
-            }
-        }
-        if field.header.snapped {
-            fresh.iter().for_each(|point| children[point] = children[point].map(round));
+    fn spread(&mut self) {
+        let mut fresh = 0;
+        for point in 0..LEN {
+            fresh = select_unpredictable(self.moved[point] != 0, point, fresh);
+            let corners = self.quanta[0][fresh % LEN].0.into_iter().take(Corners::<D>::COUNT);
+            self.columns
+                .iter_mut()
+                .zip(corners)
+                .for_each(|(column, quanta)| column[point] = quanta);
         }
     }
 
-    fn correct(&mut self, field: &Field<D>, level: u32) {
-        let (offsets, fresh) = (field.offsets(level), Self::at(&self.fresh, level));
-        let quanta = &mut self.quanta[level as usize % 2];
-        if offsets.is_empty() {
+    /// The corners of a point's unit cell, and its place there.
+    #[inline(always)]
+    fn corners(&self, point: usize) -> (Corners<D>, [f32; D]) {
+        let within = array::from_fn(|axis| self.within[axis][point]);
+        (Corners::from_fn(|corner| self.columns[corner][point]), within)
+    }
+
+    fn interpolate(&self, field: &Field<D>, values: &mut Column<f32>) {
+        if field.has_missing() {
+            for (point, value) in values.iter_mut().enumerate() {
+                let ((corners, within), cell) =
+                    (self.corners(point), Self::cell(&self.cells, point, 0));
+                *value = field.interpolate(Scalar, cell, &corners, within);
+            }
             return;
         }
         vectorized(
             #[inline(always)]
             || {
-                if !field.header.radial && offsets.step != 0.0 {
-                    return self.offsets.add(offsets, level, &self.cells, fresh, quanta);
-                }
-                for point in fresh.iter() {
-                    field.add_offsets(
-                        &mut quanta[point],
-                        level,
-                        Self::cell(&self.cells, point, level),
-                        &offsets,
-                    );
+                for (point, value) in values.iter_mut().enumerate() {
+                    let (corners, within) = self.corners(point);
+                    *value = field.value(corners.at(within));
                 }
             },
         );
     }
 
-    #[inline(always)]
-    fn interpolate(&mut self, field: &Field<D>, values: &mut Column<f32>) {
-        if field.base.level > 0 {
-            let mut fresh = 0;
-            for point in 0..LEN {
-                fresh = select_unpredictable(self.moved[point] != 0, point, fresh);
-                let corners = self.quanta[0][fresh % LEN].0.into_iter().take(Corners::<D>::COUNT);
-                self.columns
-                    .iter_mut()
-                    .zip(corners)
-                    .for_each(|(column, quanta)| column[point] = quanta);
-            }
-        }
-        let corners = |point: usize| Corners::<D>::from_fn(|corner| self.columns[corner][point]);
-        let within = |point: usize| array::from_fn(|axis| self.within[axis][point]);
-        let values = values.iter_mut().enumerate();
+    fn differentiate(
+        &self,
+        field: &Field<D>,
+        values: &mut Column<f32>,
+        gradients: &mut Column<[f32; D]>,
+    ) {
+        let answers = values.iter_mut().zip(gradients).enumerate();
         if field.has_missing() {
-            let cell = |point| Self::cell(&self.cells, point, 0);
-            values.for_each(|(point, value)| {
-                *value = field.interpolate(cell(point), &corners(point), within(point))
-            });
-        } else {
-            values
-                .for_each(|(point, value)| *value = field.value(corners(point).at(within(point))));
+            for (point, (value, gradient)) in answers {
+                let ((corners, within), cell) =
+                    (self.corners(point), Self::cell(&self.cells, point, 0));
+                (*value, *gradient) = field.differentiate(Scalar, cell, &corners, within);
+            }
+            return;
         }
+        vectorized(
+            #[inline(always)]
+            || {
+                for (point, (value, gradient)) in answers {
+                    let (corners, within) = self.corners(point);
+                    (*value, *gradient) = field.scaled(corners.at_with_gradient(within), within);
+                }
+            },
+        );
     }
 }

@@ -95,7 +95,7 @@ impl<const D: usize> OffsetReader<D> {
     const PLACES: &'static [Place; 64] = &places::<D>();
     const SPANS: &'static [u64; 8] = &spans::<D>();
 
-    /// [`Offsets::add_to`] for the listed points, given their unit cells, where codes are whole
+    /// [`Form::add_offsets`](crate::field::rule::Form::add_offsets) for the listed points, given their unit cells, where codes are whole
     /// numbers.
     #[inline(always)]
     pub fn add(

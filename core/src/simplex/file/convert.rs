@@ -4,8 +4,7 @@ use alloc::vec::Vec;
 
 use super::{RootOfTwo, Steps, synthesis};
 use crate::build::{BuildError, write_level};
-use crate::container::Summary;
-use crate::container::header::Header;
+use crate::container::{Header, Summary};
 use crate::grid::Block;
 use crate::simplex::subdivision::padded;
 use crate::work::{Workers, for_each_piece, zeros};

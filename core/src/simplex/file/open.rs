@@ -1,8 +1,7 @@
 //! Checking a file, once.
 
 use super::{RootOfTwo, Steps, section_len};
-use crate::container::Error;
-use crate::container::header::{Header, Hierarchy, Section};
+use crate::container::{Error, Header, Hierarchy, Section};
 use crate::simplex::Subdivision;
 
 impl<'a, const D: usize> RootOfTwo<'a, D> {
@@ -20,7 +19,7 @@ impl<'a, const D: usize> RootOfTwo<'a, D> {
 
     /// As [`RootOfTwo::from_prefix`], but it stops at a step and touches no byte after that.
     pub fn from_prefix_up_to(bytes: &'a [u8], step: u32) -> Result<Self, Error> {
-        let header = Header::<D>::read_hierarchy(bytes, Hierarchy::RootOfTwo)?;
+        let header = Header::<D>::read(bytes, Hierarchy::RootOfTwo)?;
         let is_plain = header.periodic == 0 && !header.radial && !header.snapped;
         if !is_plain || header.zero != 0.0 || header.scale != 1.0 {
             return Err(Error::Invalid("flag or scale"));

@@ -7,9 +7,8 @@ use core::ops::Range;
 use super::stored::Stored;
 use super::{PREAMBLE, RootOfTwo, Steps, section_len, synthesis};
 use crate::build::{BuildError, Deviations, Goal, round_up};
-use crate::container::Summary;
 use crate::container::bytes::{Writer, checksum};
-use crate::container::header::{Header, Hierarchy, Section};
+use crate::container::{Header, Hierarchy, Section, Summary};
 use crate::grid::{Block, Shape, Windows};
 use crate::simplex::Subdivision;
 

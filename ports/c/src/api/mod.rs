@@ -8,9 +8,9 @@ mod status;
 
 use core::{array, slice};
 
-use supercube_core::Field;
+use supercube_core::{Field, with_field};
 
-pub(crate) use self::handle::{AnyField, Handle, with_field};
+pub(crate) use self::handle::Handle;
 pub(crate) use self::status::{Status, report};
 
 fn checked<T>(items: *const T, count: usize) -> Result<(), Status> {
@@ -109,6 +109,23 @@ unsafe extern "C" fn supercube_eval(
 }
 
 #[unsafe(no_mangle)]
+unsafe extern "C" fn supercube_eval_checked(
+    field: *const Handle,
+    point: *const f32,
+    value: *mut f32,
+    inside: *mut u32,
+) -> Status {
+    report(|| unsafe {
+        checked(value, 1)?;
+        with_field!(Handle::field(field)?, field => {
+            let point = read(point.cast())?;
+            write(inside, field.contains(point).into())?;
+            write(value, field.eval_checked(point).unwrap_or(f32::NAN))
+        })
+    })
+}
+
+#[unsafe(no_mangle)]
 unsafe extern "C" fn supercube_eval_with_gradient(
     field: *const Handle,
     point: *const f32,
@@ -146,7 +163,7 @@ unsafe extern "C" fn supercube_eval_many(
 }
 
 fn to_grid<const D: usize>(field: &Field<D>, world: [f64; D]) -> Result<[f32; D], Status> {
-    Ok(field.placement().inverse().ok_or(Status::Placement)?.point(world))
+    Ok(field.world_to_grid().ok_or(Status::Placement)?.point(world))
 }
 
 #[unsafe(no_mangle)]

@@ -5,8 +5,9 @@
 
 use core::array;
 
-use super::offsets::Offsets;
-use crate::grid::{Block, Corners, Shape, subdivide};
+use crate::field::offsets::Offsets;
+use crate::field::tile::{Tile, offset_of};
+use crate::grid::{Block, Corners, Shape, subdivide, sum_axes};
 
 /// The smallest block around `nodes` that begins and ends at even nodes.
 pub(super) fn closure<const D: usize>(nodes: &Block<D>) -> Block<D> {
@@ -15,6 +16,7 @@ pub(super) fn closure<const D: usize>(nodes: &Block<D>) -> Block<D> {
 
 /// Converts the offsets of a block that is its own [`closure`].
 #[cfg_attr(small_stack, inline(never))]
+#[cfg_attr(not(small_stack), inline(always))]
 pub(super) fn lift<const D: usize>(
     grid: &Shape<D>,
     level: u32,
@@ -42,30 +44,49 @@ pub(super) fn lift<const D: usize>(
     }
 }
 
-/// Reads the offsets of the `3^D` nodes from `first` on, unless their tiles are all empty.
+/// Reads the offsets of the `3^D` nodes from `first` on, and tells whether there are any.
 #[cfg_attr(small_stack, inline(never))]
+#[cfg_attr(not(small_stack), inline(always))]
 fn gather<const D: usize>(offsets: &Offsets<D>, first: [u32; D], out: &mut [f32]) -> bool {
-    let tiles = offsets.tiles_around(first.map(|at| at + 1));
-    if tiles.are_empty() {
-        return false;
-    }
-    // Two bits an axis, none of them 3, spare a Cortex-M0 the routine for division.
-    let places = (0..64u32).filter(|place| place & place >> 1 & 0b01_01_01 == 0);
-    for (offset, place) in out.iter_mut().zip(places) {
-        let node = array::from_fn(|axis| first[axis] + (place >> (2 * axis) & 3));
-        *offset = offsets.node(&tiles, node);
-    }
-    true
+    /// The coordinates of each of the nodes, from the first.
+    const PLACES: [[u8; 3]; 27] = {
+        let (mut places, mut node) = ([[0; 3]; 27], 0);
+        while node < 27 {
+            places[node as usize] = [node % 3, node / 3 % 3, node / 9];
+            node += 1;
+        }
+        places
+    };
+    // A tile begins at an even node, so the cell in the middle touches all tiles that matter.
+    let (middle, mut has_any) = (first.map(|at| at + 1), false);
+    offsets.for_each_tile(
+        middle,
+        #[inline(always)]
+        |tile, crossed, beyond| {
+            for (offset, place) in out.iter_mut().zip(&PLACES) {
+                let ends = sum_axes::<D, _>(|axis| usize::from(place[axis] >> 1) << axis);
+                let part =
+                    |axis: usize| Tile::<D>::slot_part(axis, first[axis] + u32::from(place[axis]));
+                let slot = sum_axes::<D, _>(part);
+                if ends & crossed == beyond && slot >= Tile::<D>::CLASS_LEN && tile.may_have(slot) {
+                    *offset = offset_of(tile.code(offsets.bytes, slot, offsets.step), offsets.step);
+                    has_any = true;
+                }
+            }
+        },
+    );
+    has_any
 }
 
 /// Adds the multilinear offsets at the corners of a cell.
-#[inline(never)]
-pub(super) fn add_to<const D: usize>(
-    quanta: &mut Corners<D>,
+#[cfg_attr(small_stack, inline(never))]
+#[cfg_attr(not(small_stack), inline(always))]
+pub(super) fn add_to_cell<const D: usize>(
     grid: &Shape<D>,
     level: u32,
-    cell: [u32; D],
     offsets: &Offsets<D>,
+    cell: [u32; D],
+    quanta: &mut Corners<D>,
 ) {
     let parent = Block { first: cell.map(|at| at & !1), size: [3; D] };
     let mut around = [0.0; 27];
