@@ -140,6 +140,6 @@ mod tests {
         assert_eq!(share_in_integers([33, 33, 17], 0.0, 0.6), 1.0);
         // Clipped cells, and then quanta that take more than 24 bits.
         assert!((0.5..1.0).contains(&share_in_integers([150, 131], 0.0, 2.0)));
-        assert!((0.01..0.99).contains(&share_in_integers([129, 129], 2e4, 2.0)));
+        assert!((0.01..0.99).contains(&share_in_integers([129, 129], 3e3, 2.0)));
     }
 }
