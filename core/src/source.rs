@@ -24,7 +24,7 @@ impl fmt::Display for ReadFailed {
 impl core::error::Error for ReadFailed {}
 
 #[derive(Clone, Copy)]
-enum Store<'a> {
+enum Backing<'a> {
     Slice(&'a [f32]),
     Reader(&'a dyn Samples),
 }
@@ -33,7 +33,7 @@ enum Store<'a> {
 #[derive(Clone, Copy)]
 pub struct Source<'a, const D: usize> {
     pub(crate) shape: Shape<D>,
-    store: Store<'a>,
+    store: Backing<'a>,
     pub(crate) placement: Placement,
     pub(crate) rounding: f32,
 }
@@ -42,12 +42,17 @@ impl<'a, const D: usize> Source<'a, D> {
     /// Samples in memory, x fastest, with NaN for missing ones. A build fails unless there are
     /// exactly as many as the shape has.
     pub fn new(shape: Shape<D>, samples: &'a [f32]) -> Self {
-        Self { shape, store: Store::Slice(samples), placement: Placement::IDENTITY, rounding: 0.0 }
+        Self {
+            shape,
+            store: Backing::Slice(samples),
+            placement: Placement::IDENTITY,
+            rounding: 0.0,
+        }
     }
 
     /// Samples that are read piece by piece, several times over.
     pub fn streamed(shape: Shape<D>, samples: &'a dyn Samples) -> Self {
-        Self { store: Store::Reader(samples), ..Self::new(shape, &[]) }
+        Self { store: Backing::Reader(samples), ..Self::new(shape, &[]) }
     }
 
     /// Places the grid in the world.
@@ -71,14 +76,14 @@ impl<'a, const D: usize> Source<'a, D> {
     /// Fills `out` with the samples at `start`, `start + step`, and so on.
     pub(crate) fn read(&self, start: u64, step: usize, out: &mut [f32]) -> Result<(), ReadFailed> {
         match self.store {
-            Store::Reader(reader) => return reader.read(start, step, out),
-            Store::Slice(all) if all.len() as u64 != self.shape.sample_count() => {
+            Backing::Reader(reader) => return reader.read(start, step, out),
+            Backing::Slice(all) if all.len() as u64 != self.shape.sample_count() => {
                 return Err(ReadFailed);
             }
-            Store::Slice(all) if step == 1 => {
+            Backing::Slice(all) if step == 1 => {
                 out.copy_from_slice(&all[start as usize..][..out.len()])
             }
-            Store::Slice(all) => {
+            Backing::Slice(all) => {
                 let samples = all[start as usize..].iter().step_by(step);
                 out.iter_mut().zip(samples).for_each(|(out, sample)| *out = *sample);
             }

@@ -2,16 +2,16 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::Point;
 use super::bands::Bands;
 use super::base::{Tiling, tile};
 use super::border::Description;
-use super::layout::{Layout, RUNGS};
+use super::layout::{BaseLayout, RUNGS};
 use super::mesh::EdgeKind;
 use super::options::{BuildError, ContourOptions, QUANTIZATION, SUBDIVISIONS, check_size};
-use super::project::{Projection, Stretch};
-use super::samples::{Samples, range, read};
-use super::set::{ContourSet, Header, MAX_FINENESS};
+use super::point::Point;
+use super::project::{Positions, Stretch};
+use super::samples::{Raster, range, read};
+use super::set::{ContourSet, MAX_FINENESS, Preamble};
 use super::trace::{Curve, base_contours, to_point};
 use crate::source::Source;
 
@@ -31,11 +31,11 @@ impl ContourSet {
             return Err(BuildError::Quantize(quantize));
         }
         let (shape, placement) = (source.shape.sizes(), source.placement);
-        if !Header::is_finite(&placement) {
+        if !Preamble::is_finite(&placement) {
             return Err(BuildError::Placement);
         }
         let values = read(source)?;
-        let samples = Samples { values: &values, shape };
+        let samples = Raster { values: &values, shape };
         let bands = Bands::choose(base, range(samples.values.iter().copied()))?;
         let curves = base_contours(samples, &bands)?;
         let tiling = tile(samples, &bands, &curves, subdivisions)?;
@@ -54,7 +54,7 @@ impl ContourSet {
         };
         let stretches = layout.mesh.edges.iter().zip(&layout.mesh.kinds).map(stretch).collect();
         let base = originals.iter().map(|&vertex| to_point(tiling.sites[vertex as usize]));
-        let mut projection = Projection::new(samples, base.collect(), stretches);
+        let mut projection = Positions::new(samples, base.collect(), stretches);
 
         projection.subdivide(&levels[0]);
         let rungs = choose_rungs(&layout, &projection.points, samples, &bands);
@@ -68,7 +68,7 @@ impl ContourSet {
         let mut coefficients = projection.points;
         wavelet.decompose(&levels, &mut coefficients);
 
-        let header = Header { shape, placement, bands, subdivisions, wavelet, quantize };
+        let header = Preamble { shape, placement, bands, subdivisions, wavelet, quantize };
         let chains = layout.chains.iter();
         let fineness = chains
             .map(|chain| fineness(&curves[anchor(chain.crossings[0]).curve], &header))
@@ -80,11 +80,11 @@ impl ContourSet {
 }
 
 /// The tiling as a reader will rebuild it, and the tiling's number for each of its vertices.
-pub(super) fn lay_out(tiling: &Tiling) -> Option<(Layout, Vec<u32>)> {
+pub(super) fn lay_out(tiling: &Tiling) -> Option<(BaseLayout, Vec<u32>)> {
     let Description { script, vertices, polygons } = Description::of(tiling)?;
     let bands = polygons.iter().map(|&polygon| tiling.polygons[polygon].band).collect();
     let rings = script.replay()?;
-    Some((Layout::new(script, &rings, bands)?, vertices))
+    Some((BaseLayout::new(script, &rings, bands)?, vertices))
 }
 
 /// The heights of the first refinement within their bands.
@@ -92,7 +92,7 @@ pub(super) fn lay_out(tiling: &Tiling) -> Option<(Layout, Vec<u32>)> {
 /// The paper puts them all halfway. But on a summit, a ridge or a plain the field may never get
 /// there, and the mesh collapses in the attempt. So a vertex goes halfway only if it is between two
 /// contours and that value is near; the others take the height that the field has.
-fn choose_rungs(layout: &Layout, points: &[Point], samples: Samples, bands: &Bands) -> Vec<u8> {
+fn choose_rungs(layout: &BaseLayout, points: &[Point], samples: Raster, bands: &Bands) -> Vec<u8> {
     let rung = |(vertex, is_bridge): (usize, bool)| {
         let (point, band) = (points[vertex], f32::from(layout.touched[vertex][0]));
         let within = bands.height(samples.probe(point).value) - band;
@@ -112,7 +112,7 @@ fn choose_rungs(layout: &Layout, points: &[Point], samples: Samples, bands: &Ban
 }
 
 /// How often a component's quantization step is halved, so that it keeps a shape.
-fn fineness(curve: &Curve, header: &Header) -> u8 {
+fn fineness(curve: &Curve, header: &Preamble) -> u8 {
     // A loop along a ridge of samples that equal the value has next to no width, and is not worth
     // the bits that it would take.
     let width =

@@ -4,7 +4,7 @@ use alloc::collections::BTreeMap;
 use alloc::{vec, vec::Vec};
 
 use super::border::Script;
-use super::mesh::{Corner, EdgeKind, Mesh};
+use super::mesh::{Corner, EdgeKind, PolygonMesh};
 use super::samples::range;
 use crate::surface::{Chain, join_segments};
 
@@ -12,9 +12,9 @@ use crate::surface::{Chain, join_segments};
 pub(super) const RUNGS: u8 = 32;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Layout {
+pub(super) struct BaseLayout {
     pub script: Script,
-    pub mesh: Mesh,
+    pub mesh: PolygonMesh,
     /// The band of each polygon.
     pub bands: Vec<u16>,
     /// The components of the base contours, as base vertices.
@@ -24,7 +24,7 @@ pub(super) struct Layout {
     pub touched: Vec<[u16; 2]>,
 }
 
-impl Layout {
+impl BaseLayout {
     /// `rings` is the script's replay. `None` unless the borders between bands are curves that
     /// never meet and end only on the sides of the domain.
     pub fn new(script: Script, rings: &[u32], bands: Vec<u16>) -> Option<Self> {
@@ -96,7 +96,7 @@ impl Layout {
     ///
     /// `rungs` places the vertices of the first refinement within their bands. They are from 1 to
     /// `RUNGS - 1`, and 0 on base contours, so only those have whole heights at any level.
-    pub fn heights(&self, rungs: &[u8], levels: &[Mesh]) -> Vec<f32> {
+    pub fn heights(&self, rungs: &[u8], levels: &[PolygonMesh]) -> Vec<f32> {
         let height = |(&[_, band], &rung): (&[u16; 2], &u8)| {
             f32::from(band) + f32::from(rung) / f32::from(RUNGS)
         };
@@ -117,10 +117,10 @@ impl Layout {
 }
 
 /// Numbers the edges as they first occur. `None` if two of them join the same vertices.
-fn connect(script: &Script, rings: &[u32], bands: &[u16]) -> Option<Mesh> {
+fn connect(script: &Script, rings: &[u32], bands: &[u16]) -> Option<PolygonMesh> {
     let vertices = *rings.iter().max()? as usize + 1;
     let domain_corners = [0, 1, 2, 3].map(|side| script.sides[..side].iter().sum());
-    let mut mesh = Mesh {
+    let mut mesh = PolygonMesh {
         vertices,
         domain_corners,
         edges: vec![],

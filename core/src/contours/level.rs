@@ -2,11 +2,11 @@
 
 use alloc::vec::Vec;
 
-use super::mesh::{Corner, Mesh};
+use super::mesh::{Corner, PolygonMesh};
 use super::options::BuildError;
-use super::samples::{Samples, read};
+use super::point::{Point, add_scaled};
+use super::samples::{Raster, read};
 use super::set::ContourSet;
-use super::{Point, add_scaled};
 use crate::source::Source;
 use crate::surface::{Isoline, crossing, join_segments, square_segments};
 
@@ -41,12 +41,16 @@ pub struct Deviation {
     pub l2: f64,
 }
 
-impl<'a> ContourMesh<'a> {
-    pub(super) fn new(set: &'a ContourSet, points: Vec<Point>) -> Self {
-        Self { set, points }
+impl ContourSet {
+    /// The finest mesh, from the coefficients up to `level` alone. Level 0 is the base vertices;
+    /// from [`Self::subdivisions`] up, it is everything.
+    pub fn at_level(&self, level: u8) -> ContourMesh<'_> {
+        ContourMesh { set: self, points: self.points_at(level) }
     }
+}
 
-    fn finest(&self) -> &'a Mesh {
+impl<'a> ContourMesh<'a> {
+    fn finest(&self) -> &'a PolygonMesh {
         &self.set.levels[usize::from(self.set.subdivisions())]
     }
 
@@ -108,7 +112,7 @@ impl<'a> ContourMesh<'a> {
             return Err(BuildError::Read);
         }
         let values = read(source)?;
-        let samples = Samples { values: &values, shape: self.set.header.shape };
+        let samples = Raster { values: &values, shape: self.set.header.shape };
         let (mut sum, mut squares) = (0.0, 0.0);
         for (&point, &height) in self.points.iter().zip(&self.set.heights) {
             let miss = samples.probe(point).value - self.set.header.bands.value(height);

@@ -6,9 +6,9 @@
 
 use alloc::vec;
 
-use super::mesh::{EdgeKind, Mesh};
+use super::mesh::{EdgeKind, PolygonMesh};
 use super::options::MeshWavelet;
-use super::{Mean, Point, add_scaled};
+use super::point::{Mean, Point, add_scaled};
 
 #[derive(Clone, Copy)]
 enum Lift {
@@ -26,7 +26,7 @@ impl Lift {
         }
     }
 
-    fn apply(self, coarse: &Mesh, points: &mut [Point]) {
+    fn apply(self, coarse: &PolygonMesh, points: &mut [Point]) {
         match self {
             Self::Scaling(a, b) => s_lift(coarse, points, a, b),
             Self::Wavelet(a) => w_lift(coarse, points, a),
@@ -45,7 +45,7 @@ impl MeshWavelet {
     }
 
     /// Turns the positions in the last of `levels` into base vertices and wavelet coefficients.
-    pub(super) fn decompose(self, levels: &[Mesh], points: &mut [Point]) {
+    pub(super) fn decompose(self, levels: &[PolygonMesh], points: &mut [Point]) {
         for coarse in levels.iter().rev().skip(1) {
             self.reconstruction()
                 .iter()
@@ -55,7 +55,7 @@ impl MeshWavelet {
     }
 
     /// The inverse of [`Self::decompose`].
-    pub(super) fn reconstruct(self, levels: &[Mesh], points: &mut [Point]) {
+    pub(super) fn reconstruct(self, levels: &[PolygonMesh], points: &mut [Point]) {
         for coarse in &levels[..levels.len() - 1] {
             self.reconstruction().iter().for_each(|lift| lift.apply(coarse, points));
         }
@@ -68,7 +68,7 @@ fn blend<const N: usize>(terms: [(f64, Point); N]) -> Point {
 }
 
 /// Equation 3.4, and 3.2 on creases. A vertex where creases meet stays, as do the domain's corners.
-fn s_lift(mesh: &Mesh, points: &mut [Point], a: f64, b: f64) {
+fn s_lift(mesh: &PolygonMesh, points: &mut [Point], a: f64, b: f64) {
     let [v, e, f] = mesh.split(points);
     let mut faces_at_edge = vec![Mean::default(); e.len()];
     let mut faces_at_vertex = vec![Mean::default(); v.len()];
@@ -103,7 +103,7 @@ fn s_lift(mesh: &Mesh, points: &mut [Point], a: f64, b: f64) {
 }
 
 /// Equation 3.5, which on creases is 3.3.
-fn w_lift(mesh: &Mesh, points: &mut [Point], a: f64) {
+fn w_lift(mesh: &PolygonMesh, points: &mut [Point], a: f64) {
     let [v, e, f] = mesh.split(points);
     for (middle, ends) in e.iter_mut().zip(&mesh.edges) {
         *middle = add_scaled(*middle, 2.0 * a, Mean::of(ends.map(|end| v[end as usize])));

@@ -25,7 +25,7 @@ pub(super) struct Corner {
 /// Refinement keeps the vertices' numbers, then numbers one new vertex for each edge and one for
 /// each face. So one array holds the positions or the coefficients of all levels.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Mesh {
+pub(super) struct PolygonMesh {
     pub vertices: usize,
     /// The vertices in the corners of the domain.
     pub domain_corners: [u32; 4],
@@ -36,7 +36,7 @@ pub(super) struct Mesh {
     pub starts: Vec<u32>,
 }
 
-impl Mesh {
+impl PolygonMesh {
     pub fn faces(&self) -> impl ExactSizeIterator<Item = &[Corner]> {
         self.starts.windows(2).map(|run| &self.corners[run[0] as usize..run[1] as usize])
     }

@@ -30,6 +30,7 @@ mod level;
 mod lifting;
 mod mesh;
 mod options;
+mod point;
 mod project;
 mod samples;
 mod set;
@@ -41,43 +42,3 @@ pub use format::Error;
 pub use level::{ContourMesh, Deviation, Quad};
 pub use options::{Base, BuildError, ContourOptions, MeshWavelet};
 pub use set::{BaseContour, ContourSet};
-
-/// A position or a displacement, in cells.
-type Point = [f64; 2];
-
-/// `a + factor · b`.
-fn add_scaled(a: Point, factor: f64, b: Point) -> Point {
-    [a[0] + factor * b[0], a[1] + factor * b[1]]
-}
-
-fn length([x, y]: Point) -> f64 {
-    libm::sqrt(x * x + y * y)
-}
-
-fn distance(a: Point, b: Point) -> f64 {
-    length(add_scaled(a, -1.0, b))
-}
-
-/// The mean of the points added so far.
-#[derive(Clone, Copy, Default)]
-struct Mean {
-    sum: Point,
-    count: u32,
-}
-
-impl Mean {
-    fn add(&mut self, point: Point) {
-        self.sum = add_scaled(self.sum, 1.0, point);
-        self.count += 1;
-    }
-
-    fn get(&self) -> Point {
-        self.sum.map(|sum| sum / f64::from(self.count))
-    }
-
-    fn of(points: impl IntoIterator<Item = Point>) -> Point {
-        let mut mean = Self::default();
-        points.into_iter().for_each(|point| mean.add(point));
-        mean.get()
-    }
-}

@@ -2,10 +2,10 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::mesh::{EdgeKind, Mesh};
-use super::samples::{ARRIVED, FINEST_SPACING, Probe, Samples, clamp};
+use super::mesh::{EdgeKind, PolygonMesh};
+use super::point::{Mean, Point, add_scaled, length};
+use super::samples::{ARRIVED, FINEST_SPACING, Probe, Raster, clamp};
 use super::trace::Curve;
-use super::{Mean, Point, add_scaled, length};
 
 /// Sweeps over a level that smooth and then project.
 const SMOOTHING_SWEEPS: usize = 4;
@@ -27,8 +27,8 @@ type Freedom = [f64; 2];
 const FIXED: Freedom = [0.0; 2];
 
 /// The positions of a mesh's vertices, as it is refined level by level.
-pub(super) struct Projection<'a> {
-    samples: Samples<'a>,
+pub(super) struct Positions<'a> {
+    samples: Raster<'a>,
     /// For each base edge.
     stretches: Vec<Option<Stretch<'a>>>,
     pub points: Vec<Point>,
@@ -36,17 +36,13 @@ pub(super) struct Projection<'a> {
     level: u32,
 }
 
-impl<'a> Projection<'a> {
-    pub fn new(
-        samples: Samples<'a>,
-        base: Vec<Point>,
-        stretches: Vec<Option<Stretch<'a>>>,
-    ) -> Self {
+impl<'a> Positions<'a> {
+    pub fn new(samples: Raster<'a>, base: Vec<Point>, stretches: Vec<Option<Stretch<'a>>>) -> Self {
         Self { samples, stretches, freedoms: vec![FIXED; base.len()], points: base, level: 0 }
     }
 
     /// Adds a vertex in the middle of each edge and each face.
-    pub fn subdivide(&mut self, coarse: &Mesh) {
+    pub fn subdivide(&mut self, coarse: &PolygonMesh) {
         for (edge, (ends, kind)) in coarse.edges.iter().zip(&coarse.kinds).enumerate() {
             let [from, to] = ends.map(|end| self.points[end as usize]);
             let stretch = self.stretches.get(edge >> self.level).and_then(Option::as_ref);
@@ -82,7 +78,7 @@ impl<'a> Projection<'a> {
     }
 
     /// Moves the vertices to the values that `target` gives them, and evens out their spacing.
-    pub fn settle(&mut self, mesh: &Mesh, target: impl Fn(usize) -> f64) {
+    pub fn settle(&mut self, mesh: &PolygonMesh, target: impl Fn(usize) -> f64) {
         let mut neighbours = vec![Mean::default(); mesh.vertices];
         for sweep in 1..=SMOOTHING_SWEEPS {
             neighbours.fill(Mean::default());

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::options::{BuildError, SIDES};
-use super::{Point, add_scaled, length};
+use super::point::{Point, add_scaled, length};
 use crate::grid::Interval;
 use crate::source::Source;
 use crate::work::zeros;
@@ -16,7 +16,7 @@ pub(super) const ARRIVED: f64 = 1e-3;
 
 /// Finite samples on a grid of at least one cell.
 #[derive(Clone, Copy)]
-pub(super) struct Samples<'a> {
+pub(super) struct Raster<'a> {
     pub values: &'a [f32],
     pub shape: [usize; 2],
 }
@@ -42,7 +42,7 @@ pub(super) fn read(source: &Source<2>) -> Result<Vec<f32>, BuildError> {
     }
 }
 
-impl Samples<'_> {
+impl Raster<'_> {
     /// The samples around a cell, anticlockwise from its first.
     pub fn corners(&self, [x, y]: [usize; 2]) -> [f32; 4] {
         let row = self.shape[0];

@@ -2,12 +2,11 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::Point;
 use super::bands::Bands;
-use super::layout::Layout;
-use super::level::ContourMesh;
-use super::mesh::{EdgeKind, Mesh};
+use super::layout::BaseLayout;
+use super::mesh::{EdgeKind, PolygonMesh};
 use super::options::MeshWavelet;
+use super::point::Point;
 use super::samples::clamp;
 use crate::grid::{Interval, Placement, Shape};
 
@@ -18,7 +17,7 @@ pub(super) const MAX_FINENESS: u8 = 30;
 
 /// What is known about a set before its mesh.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Header {
+pub(super) struct Preamble {
     pub shape: [usize; 2],
     pub placement: Placement,
     pub bands: Bands,
@@ -27,7 +26,7 @@ pub(super) struct Header {
     pub quantize: f32,
 }
 
-impl Header {
+impl Preamble {
     pub fn is_finite(placement: &Placement) -> bool {
         placement.axes.iter().flatten().chain(&placement.origin).all(|entry| entry.is_finite())
     }
@@ -41,14 +40,14 @@ impl Header {
 /// All contours of a 2D field, at several levels of detail.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ContourSet {
-    pub(super) header: Header,
-    pub(super) layout: Layout,
-    /// See [`Layout::heights`].
+    pub(super) header: Preamble,
+    pub(super) layout: BaseLayout,
+    /// See [`BaseLayout::heights`].
     pub(super) rungs: Vec<u8>,
     /// For each of the layout's chains, how often its quantization steps are halved.
     pub(super) fineness: Vec<u8>,
     /// The base mesh and its refinements.
-    pub(super) levels: Vec<Mesh>,
+    pub(super) levels: Vec<PolygonMesh>,
     pub(super) heights: Vec<f32>,
     /// For each vertex, its coefficient in quantization steps.
     pub(super) quanta: Vec<[i64; 2]>,
@@ -128,9 +127,8 @@ impl ContourSet {
         self.header.bands.narrowest() / f64::from(1u32 << self.subdivisions())
     }
 
-    /// The finest mesh, from the coefficients up to `level` alone. Level 0 is the base vertices;
-    /// from [`Self::subdivisions`] up, it is everything.
-    pub fn at_level(&self, level: u8) -> ContourMesh<'_> {
+    /// The finest mesh's vertices, from the coefficients up to `level` alone.
+    pub(super) fn points_at(&self, level: u8) -> Vec<Point> {
         let mut points = vec![[0.0; 2]; self.heights.len()];
         let kept = self.quanta.iter().zip(self.halvings()).take(self.coefficients(level));
         for (point, (quanta, halvings)) in points.iter_mut().zip(kept) {
@@ -143,7 +141,7 @@ impl ContourSet {
         }
         self.header.wavelet.reconstruct(&self.levels, &mut points);
         points.iter_mut().for_each(|point| *point = clamp(*point, self.header.shape));
-        ContourMesh::new(self, points)
+        points
     }
 
     /// Puts a base vertex of the boundary back on its side of the domain.

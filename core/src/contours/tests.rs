@@ -9,18 +9,19 @@ use super::bands::Bands;
 use super::base::{Tiling, tile};
 use super::border::Script;
 use super::build::lay_out;
-use super::layout::Layout;
-use super::mesh::Mesh;
-use super::samples::{Samples, range};
+use super::layout::BaseLayout;
+use super::mesh::PolygonMesh;
+use super::point::{Point, distance};
+use super::samples::{Raster, range};
 use super::trace::{LATTICE, base_contours, to_point, turn};
-use super::{Base, MeshWavelet, Point, distance};
+use super::{Base, MeshWavelet};
 
 const WAVELETS: [MeshWavelet; 2] = [MeshWavelet::Bilinear, MeshWavelet::Bicubic];
 
 fn tiling_of(shape: [usize; 2], base: &Base, mut field: impl FnMut(f32, f32) -> f32) -> Tiling {
     let at = |index: usize| field((index % shape[0]) as f32, (index / shape[0]) as f32);
     let values: Vec<f32> = (0..shape[0] * shape[1]).map(at).collect();
-    let samples = Samples { values: &values, shape };
+    let samples = Raster { values: &values, shape };
     let bands = Bands::choose(base, range(values.iter().copied())).unwrap();
     tile(samples, &bands, &base_contours(samples, &bands).unwrap(), 3).unwrap()
 }
@@ -90,10 +91,10 @@ fn the_transforms_are_reversible_to_rounding() {
 }
 
 /// One square refined to a grid of 8 x 8, its refinement, and that one's positions from 0 to 16.
-fn regular_mesh() -> (Vec<Mesh>, Vec<Point>) {
+fn regular_mesh() -> (Vec<PolygonMesh>, Vec<Point>) {
     let script = Script { sides: [1; 4], sizes: vec![4], apexes: vec![1, 1] };
     let rings = script.replay().unwrap();
-    let levels = Layout::new(script, &rings, vec![0]).unwrap().mesh.hierarchy(4);
+    let levels = BaseLayout::new(script, &rings, vec![0]).unwrap().mesh.hierarchy(4);
     let mut points = vec![[0.0, 0.0], [16.0, 0.0], [16.0, 16.0], [0.0, 16.0]];
     points.resize(levels[4].vertices, [0.0; 2]);
     MeshWavelet::Bilinear.reconstruct(&levels, &mut points);

@@ -8,8 +8,8 @@ use alloc::{vec, vec::Vec};
 
 use super::bands::Bands;
 use super::options::{BuildError, MAX_QUADS};
-use super::samples::{Samples, range};
-use super::{Point, add_scaled, distance};
+use super::point::{Point, add_scaled, distance};
+use super::samples::{Raster, range};
 use crate::surface::{crossing, join_segments, square_segments};
 
 /// Lattice steps to a cell. Crossings use the even ones, which leaves room for midpoints.
@@ -84,7 +84,7 @@ impl Curve {
 /// A grid edge: the row and the column of its first sample, and its axis.
 type GridEdge = (u16, u16, u8);
 
-pub(super) fn base_contours(samples: Samples, bands: &Bands) -> Result<Vec<Curve>, BuildError> {
+pub(super) fn base_contours(samples: Raster, bands: &Bands) -> Result<Vec<Curve>, BuildError> {
     let mut segments: Vec<Vec<[GridEdge; 2]>> = vec![Vec::new(); bands.base().len()];
     let mut total = 0;
     for y in 0..samples.shape[1] - 1 {
@@ -114,7 +114,7 @@ pub(super) fn base_contours(samples: Samples, bands: &Bands) -> Result<Vec<Curve
 }
 
 /// Where the base contour with this index crosses a grid edge.
-fn site(samples: Samples, bands: &Bands, index: usize, (y, x, axis): GridEdge) -> Site {
+fn site(samples: Raster, bands: &Bands, index: usize, (y, x, axis): GridEdge) -> Site {
     let first = usize::from(y) * samples.shape[0] + usize::from(x);
     let stride = if axis == 0 { 1 } else { samples.shape[0] };
     let ends = [samples.values[first], samples.values[first + stride]];

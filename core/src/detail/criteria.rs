@@ -65,7 +65,7 @@ impl<G: NestedGrid, F: Fn(G::Node) -> f32> Criterion<G> for Tolerance<F> {
 #[derive(Clone, Copy, Debug)]
 pub struct Lens<F> {
     distance: F,
-    bands: Bands,
+    bands: LensLevels,
     blend: f32,
 }
 
@@ -73,7 +73,7 @@ impl<F: Fn([f32; 3]) -> f32> Lens<F> {
     /// `distance` tells how far a position is from the region, and is 0 or less inside. It must
     /// not change faster than the position does.
     pub fn new(grid: &impl NestedGrid, distance: F, fine: u32, coarse: u32) -> Self {
-        Self { distance, bands: Bands::new(grid, fine, coarse), blend: 1.0 }
+        Self { distance, bands: LensLevels::new(grid, fine, coarse), blend: 1.0 }
     }
 
     /// Fades each level out over `blend` times its reach, so that the result changes continuously
@@ -93,14 +93,14 @@ impl<G: NestedGrid, F: Fn([f32; 3]) -> f32> Criterion<G> for Lens<F> {
 
 /// The levels around a lens of any shape.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Bands {
+pub(super) struct LensLevels {
     fine: u32,
     coarse: u32,
     /// How far from the region the nodes of each level are kept.
     reach: [f32; LEVELS],
 }
 
-impl Bands {
+impl LensLevels {
     pub fn new(grid: &impl NestedGrid, fine: u32, coarse: u32) -> Self {
         // A level reaches one element further than the next finer, which saturates the criterion.
         let (mut reach, mut sum) = ([0.0; LEVELS], 0.0);

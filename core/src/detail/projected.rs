@@ -2,8 +2,8 @@
 
 use core::{array, fmt};
 
-use super::criteria::{Bands, Ramp};
-use super::projector::{KeyFrame, Layout};
+use super::criteria::{LensLevels, Ramp};
+use super::projector::{Catalogue, KeyFrame};
 
 use super::{
     Criterion, Indicator, Lattice, LatticeCell, NestedGrid, NumberedGrid, Patch, Projection, Value,
@@ -22,12 +22,12 @@ pub(super) type Node<const D: usize> = Patch<LatticeCell<D>, f32>;
 /// surfaces, isolines and rays work on it. Missing samples keep their outline in every view.
 #[derive(Clone, Copy)]
 pub struct Projected<'a, const D: usize> {
-    pub(super) layout: Layout<D>,
+    pub(super) layout: Catalogue<D>,
     frame: KeyFrame<'a>,
     /// The next key frame and its weight.
     later: Option<(KeyFrame<'a>, f32)>,
     tolerance: Option<f32>,
-    lens: Option<(Distance<'a, D>, Bands)>,
+    lens: Option<(Distance<'a, D>, LensLevels)>,
     blend: f32,
     /// Follows from the three before it.
     ramp: Ramp,
@@ -35,7 +35,7 @@ pub struct Projected<'a, const D: usize> {
 
 impl<'a, const D: usize> Projected<'a, D> {
     pub(super) fn new(
-        layout: Layout<D>,
+        layout: Catalogue<D>,
         frame: KeyFrame<'a>,
         later: Option<(KeyFrame<'a>, f32)>,
     ) -> Self {
@@ -55,7 +55,7 @@ impl<'a, const D: usize> Projected<'a, D> {
     /// [`Region::distance`](crate::Region::distance) is one.
     #[must_use]
     pub fn lens(self, distance: Distance<'a, D>, fine: u32, coarse: u32) -> Self {
-        let bands = Bands::new(&self.layout.lattice, fine, coarse);
+        let bands = LensLevels::new(&self.layout.lattice, fine, coarse);
         Self { lens: Some((distance, bands)), ..self }.with_ramp()
     }
 

@@ -79,12 +79,12 @@ impl core::error::Error for DetailError {}
 #[derive(Clone)]
 pub struct Projector<B, const D: usize> {
     buffer: B,
-    layout: Layout<D>,
+    layout: Catalogue<D>,
 }
 
 /// All that a [`Projector`] knows besides its arrays.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Layout<const D: usize> {
+pub(super) struct Catalogue<const D: usize> {
     pub lattice: Lattice<D>,
     /// The source's shape, which may lack a periodic axis's last sample.
     pub shape: Shape<D>,
@@ -97,7 +97,7 @@ pub(super) struct Layout<const D: usize> {
     starts: [usize; MAX_LEVEL as usize + 1],
 }
 
-impl<const D: usize> Layout<D> {
+impl<const D: usize> Catalogue<D> {
     /// Where a cell above level 0 lies in [`KeyFrame::reaches`].
     #[inline]
     pub fn place_of(&self, cell: &LatticeCell<D>) -> usize {
@@ -183,7 +183,7 @@ impl<B: AsRef<[f32]> + AsMut<[f32]>, const D: usize> Projector<B, D> {
         for level in 1..grid.root_level() {
             starts[level as usize + 1] = starts[level as usize] + grid.cells(level).len();
         }
-        let layout = Layout {
+        let layout = Catalogue {
             lattice,
             shape: field.shape(),
             placement: field.placement(),
@@ -238,7 +238,7 @@ impl<B: AsRef<[f32]>, const D: usize> Projector<B, D> {
         {
             return Err(DetailError::Unlike);
         }
-        let layout = Layout {
+        let layout = Catalogue {
             max_error: own.max_error.max(other.max_error),
             has_missing: own.has_missing || other.has_missing,
             ..*own
@@ -246,7 +246,7 @@ impl<B: AsRef<[f32]>, const D: usize> Projector<B, D> {
         Ok(match time {
             0.0 => self.project(),
             1.0 => Projected::new(
-                Layout { placement: own.placement, ..*other },
+                Catalogue { placement: own.placement, ..*other },
                 later.key_frame(),
                 None,
             ),

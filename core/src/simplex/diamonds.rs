@@ -3,12 +3,12 @@
 use core::array;
 
 use super::Subdivision;
-use super::subdivision::{Step, bits, has};
+use super::subdivision::{SubdivisionStep, bits, has};
 use crate::detail::Value;
 use crate::grid::Block;
 use crate::wavelet::WrongLength;
 
-impl Step {
+impl SubdivisionStep {
     /// Whether the domain's end cuts a node's cube short, so that the node is not in its middle.
     #[inline]
     fn is_skewed(&self, class: u8, node: [u32; 3]) -> bool {
@@ -61,7 +61,8 @@ impl Subdivision {
             let (finer, own) = indicator.split_at_mut(start as usize);
             let value = |node: [u32; 3]| values[self.value_index(node.map(|at| at << step.level))];
             for class in step.classes() {
-                for node in step.slots(class).iter().map(|slot| Step::node(class, slot)) {
+                for node in step.slots(class).iter().map(|slot| SubdivisionStep::node(class, slot))
+                {
                     // The halved edge joins the cube's coarsest corner to the one across.
                     let end = |side: u32| {
                         let along = |at: u32| at - 1 + ((at & 2) ^ side);
@@ -101,7 +102,7 @@ impl Subdivision {
         let at = |node| self.grid.index(self.grid.position(step.level, node)) as usize;
         for class in step.classes() {
             for slot in step.slots(class).iter().filter(|&slot| slot[0] < step.width(class, slot)) {
-                let node = Step::node(class, slot);
+                let node = SubdivisionStep::node(class, slot);
                 let across =
                     if step.is_skewed(class, node) { 0 } else { step.centred(node) & !class };
                 let weight = |corner: [u32; 3]| {
@@ -146,7 +147,12 @@ fn centroid(points: impl Iterator<Item = (f32, [f32; 3])>) -> [f32; 3] {
 /// How far a diamond's values spread around a linear function. No two ways to cut it into
 /// simplices differ by more.
 #[cold]
-fn spread(step: &Step, class: u8, node: [u32; 3], value: &dyn Fn([u32; 3]) -> f32) -> f32 {
+fn spread(
+    step: &SubdivisionStep,
+    class: u8,
+    node: [u32; 3],
+    value: &dyn Fn([u32; 3]) -> f32,
+) -> f32 {
     let position = |node| step.grid.position(step.level, node).map(f64::from);
     let slope: [f64; 3] = array::from_fn(|axis| {
         let [mut below, mut above] = [node; 2];
@@ -163,7 +169,13 @@ fn spread(step: &Step, class: u8, node: [u32; 3], value: &dyn Fn([u32; 3]) -> f3
 /// The largest indicator among the diamonds that the next step cuts out of a node's. `finer` ends
 /// with the next finer level's, and `own` begins with those of the step's level.
 #[inline]
-fn largest_below(step: &Step, class: u8, node: [u32; 3], finer: &[f32], own: &[f32]) -> f32 {
+fn largest_below(
+    step: &SubdivisionStep,
+    class: u8,
+    node: [u32; 3],
+    finer: &[f32],
+    own: &[f32],
+) -> f32 {
     let mut largest = 0.0;
     let mut hear = |error: f32| largest = if error > largest { error } else { largest };
     if step.order > 1 {

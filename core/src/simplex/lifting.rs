@@ -6,7 +6,7 @@
 
 use super::Subdivision;
 use super::rows::{PIECE, ReadRow, Tap, interpolate, pieces};
-use super::subdivision::{Step, has};
+use super::subdivision::{SubdivisionStep, has};
 use crate::grid::{Axis, Shape};
 use crate::wavelet::WrongLength;
 
@@ -16,12 +16,12 @@ type ReadSlots<'a> = &'a dyn Fn(u8, [u32; 3], &mut [f32]);
 /// Where a transform keeps one value for each vertex.
 pub(super) trait Vertices {
     /// Fills `out` with a row of a class's slots, from the `first` on.
-    fn read(&self, step: &Step, class: u8, first: [u32; 3], out: &mut [f32]);
+    fn read(&self, step: &SubdivisionStep, class: u8, first: [u32; 3], out: &mut [f32]);
 
-    fn write(&mut self, step: &Step, class: u8, first: [u32; 3], values: &[f32]);
+    fn write(&mut self, step: &SubdivisionStep, class: u8, first: [u32; 3], values: &[f32]);
 }
 
-impl Step {
+impl SubdivisionStep {
     /// What the corners predict for a piece of a row of slots.
     pub fn prediction(&self, corners: ReadRow, class: u8, first: [u32; 3], out: &mut [f32]) {
         let tap = |axis: usize, slot| match has(class, axis) {
@@ -153,11 +153,11 @@ impl<'a> Dense<'a> {
 
     fn slots(
         &self,
-        step: &Step,
+        step: &SubdivisionStep,
         class: u8,
         first: [u32; 3],
     ) -> impl Iterator<Item = usize> + use<> {
-        self.places(step.level, Step::node(class, first), 2)
+        self.places(step.level, SubdivisionStep::node(class, first), 2)
     }
 
     pub fn read_nodes(&self, level: u32, first: [u32; 3], out: &mut [f32]) {
@@ -166,12 +166,12 @@ impl<'a> Dense<'a> {
 }
 
 impl Vertices for Dense<'_> {
-    fn read(&self, step: &Step, class: u8, first: [u32; 3], out: &mut [f32]) {
+    fn read(&self, step: &SubdivisionStep, class: u8, first: [u32; 3], out: &mut [f32]) {
         let places = self.slots(step, class, first);
         out.iter_mut().zip(places).for_each(|(out, at)| *out = self.data[at]);
     }
 
-    fn write(&mut self, step: &Step, class: u8, first: [u32; 3], values: &[f32]) {
+    fn write(&mut self, step: &SubdivisionStep, class: u8, first: [u32; 3], values: &[f32]) {
         let places = self.slots(step, class, first);
         values.iter().zip(places).for_each(|(&value, at)| self.data[at] = value);
     }

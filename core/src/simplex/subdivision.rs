@@ -72,23 +72,23 @@ impl Subdivision {
         self.wide.count_ones()
     }
 
-    pub(super) fn step(&self, index: u32) -> Step {
+    pub(super) fn step(&self, index: u32) -> SubdivisionStep {
         let axes = self.axes().max(1);
         let levels = index.div_ceil(axes);
         let order = if index == 0 { 0 } else { levels * axes - index + 1 };
-        Step::new(self.grid, index, self.root_level - levels, order)
+        SubdivisionStep::new(self.grid, index, self.root_level - levels, order)
     }
 
     /// The step that adds a class's nodes at a level below the root's.
-    pub(super) fn step_of(&self, level: u32, order: u32) -> Step {
+    pub(super) fn step_of(&self, level: u32, order: u32) -> SubdivisionStep {
         let index = (self.root_level - level) * self.axes() + 1 - order;
-        Step::new(self.grid, index, level, order)
+        SubdivisionStep::new(self.grid, index, level, order)
     }
 }
 
 /// One step. It adds the centres of the cubes of `order` axes in the next coarser level.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Step {
+pub(super) struct SubdivisionStep {
     pub grid: Shape<3>,
     pub index: u32,
     pub level: u32,
@@ -99,7 +99,7 @@ pub(super) struct Step {
     classes: u8,
 }
 
-impl Step {
+impl SubdivisionStep {
     fn new(grid: Shape<3>, index: u32, level: u32, order: u32) -> Self {
         /// A bit for each class of an order, and for each class that is odd along an axis.
         const OF_ORDER: [u8; 4] = [0b0000_0001, 0b0001_0110, 0b0110_1000, 0b1000_0000];

@@ -87,7 +87,7 @@ pub fn slice_isolines(
 }
 
 /// A unit edge of the plane: its first sample, y first, and its axis.
-type Edge = (u32, u32, u8);
+type UnitEdge = (u32, u32, u8);
 
 struct Tracer<'a, const D: usize, T> {
     tree: &'a T,
@@ -95,7 +95,7 @@ struct Tracer<'a, const D: usize, T> {
     value: f32,
     /// Four squares share a sample, and a query costs more than a look-up.
     samples: HashMap<[u32; 2], f32>,
-    segments: Vec<[Edge; 2]>,
+    segments: Vec<[UnitEdge; 2]>,
 }
 
 impl<'a, const D: usize, T: Tree<D>> Tracer<'a, D, T> {

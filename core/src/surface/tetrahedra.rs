@@ -171,7 +171,7 @@ fn is_inside(surface: Isosurface, value: f32) -> bool {
 }
 
 #[derive(Clone, Copy)]
-struct Corner {
+struct SimplexCorner {
     sample: [u32; 3],
     value: f32,
     is_inside: bool,
@@ -190,9 +190,13 @@ struct Marcher<'a, S> {
 impl<S: Sink> Marcher<'_, S> {
     fn add(&mut self, patch: &Patch<Simplex, f32>) {
         let grid = &self.volume.grid;
-        let mut corners: [Corner; 4] = array::from_fn(|corner| {
+        let mut corners: [SimplexCorner; 4] = array::from_fn(|corner| {
             let (node, value) = (grid.node(&patch.element, corner), patch.values()[corner]);
-            Corner { sample: grid.sample(node), value, is_inside: is_inside(self.surface, value) }
+            SimplexCorner {
+                sample: grid.sample(node),
+                value,
+                is_inside: is_inside(self.surface, value),
+            }
         });
         let inside = corners.iter().filter(|corner| corner.is_inside).count();
         if inside == 0 {
@@ -216,7 +220,7 @@ impl<S: Sink> Marcher<'_, S> {
     }
 
     /// The solid part of a face, if it lies in the domain's boundary.
-    fn cap(&mut self, face: [Corner; 3]) {
+    fn cap(&mut self, face: [SimplexCorner; 3]) {
         let lies_at = |axis: usize, at| face.iter().all(|corner| corner.sample[axis] == at);
         if !(0..3).any(|axis| lies_at(axis, 0) || lies_at(axis, self.volume.shape.last[axis])) {
             return;
@@ -231,14 +235,14 @@ impl<S: Sink> Marcher<'_, S> {
     }
 
     /// Up to four vertices, each on an edge from inside to outside, or at a corner given twice.
-    fn polygon(&mut self, edges: &mut dyn Iterator<Item = [Corner; 2]>) {
+    fn polygon(&mut self, edges: &mut dyn Iterator<Item = [SimplexCorner; 2]>) {
         let vertices: heapless::Vec<u32, 4> = edges.map(|edge| self.vertex(edge)).collect();
         for next in 2..vertices.len() {
             self.sink.triangle([vertices[0], vertices[next - 1], vertices[next]]);
         }
     }
 
-    fn vertex(&mut self, [from, to]: [Corner; 2]) -> u32 {
+    fn vertex(&mut self, [from, to]: [SimplexCorner; 2]) -> u32 {
         let key = [from, to].map(|end| self.volume.shape.index(end.sample));
         *self.numbers.entry(key).or_insert_with(|| {
             let along = crossing(from.value, to.value, self.surface.value);

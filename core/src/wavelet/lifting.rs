@@ -27,7 +27,7 @@ impl core::error::Error for WrongLength {}
 
 /// One step of lifting along one axis, with the sign of its effect.
 #[derive(Clone, Copy)]
-pub(crate) enum Step {
+pub(crate) enum LiftingStep {
     /// New nodes lose (−1) or regain (+1) the interpolation of their neighbours.
     Predict(f32),
     /// Old nodes gain (+1) or lose (−1) a share of their new neighbours.
@@ -92,17 +92,17 @@ impl Wavelet {
         (0..D).rev().for_each(|axis| Pass { shape, level, axis, steps, workers }.run(data));
     }
 
-    fn forward_steps(self) -> &'static [Step] {
+    fn forward_steps(self) -> &'static [LiftingStep] {
         match self {
-            Self::Approximating => &[Step::Predict(-1.0), Step::Update(1.0)],
-            Self::Interpolating => &[Step::Predict(-1.0)],
+            Self::Approximating => &[LiftingStep::Predict(-1.0), LiftingStep::Update(1.0)],
+            Self::Interpolating => &[LiftingStep::Predict(-1.0)],
         }
     }
 
-    fn inverse_steps(self) -> &'static [Step] {
+    fn inverse_steps(self) -> &'static [LiftingStep] {
         match self {
-            Self::Approximating => &[Step::Update(-1.0), Step::Predict(1.0)],
-            Self::Interpolating => &[Step::Predict(1.0)],
+            Self::Approximating => &[LiftingStep::Update(-1.0), LiftingStep::Predict(1.0)],
+            Self::Interpolating => &[LiftingStep::Predict(1.0)],
         }
     }
 }
@@ -114,7 +114,7 @@ pub(super) fn check_length<const D: usize>(
     if data.len() as u64 == shape.sample_count() { Ok(()) } else { Err(WrongLength) }
 }
 
-impl Step {
+impl LiftingStep {
     fn first_target(self) -> u32 {
         matches!(self, Self::Predict(_)).into()
     }
@@ -150,7 +150,7 @@ struct Pass<'a, const D: usize> {
     shape: &'a Shape<D>,
     level: u32,
     axis: usize,
-    steps: &'a [Step],
+    steps: &'a [LiftingStep],
     workers: &'a dyn Workers,
 }
 
@@ -206,7 +206,7 @@ impl<const D: usize> Pass<'_, D> {
     /// position `start`, and `beside` holds the slabs just outside it, which no thread changes.
     fn split_line(
         &self,
-        step: Step,
+        step: LiftingStep,
         first: u32,
         last: u32,
         start: u32,
@@ -231,7 +231,7 @@ impl<const D: usize> Pass<'_, D> {
     /// Applies a step to every second node of a range.
     fn sweep(
         &self,
-        step: Step,
+        step: LiftingStep,
         nodes: core::ops::Range<u32>,
         start: u32,
         slab: usize,
@@ -275,7 +275,7 @@ impl<const D: usize> Pass<'_, D> {
     #[inline(always)]
     fn sweep_inner_row(
         &self,
-        step: Step,
+        step: LiftingStep,
         first: u32,
         end: u32,
         start: u32,

@@ -2,7 +2,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use crate::contours::Point;
+use crate::contours::point::Point;
 use crate::contours::trace::{Site, to_point};
 
 /// Indices of sites, sorted into the squares of a coarse grid.

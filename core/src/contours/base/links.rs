@@ -2,12 +2,12 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::Outline;
 use super::buckets::Buckets;
+use super::outline::Outline;
 use crate::contours::bands::Bands;
-use crate::contours::samples::Samples;
+use crate::contours::point::{Mean, distance};
+use crate::contours::samples::Raster;
 use crate::contours::trace::to_point;
-use crate::contours::{Mean, distance};
 
 /// How far a vertex is followed along the gradient, in distances between base vertices.
 const REACH: f64 = 8.0;
@@ -15,11 +15,7 @@ const RELAXATION_SWEEPS: usize = 4;
 
 /// Follows the gradient up and down from each anchor, and links it to the anchor nearest to where
 /// it meets the next contour. A walk that gets stuck gives no link.
-pub(super) fn along_gradient(
-    outline: &Outline,
-    samples: Samples,
-    bands: &Bands,
-) -> Vec<[usize; 2]> {
+pub(super) fn along_gradient(outline: &Outline, samples: Raster, bands: &Bands) -> Vec<[usize; 2]> {
     let sites = outline.sites();
     let buckets = Buckets::new(&sites, samples.shape, outline.spacing);
     let mut links = Vec::new();

@@ -9,9 +9,9 @@ mod polygons;
 use alloc::vec::Vec;
 
 use super::bands::Bands;
-use super::distance;
 use super::options::{BuildError, check_size};
-use super::samples::{FINEST_SPACING, Samples};
+use super::point::distance;
+use super::samples::{FINEST_SPACING, Raster};
 use super::trace::{Curve, LATTICE, Site, to_point};
 use buckets::Buckets;
 pub(super) use outline::{Anchor, Outline};
@@ -32,7 +32,7 @@ pub(super) struct Tiling {
 }
 
 pub(super) fn tile(
-    samples: Samples,
+    samples: Raster,
     bands: &Bands,
     curves: &[Curve],
     subdivisions: u8,

@@ -6,10 +6,10 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::Outline;
 use super::delaunay::{HalfEdge, Role, Triangulation};
-use crate::contours::distance;
+use super::outline::Outline;
 use crate::contours::mesh::MAX_SIDES;
+use crate::contours::point::distance;
 use crate::contours::trace::{Site, to_point, turn};
 
 /// A base polygon.

@@ -1,7 +1,7 @@
 //! Adaptive binary models over the rANS coder of the crate `ans`.
 //!
 //! Writing and reading share one interface, so each section of the format is written down once:
-//! a [`Coder`] is handed a value, which a writer encodes and a reader ignores, and returns the
+//! a [`BitCoder`] is handed a value, which a writer encodes and a reader ignores, and returns the
 //! value in the file.
 
 use alloc::{vec, vec::Vec};
@@ -86,7 +86,7 @@ impl Integer {
     }
 }
 
-pub(super) trait Coder {
+pub(super) trait BitCoder {
     /// Codes a bit with a model that stays as it is.
     fn fixed(&mut self, model: Bit, bit: bool) -> bool;
 
@@ -122,16 +122,16 @@ pub(super) trait Coder {
 
 /// Keeps each bit with its chance, since rANS writes the last bit first.
 #[derive(Default)]
-pub(super) struct Writer(Vec<(u8, bool)>);
+pub(super) struct BitWriter(Vec<(u8, bool)>);
 
-impl Coder for Writer {
+impl BitCoder for BitWriter {
     fn fixed(&mut self, model: Bit, bit: bool) -> bool {
         self.0.push((model.ones(), bit));
         bit
     }
 }
 
-impl Writer {
+impl BitWriter {
     pub fn finish(self) -> Vec<u8> {
         let (mut encoder, mut tables) = (RansEncoder::new(), Tables::new());
         for (ones, bit) in self.0.into_iter().rev() {
@@ -141,13 +141,13 @@ impl Writer {
     }
 }
 
-pub(super) struct Reader<'a> {
+pub(super) struct BitReader<'a> {
     /// `None` once the stream has failed, after which all bits are zero.
     decoder: Option<RansDecoder<'a>>,
     tables: Tables,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> BitReader<'a> {
     pub fn new(stream: &'a [u8]) -> Self {
         Self { decoder: RansDecoder::new(stream).ok(), tables: Tables::new() }
     }
@@ -159,7 +159,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-impl Coder for Reader<'_> {
+impl BitCoder for BitReader<'_> {
     fn fixed(&mut self, model: Bit, _: bool) -> bool {
         let table = self.tables.get(model.ones());
         let bit = self.decoder.as_mut().and_then(|decoder| decoder.get(table).ok());

@@ -8,13 +8,13 @@ use core::{array, fmt};
 
 use super::bands::Bands;
 use super::border::Script;
-use super::layout::Layout;
+use super::layout::BaseLayout;
 use super::mesh::MAX_SIDES;
 use super::options::{BASE_COUNTS, MeshWavelet, QUANTIZATION, SIDES, SUBDIVISIONS, check_size};
-use super::set::{ContourSet, Header};
+use super::set::{ContourSet, Preamble};
 use crate::container::bytes::{self, checksum, f32_at, u16_at, u32_at};
 use crate::container::{PLACEMENT_LEN, read_placement, write_placement};
-use coder::{MAX_BITS_A_BYTE, Reader, Writer};
+use coder::{BitReader, BitWriter, MAX_BITS_A_BYTE};
 
 const VERSION: u16 = 1;
 const WAVELETS: [MeshWavelet; 2] = [MeshWavelet::Bilinear, MeshWavelet::Bicubic];
@@ -87,10 +87,10 @@ impl ContourSet {
     }
 
     fn write_stream(&self) -> Vec<u8> {
-        let Layout { script, mesh, bands, .. } = &self.layout;
+        let BaseLayout { script, mesh, bands, .. } = &self.layout;
         let rings: Vec<u32> = mesh.corners.iter().map(|corner| corner.vertex).collect();
         let highest = self.header.bands.base().len();
-        let (mut coder, mut quanta) = (Writer::default(), self.quanta.clone());
+        let (mut coder, mut quanta) = (BitWriter::default(), self.quanta.clone());
         sections::connectivity(&mut coder, &mut script.clone());
         sections::bands(&mut coder, script, &rings, &mut bands.clone(), highest)
             .and_then(|()| sections::rungs(&mut coder, &self.layout, &mut self.rungs.clone()))
@@ -121,7 +121,7 @@ impl ContourSet {
         require(affordable(polygons.saturating_mul(3)), "number of polygons")?;
         require(!sides.contains(&0) && boundary <= (MAX_SIDES * polygons) as u64, "boundary")?;
 
-        let mut coder = Reader::new(stream);
+        let mut coder = BitReader::new(stream);
         let mut script = Script { sides, sizes: vec![0; polygons], apexes: Vec::new() };
         sections::connectivity(&mut coder, &mut script);
         let rings = script.replay().filter(|rings| affordable(rings.len()));
@@ -129,7 +129,7 @@ impl ContourSet {
         let mut bands = vec![0; polygons];
         let layout =
             sections::bands(&mut coder, &script, &rings, &mut bands, header.bands.base().len())
-                .and_then(|()| Layout::new(script, &rings, bands))
+                .and_then(|()| BaseLayout::new(script, &rings, bands))
                 .ok_or(Invalid("base contour"))?;
 
         let mut rungs = vec![0; layout.touched.len()];
@@ -170,7 +170,7 @@ fn unseal(file: &[u8]) -> Result<&[u8], Error> {
     if checksum(body) == u32_at(seal, 0) { Ok(body) } else { Err(Error::Damaged) }
 }
 
-fn read_header(body: &[u8]) -> Result<Header, Error> {
+fn read_header(body: &[u8]) -> Result<Preamble, Error> {
     let (subdivisions, quantize) = (body[10], f32_at(body, 48));
     let wavelet = *WAVELETS.get(usize::from(body[11])).ok_or(Error::Invalid("wavelet"))?;
     let [width, height, count] = [16, 20, 24].map(|at| u32_at(body, at) as usize);
@@ -178,10 +178,10 @@ fn read_header(body: &[u8]) -> Result<Header, Error> {
     require(SUBDIVISIONS.contains(&subdivisions), "number of subdivisions")?;
     require(QUANTIZATION.contains(&quantize), "quantization step")?;
     require(SIDES.contains(&width) && SIDES.contains(&height), "shape")?;
-    require(Header::is_finite(&placement), "placement")?;
+    require(Preamble::is_finite(&placement), "placement")?;
     let fits = BASE_COUNTS.contains(&count) && KNOTS_AT + 4 * (count + 2) <= body.len();
     require(fits, "number of base values")?;
     let knots = (0..count + 2).map(|knot| f32_at(body, KNOTS_AT + 4 * knot)).collect();
     let bands = Bands::from_knots(knots).ok_or(Error::Invalid("base value"))?;
-    Ok(Header { shape: [width, height], placement, bands, subdivisions, wavelet, quantize })
+    Ok(Preamble { shape: [width, height], placement, bands, subdivisions, wavelet, quantize })
 }

@@ -2,15 +2,15 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::coder::{Bit, Coder, Integer};
+use super::coder::{Bit, BitCoder, Integer};
 use crate::contours::border::Script;
-use crate::contours::layout::{Layout, RUNGS};
+use crate::contours::layout::{BaseLayout, RUNGS};
 use crate::contours::mesh::EdgeKind;
+use crate::contours::point::{Point, add_scaled};
 use crate::contours::set::{ContourSet, MAX_FINENESS};
-use crate::contours::{Point, add_scaled};
 
 /// A reader's script has the right number of sizes, and gets its apexes here.
-pub(super) fn connectivity(coder: &mut impl Coder, script: &mut Script) {
+pub(super) fn connectivity(coder: &mut impl BitCoder, script: &mut Script) {
     let mut larger = [[Bit::default(); 2]; 9];
     let mut apex_models = Integer::table(9, 9);
     // The kinds of the last two apexes, as digits in base 3.
@@ -32,7 +32,7 @@ pub(super) fn connectivity(coder: &mut impl Coder, script: &mut Script) {
 
 /// Each polygon's band, as a step from the band in which its first vertex was seen last.
 pub(super) fn bands(
-    coder: &mut impl Coder,
+    coder: &mut impl BitCoder,
     script: &Script,
     mut rings: &[u32],
     bands: &mut [u16],
@@ -63,7 +63,11 @@ pub(super) fn bands(
 }
 
 /// The rung of each vertex of the first refinement that is on no base contour.
-pub(super) fn rungs(coder: &mut impl Coder, layout: &Layout, rungs: &mut [u8]) -> Option<()> {
+pub(super) fn rungs(
+    coder: &mut impl BitCoder,
+    layout: &BaseLayout,
+    rungs: &mut [u8],
+) -> Option<()> {
     let mut models = [Integer::default(); 2];
     let mut previous = [RUNGS / 2; 2];
     for (vertex, is_bridge) in layout.bridges().into_iter().enumerate() {
@@ -78,7 +82,7 @@ pub(super) fn rungs(coder: &mut impl Coder, layout: &Layout, rungs: &mut [u8]) -
     Some(())
 }
 
-pub(super) fn fineness(coder: &mut impl Coder, fineness: &mut [u8]) -> Option<()> {
+pub(super) fn fineness(coder: &mut impl BitCoder, fineness: &mut [u8]) -> Option<()> {
     let mut model = Integer::default();
     for halvings in fineness {
         let coded = coder.integer(&mut model, i64::from(*halvings));
@@ -89,7 +93,7 @@ pub(super) fn fineness(coder: &mut impl Coder, fineness: &mut [u8]) -> Option<()
 
 /// The base vertices along each chain, then the others, each as its offset from a prediction.
 pub(super) fn base_vertices(
-    coder: &mut impl Coder,
+    coder: &mut impl BitCoder,
     set: &ContourSet,
     quanta: &mut [[i64; 2]],
 ) -> Option<()> {
@@ -124,7 +128,7 @@ pub(super) fn base_vertices(
 }
 
 /// The wavelet coefficients, coarse to fine. The size of those nearby picks the model.
-pub(super) fn details(coder: &mut impl Coder, set: &ContourSet, quanta: &mut [[i64; 2]]) {
+pub(super) fn details(coder: &mut impl BitCoder, set: &ContourSet, quanta: &mut [[i64; 2]]) {
     const CLASSES: usize = 16;
     let size = |[x, y]: [i64; 2]| x.unsigned_abs() + y.unsigned_abs();
     let mut code = |models: &mut [Integer], nearby: u64, [x, y]: [i64; 2]| {

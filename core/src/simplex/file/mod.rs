@@ -15,7 +15,7 @@ pub use self::write::Extent;
 use super::Subdivision;
 use super::lifting::{Dense, Vertices};
 use super::rows::{PIECE, pieces};
-use super::subdivision::{Step, padded};
+use super::subdivision::{SubdivisionStep, padded};
 use crate::container::bytes::{PADDING, f32_at};
 use crate::container::{Section, Summary, placement_of};
 use crate::field::DecodeError;
@@ -26,12 +26,12 @@ use crate::wavelet::WrongLength;
 const PREAMBLE: usize = 4;
 
 /// The bytes of a step's section.
-fn section_len(step: &Step) -> u64 {
+fn section_len(step: &SubdivisionStep) -> u64 {
     4 * step.slot_count() + (PREAMBLE + PADDING.len() + Section::CHECKSUM_LEN) as u64
 }
 
 /// Where a slot's value lies in the file that begins with `table`.
-fn slot_at(table: &[u8], step: &Step, class: u8, slot: [u32; 3]) -> usize {
+fn slot_at(table: &[u8], step: &SubdivisionStep, class: u8, slot: [u32; 3]) -> usize {
     let earlier = step.classes().take_while(|&own| own < class).map(|own| step.slots(own).volume());
     let index = earlier.sum::<u64>() + step.slots(class).index(slot);
     (Section::read(table, step.index as usize).start + 4 * index) as usize + PREAMBLE
@@ -50,7 +50,7 @@ struct Steps<'a> {
 }
 
 impl Steps<'_> {
-    fn read(&self, step: &Step, class: u8, first: [u32; 3], out: &mut [f32]) {
+    fn read(&self, step: &SubdivisionStep, class: u8, first: [u32; 3], out: &mut [f32]) {
         read_floats(self.file, slot_at(self.file, step, class, first), out);
     }
 

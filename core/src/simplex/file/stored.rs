@@ -3,7 +3,7 @@
 use super::{read_floats, slot_at};
 use crate::simplex::Subdivision;
 use crate::simplex::lifting::Vertices;
-use crate::simplex::subdivision::{Step, bits};
+use crate::simplex::subdivision::{SubdivisionStep, bits};
 
 /// Entries of a row: the `first`, and each `stride`th after it.
 #[derive(Clone, Copy)]
@@ -20,7 +20,7 @@ struct Places<'a> {
 }
 
 impl Places<'_> {
-    fn slot(&self, step: &Step, class: u8, slot: [u32; 3]) -> usize {
+    fn slot(&self, step: &SubdivisionStep, class: u8, slot: [u32; 3]) -> usize {
         slot_at(self.table, step, class, slot) - self.table.len()
     }
 
@@ -51,12 +51,12 @@ impl Places<'_> {
 }
 
 /// The file as the transform's array.
-pub(super) struct Stored<'a> {
+pub(super) struct StoredArray<'a> {
     places: Places<'a>,
     body: &'a mut [u8],
 }
 
-impl<'a> Stored<'a> {
+impl<'a> StoredArray<'a> {
     /// The sections begin at `start`, and the table before them is filled in.
     pub fn new(all: Subdivision, file: &'a mut [u8], start: usize) -> Self {
         let (table, body) = file.split_at_mut(start);
@@ -74,8 +74,8 @@ impl<'a> Stored<'a> {
     }
 }
 
-impl Vertices for Stored<'_> {
-    fn read(&self, step: &Step, class: u8, first: [u32; 3], out: &mut [f32]) {
+impl Vertices for StoredArray<'_> {
+    fn read(&self, step: &SubdivisionStep, class: u8, first: [u32; 3], out: &mut [f32]) {
         if class != 0 {
             return read_floats(self.body, self.places.slot(step, class, first), out);
         }
@@ -89,7 +89,7 @@ impl Vertices for Stored<'_> {
         });
     }
 
-    fn write(&mut self, step: &Step, class: u8, first: [u32; 3], values: &[f32]) {
+    fn write(&mut self, step: &SubdivisionStep, class: u8, first: [u32; 3], values: &[f32]) {
         if class == 0 {
             return self.write_nodes(step.level + 1, first, values);
         }

@@ -7,7 +7,7 @@ use super::Steps;
 use crate::grid::{Block, Corners, Shape};
 use crate::simplex::Subdivision;
 use crate::simplex::rows::{PIECE, Tap, pieces, rows_of, upsample};
-use crate::simplex::subdivision::{Step, has, padded};
+use crate::simplex::subdivision::{SubdivisionStep, has, padded};
 use crate::tree::Cell;
 
 /// Fills a slice with the values at the nodes of one cell.
@@ -65,7 +65,8 @@ impl Steps<'_> {
                         read(class, first, &mut coefficients[..len]);
                         values.iter_mut().zip(&coefficients).for_each(|(value, own)| *value += own);
                     }
-                    let row = &mut fine[nodes.index(Step::node(class, first)) as usize..];
+                    let row =
+                        &mut fine[nodes.index(SubdivisionStep::node(class, first)) as usize..];
                     row.iter_mut().step_by(2).zip(values).for_each(|(out, value)| *out = *value);
                 }
             }

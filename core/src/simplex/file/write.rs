@@ -4,7 +4,7 @@
 use core::array;
 use core::ops::Range;
 
-use super::stored::Stored;
+use super::stored::StoredArray;
 use super::{PREAMBLE, RootOfTwo, Steps, section_len, synthesis};
 use crate::build::{BuildError, Deviations, Goal, round_up};
 use crate::container::bytes::{Writer, checksum};
@@ -33,7 +33,7 @@ pub enum Extent {
 }
 
 /// Fills a slice with the samples from an index on.
-type Samples<'a> = &'a (dyn Fn(u64, &mut [f32]) -> Result<(), ReadFailed> + Sync);
+type ReadSamples<'a> = &'a (dyn Fn(u64, &mut [f32]) -> Result<(), ReadFailed> + Sync);
 
 impl<const D: usize> RootOfTwo<'_, D> {
     /// The output that [`RootOfTwo::write`] needs for any extent: about 4 bytes a sample.
@@ -150,7 +150,7 @@ fn seal_sections(file: &mut [u8], all: &Subdivision, last: u32) {
 
 struct Job<'a> {
     all: Subdivision,
-    samples: Samples<'a>,
+    samples: ReadSamples<'a>,
     workers: &'a dyn Workers,
 }
 
@@ -171,7 +171,7 @@ impl Job<'_> {
         }
         // Slots that hold no vertex are never written again.
         file[start..].fill(0);
-        let (mut stored, samples) = (Stored::new(all, file, start), all.grid.nodes(0));
+        let (mut stored, samples) = (StoredArray::new(all, file, start), all.grid.nodes(0));
         for start in (0..samples.volume()).step_by(scratch.len()) {
             self.workers.progress("reading", start, samples.volume());
             let len = (samples.volume() - start).min(scratch.len() as u64) as usize;

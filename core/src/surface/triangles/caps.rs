@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::cases::{FACES, edge_of};
 use super::leaves::{Edge, Mesher, SAMPLE, faces};
-use super::outline::{Point, Polygon};
+use super::outline::{OutlinePoint, Polygon};
 use super::pruned::{Entry, Id, Kind};
 use crate::tree::{Cell, Tree};
 
@@ -63,7 +63,7 @@ impl<T: Tree<3>> Mesher<'_, T> {
         id: Id,
         cell: &Cell<3>,
         edge: Edge,
-        add: &mut dyn FnMut(Point, Point),
+        add: &mut dyn FnMut(OutlinePoint, OutlinePoint),
     ) {
         let solid = edge.values.map(|value| value > self.cells.threshold());
         if solid == [false; 2] {
@@ -81,9 +81,9 @@ impl<T: Tree<3>> Mesher<'_, T> {
             sample[edge.axis] = [ends.min, ends.max][end][edge.axis];
             if solid[end] {
                 let vertex = self.shared(sample.map(f64::from), sample, SAMPLE);
-                Point { vertex, faces: faces(cell, sample, SAMPLE) }
+                OutlinePoint { vertex, faces: faces(cell, sample, SAMPLE) }
             } else {
-                Point {
+                OutlinePoint {
                     vertex: self.crossing(id, edge).0,
                     faces: faces(cell, edge.start, edge.axis),
                 }

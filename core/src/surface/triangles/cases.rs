@@ -3,7 +3,7 @@
 use alloc::{vec, vec::Vec};
 use core::array;
 
-use super::outline::{Point, Polygon};
+use super::outline::{OutlinePoint, Polygon};
 use crate::grid::set_bits;
 use crate::surface::square_segments;
 
@@ -61,7 +61,7 @@ impl Case {
         let point = |edge: usize| {
             let across = (0..3).filter(|&axis| axis != edge >> 3);
             let faces = across.fold(0, |faces, axis| faces | 1 << (2 * axis + (edge >> axis & 1)));
-            Point { vertex: edge as u32, faces }
+            OutlinePoint { vertex: edge as u32, faces }
         };
         let midpoint = |edge: u32| {
             array::from_fn(|a| if a as u32 == edge >> 3 { 0.5 } else { f64::from(edge >> a & 1) })

@@ -1,13 +1,11 @@
 //! The triangles of a small block of unit cells, from its decoded samples. Unit cells have no
 //! finer neighbours, so the block needs to know nothing of its surroundings.
 
-use alloc::vec::Vec;
 use core::{array, mem};
 
-use super::PART_LEVEL;
 use super::cases::MIDDLE;
-use super::leaves::Mesher;
-use super::pruned::{Entry, Id, Kind, Part};
+use super::leaves::{DenseBlock, Mesher};
+use super::pruned::{Entry, Id, Kind, PART_LEVEL, Part};
 use crate::field::block_scratch_len;
 use crate::grid::{Block, Corners, set_bits};
 use crate::surface::crossing;
@@ -19,16 +17,6 @@ const EDGE: usize = (1 << PART_LEVEL) + 1;
 const SAMPLES: usize = EDGE * EDGE * EDGE;
 /// So many small blocks take less time than their parent.
 const FEW_CHILDREN: usize = 4;
-
-#[derive(Default)]
-pub(super) struct Buffers {
-    samples: Vec<f32>,
-    scratch: Vec<f32>,
-    /// For each row along x, a bit for each solid sample.
-    rows: Vec<u32>,
-    /// For each sample, the vertices on its three edges. Only those on crossed edges are set.
-    vertices: Vec<u32>,
-}
 
 impl<T: Tree<3>> Mesher<'_, T> {
     /// Whether a large dense cell is better decoded child by child.
@@ -77,7 +65,7 @@ impl<T: Tree<3>> Mesher<'_, T> {
 
     /// Fills in the rows, and tells whether the surface crosses the block.
     #[inline(always)]
-    fn mark_solid(&self, nodes: &Block<3>, buffers: &mut Buffers) -> bool {
+    fn mark_solid(&self, nodes: &Block<3>, buffers: &mut DenseBlock) -> bool {
         let [width, height, depth] = nodes.size.map(|size| size as usize);
         let (sign, threshold) = (self.cells.surface.sign(), self.cells.threshold());
         if sign < 0.0 {
@@ -96,12 +84,12 @@ impl<T: Tree<3>> Mesher<'_, T> {
     }
 
     #[inline(always)]
-    fn dense_vertices(&mut self, part: &Part, nodes: &Block<3>, buffers: &mut Buffers) {
+    fn dense_vertices(&mut self, part: &Part, nodes: &Block<3>, buffers: &mut DenseBlock) {
         let [width, height, depth] = nodes.size.map(|size| size as usize);
         let (threshold, margin) = (self.cells.threshold(), self.margin);
         // Other cells of the part, and its caps, must find the vertices on the block's faces.
         let is_alone = *part == self.part && !self.cells.is_capped(part);
-        let Buffers { samples, rows, vertices, .. } = buffers;
+        let DenseBlock { samples, rows, vertices, .. } = buffers;
         for z in 0..depth {
             for y in 0..height {
                 let row = z * height + y;
@@ -142,10 +130,10 @@ impl<T: Tree<3>> Mesher<'_, T> {
     }
 
     #[inline(always)]
-    fn dense_triangles(&mut self, nodes: &Block<3>, buffers: &Buffers) {
+    fn dense_triangles(&mut self, nodes: &Block<3>, buffers: &DenseBlock) {
         let [width, height, depth] = nodes.size.map(|size| size as usize);
         let threshold = self.cells.threshold();
-        let Buffers { samples, rows, vertices, .. } = buffers;
+        let DenseBlock { samples, rows, vertices, .. } = buffers;
         let corners: [usize; 8] =
             array::from_fn(|c| (c & 1) + (c >> 1 & 1) * width + (c >> 2) * width * height);
         let edges: [usize; 32] = array::from_fn(|edge| 3 * corners[edge & 7] + (edge >> 3) % 3);

@@ -5,18 +5,27 @@ use core::{array, mem};
 
 use hashbrown::HashMap;
 
-use super::PART_LEVEL;
 use super::cases::{Cases, FACES, MIDDLE, edge_of};
-use super::dense::Buffers;
-use super::outline::{Point, Polygon};
+use super::outline::{OutlinePoint, Polygon};
 use super::piece::{Key, PAIRED, Piece};
-use super::pruned::{Id, Kind, Part, Pruned};
+use super::pruned::{Id, Kind, PART_LEVEL, Part, Pruned};
 use crate::grid::{Placement, dot, set_bits};
 use crate::surface::{crossing, square_segments};
 use crate::tree::{Cell, Tree};
 
 /// In a [`Key`], stands for a sample itself where an edge has its axis.
 pub(super) const SAMPLE: usize = 3;
+
+/// The buffers for a block of unit cells.
+#[derive(Default)]
+pub(super) struct DenseBlock {
+    pub samples: Vec<f32>,
+    pub scratch: Vec<f32>,
+    /// For each row along x, a bit for each solid sample.
+    pub rows: Vec<u32>,
+    /// For each sample, the vertices on its three edges. Only those on crossed edges are set.
+    pub vertices: Vec<u32>,
+}
 
 /// An edge of a cell.
 #[derive(Clone, Copy)]
@@ -42,7 +51,7 @@ impl Edge {
 pub(super) struct Mesher<'a, T: Tree<3>> {
     pub cells: Pruned<'a, T>,
     pub cases: Cases,
-    pub buffers: Buffers,
+    pub buffers: DenseBlock,
     pub piece: Piece,
     pub part: Part,
     /// See [`margin`].
@@ -59,7 +68,7 @@ impl<'a, T: Tree<3>> Mesher<'a, T> {
         Self {
             cells: top.fork(),
             cases: Cases::new(),
-            buffers: Buffers::default(),
+            buffers: DenseBlock::default(),
             piece: Piece::default(),
             part: top.part(0, [0; 3]),
             margin: margin(&placement, top.grid.last),
@@ -153,7 +162,13 @@ impl<'a, T: Tree<3>> Mesher<'a, T> {
     }
 
     /// Collects the segments on one face of a neighbour, which sees them from the other side.
-    fn trace_neighbour(&mut self, id: Id, face: usize, leaf: &Cell<3>, out: &mut Vec<[Point; 2]>) {
+    fn trace_neighbour(
+        &mut self,
+        id: Id,
+        face: usize,
+        leaf: &Cell<3>,
+        out: &mut Vec<[OutlinePoint; 2]>,
+    ) {
         for corner in FACES[face] {
             let Some(child) = self.cells.child(id, corner) else { continue };
             if self.cells.is_split(child) {
@@ -178,13 +193,13 @@ impl<'a, T: Tree<3>> Mesher<'a, T> {
         cell: &Cell<3>,
         face: usize,
         leaf: &Cell<3>,
-        mut add: impl FnMut(Point, Point),
+        mut add: impl FnMut(OutlinePoint, OutlinePoint),
     ) {
         let values = FACES[face].map(|corner| cell.values.0[corner]);
         for sides in square_segments(values, self.cells.threshold()) {
             let [from, to] = sides.map(|side| {
                 let edge = Edge::of(cell, edge_of(face, side));
-                Point {
+                OutlinePoint {
                     vertex: self.crossing(id, edge).0,
                     faces: faces(leaf, edge.start, edge.axis),
                 }

@@ -9,7 +9,7 @@ const LONGEST_FAN: usize = 9;
 
 /// A vertex on an outline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Point {
+pub(super) struct OutlinePoint {
     pub vertex: u32,
     /// A bit for each face of the cell that it lies on.
     pub faces: u8,
@@ -17,7 +17,7 @@ pub(super) struct Point {
 
 /// One outline, and how to fill it.
 pub(super) struct Polygon {
-    pub points: Vec<Point>,
+    pub points: Vec<OutlinePoint>,
     /// The point that all triangles share. Without one they share a new vertex in the middle.
     pub apex: Option<usize>,
 }
@@ -27,7 +27,7 @@ impl Polygon {
     ///
     /// No diagonal joins two points of one face: the cell beyond might draw the same one, or a
     /// triangle might lie in the face.
-    pub fn all(segments: Vec<[Point; 2]>, position: impl Fn(u32) -> [f64; 3]) -> Vec<Self> {
+    pub fn all(segments: Vec<[OutlinePoint; 2]>, position: impl Fn(u32) -> [f64; 3]) -> Vec<Self> {
         let chains = join_segments(segments).into_iter().map(|chain| chain.crossings);
         let polygons = chains.filter(|points| points.len() > 2);
         polygons.map(|points| Self { apex: best_apex(&points, &position), points }).collect()
@@ -46,7 +46,7 @@ impl Polygon {
 }
 
 /// The point from which the diagonals are allowed and shortest.
-fn best_apex(points: &[Point], position: impl Fn(u32) -> [f64; 3]) -> Option<usize> {
+fn best_apex(points: &[OutlinePoint], position: impl Fn(u32) -> [f64; 3]) -> Option<usize> {
     let count = points.len();
     if count > LONGEST_FAN || points.iter().fold(!0, |common, point| common & point.faces) != 0 {
         return None;

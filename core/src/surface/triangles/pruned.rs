@@ -4,10 +4,12 @@
 use alloc::{vec, vec::Vec};
 use core::array;
 
-use super::{Inside, Isosurface, PART_LEVEL};
+use super::isosurface::{Inside, Isosurface};
 use crate::grid::{Corners, Shape};
 use crate::tree::{Cell, Tree};
 
+/// The surface is made in parts: the cells of this level, and larger leaves.
+pub(super) const PART_LEVEL: u32 = 4;
 /// A cell's place in the list. No cell has the root as its child, so there 0 stands for none.
 pub(super) type Id = u32;
 const ROOT: Id = 0;

@@ -6,7 +6,7 @@
 use alloc::vec::Vec;
 use core::cell::Cell;
 
-use super::Step;
+use super::LiftingStep;
 use crate::grid::{Block, Shape};
 use crate::wavelet::Wavelet;
 
@@ -69,7 +69,7 @@ impl Plan {
         shape: &Shape<D>,
         samples: &Block<D>,
         level: u32,
-        steps: &[Step],
+        steps: &[LiftingStep],
     ) -> Self {
         // The block ends where it ends, so a face of no thickness has one node across.
         let own = Shape { last: samples.size.map(|size| size - 1) };
