@@ -35,7 +35,7 @@ fn read(path: &Path) -> Result<ContourSet> {
     if bytes == ContourSet::MAGIC {
         file.read_to_end(&mut bytes)?;
     }
-    ContourSet::from_bytes(&bytes).map_err(crate::Error::new)
+    Ok(ContourSet::from_bytes(&bytes)?)
 }
 
 /// Writes a `.scont` file and returns its length. A failure leaves an existing file as it was.

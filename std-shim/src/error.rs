@@ -2,20 +2,29 @@
 
 use std::fmt::{self, Write};
 use std::io;
+use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
 
+#[cfg(feature = "contours")]
+use supercube_core::contours;
 use supercube_core::detail::DetailError;
-use supercube_core::{BuildError, Error as FieldError, OctreeError, SelectError, ShapeError};
+use supercube_core::{
+    BuildError, DecodeError, Error as FieldError, OctreeError, SelectError, ShapeError,
+};
 
 /// A result with this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// What went wrong. It displays as one line: the file, the cause and what to do.
+///
+/// Its `source` is the error of the system or of the core that [`Error::kind`] names.
 #[derive(Debug)]
 pub struct Error {
     path: Option<PathBuf>,
     message: String,
     kind: ErrorKind,
+    /// The wrapper keeps `Error` usable across `catch_unwind`. The cause is only ever read.
+    io: Option<AssertUnwindSafe<io::Error>>,
 }
 
 /// What a program can tell about an [`Error`] without reading its message.
@@ -28,6 +37,22 @@ pub enum ErrorKind {
     Field(FieldError),
     /// A build was refused.
     Build(BuildError),
+    /// No grid has such a shape.
+    Shape(ShapeError),
+    /// A box of samples could not be decoded.
+    Decode(DecodeError),
+    /// A view with less detail was refused.
+    Detail(DetailError),
+    /// An octree did not take a wavelet or a vertex.
+    Octree(OctreeError),
+    /// No wavelets could be chosen.
+    Select(SelectError),
+    /// The build of a contour set was refused.
+    #[cfg(feature = "contours")]
+    ContourBuild(contours::BuildError),
+    /// The bytes are no sound `.scont` file.
+    #[cfg(feature = "contours")]
+    ContourFile(contours::Error),
     /// Anything else, such as a malformed volume. A later version may give some of these a kind
     /// of their own.
     Other,
@@ -46,7 +71,7 @@ impl Error {
 
     /// An error that concerns no file, or whose file a caller adds with [`Error::in_file`].
     pub(crate) fn new(message: impl fmt::Display) -> Self {
-        Self { path: None, message: message.to_string(), kind: ErrorKind::Other }
+        Self { path: None, message: message.to_string(), kind: ErrorKind::Other, io: None }
     }
 
     /// An error about a file.
@@ -82,7 +107,25 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(match &self.kind {
+            ErrorKind::Io(_) => self.io.as_deref()?,
+            ErrorKind::Field(cause) => cause,
+            ErrorKind::Build(cause) => cause,
+            ErrorKind::Shape(cause) => cause,
+            ErrorKind::Decode(cause) => cause,
+            ErrorKind::Detail(cause) => cause,
+            ErrorKind::Octree(cause) => cause,
+            ErrorKind::Select(cause) => cause,
+            #[cfg(feature = "contours")]
+            ErrorKind::ContourBuild(cause) => cause,
+            #[cfg(feature = "contours")]
+            ErrorKind::ContourFile(cause) => cause,
+            ErrorKind::Other => return None,
+        })
+    }
+}
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
@@ -92,28 +135,28 @@ impl From<io::Error> for Error {
             io::ErrorKind::UnexpectedEof => CUT_SHORT,
             _ => text.split(" (os error").next().unwrap_or_default(),
         };
-        Self { kind: ErrorKind::Io(error.kind()), ..Self::new(message) }
+        Self {
+            kind: ErrorKind::Io(error.kind()),
+            io: Some(AssertUnwindSafe(error)),
+            ..Self::new(message)
+        }
     }
 }
 
 macro_rules! from_core {
-    ($($error:ty => $kind:expr),*) => {$(
+    ($($error:ty => $kind:ident),*) => {$(
         impl From<$error> for Error {
             fn from(error: $error) -> Self {
-                Self { kind: $kind(error), ..Self::new(error) }
+                Self { kind: ErrorKind::$kind(error), ..Self::new(error) }
             }
         }
     )*};
 }
 
-fn other<E>(_: E) -> ErrorKind {
-    ErrorKind::Other
-}
-
-from_core!(FieldError => ErrorKind::Field, BuildError => ErrorKind::Build, ShapeError => other);
-from_core!(DetailError => other, OctreeError => other, SelectError => other);
+from_core!(FieldError => Field, BuildError => Build, ShapeError => Shape, DecodeError => Decode);
+from_core!(DetailError => Detail, OctreeError => Octree, SelectError => Select);
 #[cfg(feature = "contours")]
-from_core!(supercube_core::contours::BuildError => other, supercube_core::contours::Error => other);
+from_core!(contours::BuildError => ContourBuild, contours::Error => ContourFile);
 
 pub(crate) const CUT_SHORT: &str = "the file is cut short; copy or export it again";
 

@@ -22,9 +22,10 @@
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `cli`, on by default | the `supercube` command, and `contours` |
+//! | `cli`, on by default | the `supercube` command, with `contours` and `pictures` |
 //! | `contours` | contour sets and their `.scont` files |
 //! | `formats`, on by default | every [`Format`]; each also has a feature of its own |
+//! | `pictures` | graphs, slices, shaded relief and ray-traced solids, as PNG files |
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -37,8 +38,8 @@ mod formats;
 mod lines;
 mod output;
 mod parallel;
-#[cfg(feature = "cli")]
-mod picture;
+#[cfg(feature = "pictures")]
+pub mod picture;
 mod scube;
 pub mod surface;
 mod text;

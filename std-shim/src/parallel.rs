@@ -4,15 +4,15 @@ use rayon::prelude::*;
 use supercube_core::{DecodeError, Field, Shape};
 
 use crate::formats::zeroed;
-use crate::{Error, Result};
+use crate::{Result, threads};
 
 /// Enough points to outweigh the handing over to a thread.
 pub(crate) const BATCH: usize = 1 << 14;
 
 /// [`Field::eval_many`] on all cores, with the same results.
 pub fn eval_many<const D: usize>(field: &Field<D>, points: &[[f32; D]], values: &mut [f32]) {
-    let batches = points.par_chunks(BATCH).zip(values.par_chunks_mut(BATCH));
-    batches.for_each(|(points, values)| field.eval_many(points, values));
+    let batches = points.chunks(BATCH).zip(values.chunks_mut(BATCH));
+    threads::map(batches, |(points, values)| field.eval_many(points, values));
 }
 
 /// The field's value at every sample, x fastest, on all cores.
@@ -66,10 +66,10 @@ pub(crate) fn in_slabs<const D: usize>(
     pieces.try_for_each_init(Vec::new, |scratch, (piece, values)| {
         let (mut start, mut size) = ([0; D], sizes);
         (start[D - 1], size[D - 1]) = (first + piece * at_once, values.len() / slab);
-        let size = Shape::new(size).map_err(Error::new)?;
+        let size = Shape::new(size)?;
         if scratch.len() < scratch_len(size) {
             *scratch = zeroed(scratch_len(size) as u64)?;
         }
-        decode(start, size, values, scratch).map_err(Error::new)
+        Ok(decode(start, size, values, scratch)?)
     })
 }

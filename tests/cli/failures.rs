@@ -1,7 +1,8 @@
+use std::error::Error as _;
 use std::fs;
 use std::io::Write;
 
-use supercube::{BuildError, BuildOptions, ErrorKind, FieldError, Goal, Scube, Volume};
+use supercube::{BuildError, BuildOptions, ErrorKind, FieldError, Goal, Scube, Volume, contours};
 
 use crate::support::Sandbox;
 
@@ -97,7 +98,22 @@ fn a_program_can_tell_failures_apart() {
     let whole = Scube::build::<2>(&volume, BuildOptions::default()).unwrap();
     let cut = Scube::from(whole.bytes()[..9000].to_vec());
     assert_eq!(cut.field::<2>().unwrap_err().kind(), ErrorKind::Field(FieldError::Truncated));
+
+    let io = absent.source().unwrap().downcast_ref::<std::io::Error>().unwrap();
+    assert!(io.raw_os_error().is_some());
+    assert_eq!(other.source().unwrap().downcast_ref(), Some(&FieldError::NotScube));
+    let no_set = contours::open(sandbox.path("geoid.nrrd")).unwrap_err();
+    assert!(matches!(no_set.kind(), ErrorKind::ContourFile(_)));
+    assert!(no_set.source().unwrap().is::<contours::Error>());
+    let empty = supercube::Error::from(supercube::Shape::new([0]).unwrap_err());
+    assert!(matches!(empty.kind(), ErrorKind::Shape(_)));
+    let huge = Volume::new([3], vec![f32::MAX, f32::MIN, f32::MAX]).unwrap();
+    let refused = Scube::keep::<1>(&huge, supercube::Keep::largest(1)).unwrap_err();
+    assert!(matches!(refused.kind(), ErrorKind::Select(_)), "{refused:?}");
 }
+
+const _: fn(supercube::Error) -> Box<dyn Send + Sync + std::panic::UnwindSafe> =
+    |error| Box::new(error);
 
 #[test]
 fn a_closed_pipe_ends_quietly() {

@@ -5,6 +5,7 @@ mod detail;
 mod failures;
 mod level_sets;
 mod main_job;
+mod pictures;
 mod real_data;
 mod root_of_two;
 mod support;

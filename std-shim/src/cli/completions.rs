@@ -1,9 +1,7 @@
 //! `supercube completions`
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::Cli;
 use super::report::print;
 use crate::Result;
 
@@ -16,10 +14,10 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Result<()> {
+    pub fn run(&self, mut command: clap::Command) -> Result<()> {
         // The generator would panic on a closed pipe.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "supercube", &mut script);
+        clap_complete::generate(self.shell, &mut command, "supercube", &mut script);
         print(String::from_utf8_lossy(&script).trim_end())
     }
 }

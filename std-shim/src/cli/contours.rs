@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use rayon::prelude::*;
 use serde_json::{Value, json};
 use supercube_core::surface::AxisSlice;
 use supercube_core::{Placement, Shape, Source};
@@ -18,7 +17,7 @@ use crate::error::bail;
 use crate::formats::{in_space, zeroed};
 use crate::text::Exact;
 use crate::text::flags::{parse_base, parse_number, parse_slice};
-use crate::{Error, Result, Volume};
+use crate::{Error, Result, Volume, threads};
 
 /// Store all contours of a 2D field or a slice, so that chosen ones keep their topology
 #[derive(clap::Args)]
@@ -45,7 +44,7 @@ pub(super) struct Args {
     subdivisions: Option<u8>,
     /// Whether coarse levels give polygons or smooth curves
     #[arg(long, value_enum, default_value = "bilinear")]
-    wavelet: WaveletFlag,
+    wavelet: MeshWaveletFlag,
     /// The step, in cells, to which the finest details are rounded; larger is smaller and coarser
     /// [default: 0.125]
     #[arg(long, value_name = "Q", value_parser = parse_number, allow_hyphen_values = true)]
@@ -58,7 +57,7 @@ pub(super) struct Args {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum WaveletFlag {
+enum MeshWaveletFlag {
     Bilinear,
     Bicubic,
 }
@@ -75,10 +74,10 @@ impl Args {
         options.subdivisions = self.subdivisions.unwrap_or(options.subdivisions);
         options.quantize = self.quantize.map_or(options.quantize, |step| step as f32);
         options.wavelet = match self.wavelet {
-            WaveletFlag::Bilinear => MeshWavelet::Bilinear,
-            WaveletFlag::Bicubic => MeshWavelet::Bicubic,
+            MeshWaveletFlag::Bilinear => MeshWavelet::Bilinear,
+            MeshWaveletFlag::Bicubic => MeshWavelet::Bicubic,
         };
-        let Plane { samples, shape, placement, slice } = self.plane()?;
+        let Layer { samples, shape, placement, slice } = self.plane()?;
         let source = Source::new(Shape::new(shape)?, &samples).with_placement(placement);
         let set = ContourSet::build(&source, &options)?;
         let bytes = contours::save(&set, &self.output)?;
@@ -86,7 +85,7 @@ impl Args {
         // One level at a time, since each holds a whole mesh.
         let levels = 0..=set.subdivisions();
         let deviations = levels.map(|level| set.at_level(level).deviation(&source));
-        let deviations: Vec<_> = deviations.collect::<Result<_, _>>().map_err(Error::new)?;
+        let deviations: Vec<_> = deviations.collect::<Result<_, _>>()?;
         let mut report = describe(&self.output, &set, bytes, &deviations);
         if let Some(slice) = slice.map(slice_text) {
             report.add("slice", &slice, json!({ "slice": slice.replace(' ', "") }));
@@ -94,18 +93,18 @@ impl Args {
         Ok(report)
     }
 
-    fn plane(&self) -> Result<Plane> {
+    fn plane(&self) -> Result<Layer> {
         if is_scont(&self.input) {
             bail!("this is a contour set already; name the field that it was built from");
         } else if !is_scube(&self.input) {
-            return Plane::of_volume(&self.reading.open(&self.input)?, self.slice);
+            return Layer::of_volume(&self.reading.open(&self.input)?, self.slice);
         }
         self.reading.refuse(&self.input)?;
         let scube = FieldFlags { path: self.input.clone(), partial: false, step: None }.open()?;
         with_dimensions!(scube.dimensions()?, D => {
             let field = scube.field::<D>()?;
-            let (mut plane, slice) = Plane::blank(&field.shape().sizes(), field.placement(), self.slice)?;
-            plane.samples.par_chunks_mut(plane.shape[0]).enumerate().for_each(|(y, row)| {
+            let (mut plane, slice) = Layer::blank(&field.shape().sizes(), field.placement(), self.slice)?;
+            threads::map(plane.samples.chunks_mut(plane.shape[0]).enumerate(), |(y, row)| {
                 let (mut point, [u, v]) = ([slice.at(); D], slice.axes());
                 for (x, sample) in row.iter_mut().enumerate() {
                     (point[u], point[v]) = (x as f32, y as f32);
@@ -118,7 +117,7 @@ impl Args {
 }
 
 /// The samples of a 2D field or of a slice.
-struct Plane {
+struct Layer {
     samples: Vec<f32>,
     shape: [usize; 2],
     placement: Placement,
@@ -126,7 +125,7 @@ struct Plane {
     slice: Option<AxisSlice>,
 }
 
-impl Plane {
+impl Layer {
     fn blank(
         sizes: &[usize],
         placement: Placement,

@@ -5,9 +5,8 @@ use std::path::PathBuf;
 use supercube_core::{Field, Workers};
 
 use super::detail::{DetailFlags, Prepared};
-use super::flags::FieldFlags;
+use super::flags::{FieldFlags, is_root_of_two};
 use super::progress::Progress;
-use super::root_of_two::is_root_of_two;
 use crate::Result;
 use crate::formats::write_volume;
 use crate::output::extension;

@@ -5,11 +5,11 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use supercube_core::{BuildOptions, Field, Goal, Tree};
+use supercube_core::{BuildOptions, Field, Goal};
 
 use super::report::{Report, print};
 use crate::output::write_atomically;
-use crate::picture::{ColourMap, Cut, Picture, Scene, Sheet, Style};
+use crate::picture::{ColourMap, Cut, Paint, Picture, Scene, Style};
 use crate::surface::Inside;
 use crate::{Error, Result, Scube, Volume};
 
@@ -41,7 +41,7 @@ impl Args {
             "  at (30.5, 54.25, 45) it is {value:.2}, with the gradient ({dx:.2}, {dy:.2}, {dz:.2})"
         ))?;
         print(format_args!("  a query at a random point takes {:.0} ns", time_queries(&field)))?;
-        self.draw("brain", cut_open(&field))?;
+        self.draw("brain", &cut_open(&field)?)?;
 
         print(
             "The EGM96 geoid (NASA and NIMA), to within 1 m, around the world without a seam:\n",
@@ -52,7 +52,7 @@ impl Args {
         let field = geoid.field::<2>()?;
         let height = field.eval_world([0.0, 51.48]);
         print(format_args!("  at Greenwich, sea level is {height:.1} m above the ellipsoid"))?;
-        self.draw("geoid", Some(shaded(&field)))?;
+        self.draw("geoid", &shaded(&field)?)?;
 
         let geoid = self.output.join("geoid.scube");
         print(format_args!(
@@ -61,9 +61,9 @@ impl Args {
         ))
     }
 
-    fn draw(&self, name: &str, picture: Option<Picture>) -> Result<()> {
+    fn draw(&self, name: &str, picture: &Picture) -> Result<()> {
         let path = self.output.join(name).with_extension("png");
-        picture.ok_or_else(|| Error::at(&path, "there is nothing to draw"))?.save(&path)?;
+        picture.save(&path)?;
         print(format_args!("  its picture is {}\n", path.display()))
     }
 
@@ -83,15 +83,15 @@ impl Args {
     }
 }
 
-fn cut_open(brain: &Field<3>) -> Option<Picture> {
+fn cut_open(brain: &Field<3>) -> Result<Picture> {
     let mut scene = Scene::isosurface(68.0, Inside::Above);
     scene.cut = Cut::At([56.25, 58.25, 44.25]);
-    scene.draw(&Style { size: 560, ..Style::titled("brain.scube, above 68") }, brain)
+    Picture::solid(brain, &scene, &Style { size: 560, ..Style::titled("brain.scube, above 68") })
 }
 
-fn shaded(geoid: &Field<2>) -> Picture {
+fn shaded(geoid: &Field<2>) -> Result<Picture> {
     let style = Style { colours: Some(ColourMap::Viridis), ..Style::titled("geoid.scube") };
-    Sheet::whole(geoid.lattice(), &geoid.placement()).relief(&style, |point| geoid.eval(point))
+    Picture::flat(geoid, Paint::Relief, &style)
 }
 
 /// The nanoseconds that one thread takes for each of many scattered points.

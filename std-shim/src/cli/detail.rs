@@ -11,7 +11,7 @@ use crate::detail::{Indicator, Projected, Projector};
 use crate::error::bail;
 use crate::formats::shape_text;
 use crate::text::flags::{Amount, RegionFlag, parse_blend, parse_levels, parse_time};
-use crate::{Error, Result};
+use crate::{Error, Result, threads};
 
 /// Evaluates `$body` with the tree that a command's `field` and `detail` flags choose.
 macro_rules! with_detail {
@@ -129,7 +129,7 @@ impl DetailFlags {
         let named = |error: Error| error.in_file(&file.path);
         let region = self.lens_region(file, field.lattice())?;
         let prepare =
-            |field: &Field<D>, indicator| Projector::on_heap(field, indicator).map_err(Error::new);
+            |field: &Field<D>, indicator| Projector::on_heap(field, indicator).map_err(Error::from);
         let indicator = match self.indicator {
             Some(IndicatorFlag::Hierarchical) | None => Indicator::Hierarchical,
             Some(IndicatorFlag::Visual) => Indicator::Visual,
@@ -144,9 +144,8 @@ impl DetailFlags {
             check_alike(field, &later).map_err(named_other)?;
             summary.min = summary.min.min(later.summary().min);
             summary.max = summary.max.max(later.summary().max);
-            let (first, later) =
-                rayon::join(|| prepare(field, indicator), || prepare(&later, indicator));
-            (first, Some((later.map_err(named_other)?, time)))
+            let mut both = threads::map([field, &later], |field| prepare(field, indicator));
+            (both.remove(0), Some((both.remove(0).map_err(named_other)?, time)))
         } else {
             (prepare(field, indicator), None)
         };
@@ -191,7 +190,7 @@ impl DetailFlags {
 impl<const D: usize> Prepared<D> {
     pub fn view(&self) -> Result<Projected<'_, D>> {
         let mut view = match &self.later {
-            Some((later, time)) => self.first.project_between(later, *time).map_err(Error::new)?,
+            Some((later, time)) => self.first.project_between(later, *time)?,
             None => self.first.project(),
         };
         if let Some(tolerance) = self.tolerance {

@@ -6,8 +6,7 @@ use rayon::prelude::*;
 use supercube_core::{Field, Placement, WorldToGrid};
 
 use super::detail::{DetailFlags, Prepared};
-use super::flags::{FieldFlags, refuse_overwrite};
-use super::root_of_two::is_root_of_two;
+use super::flags::{FieldFlags, is_root_of_two, refuse_overwrite};
 use crate::parallel::BATCH;
 use crate::simplex::RootOfTwo;
 use crate::text::{read_points, write_rows};

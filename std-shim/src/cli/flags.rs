@@ -4,12 +4,14 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use supercube_core::Field;
+use supercube_core::simplex::RootOfTwo;
+use supercube_core::{Field, Hierarchy};
 
+use super::report::note;
 use crate::contours::ContourSet;
 use crate::output::extension;
 use crate::text::flags::{parse_nodata, parse_numbers, parse_shape};
-use crate::{Dtype, Error, ReadOptions, Result, Scube, Volume};
+use crate::{Dtype, Error, ReadOptions, Result, Scube, Threads, Volume};
 
 /// How to read a source file.
 #[derive(clap::Args, Default)]
@@ -94,7 +96,7 @@ impl FieldFlags {
         }
         // SAFETY: the manual tells users not to change a file while a command reads it.
         let scube = unsafe { Scube::map(&self.path) }?;
-        if !super::root_of_two::is_root_of_two(&scube) {
+        if !is_root_of_two(&scube) {
             scube.dimensions()?;
             self.refuse_step()?;
         }
@@ -112,12 +114,47 @@ impl FieldFlags {
         let field = if self.partial { scube.field_from_prefix()? } else { scube.field()? };
         if !field.is_complete() {
             let (level, error) = (field.level(), field.max_error());
-            let note =
+            let text =
                 format_args!("a prefix down to level {level}, with a maximum error of {error}");
-            super::report::note(Error::at(&self.path, note));
+            note(Error::at(&self.path, text));
         }
         Ok(field)
     }
+
+    /// The step that the flags ask for. No byte after it is read, so a prefix that holds it will do.
+    pub fn root_of_two<'a, const D: usize>(&self, scube: &'a Scube) -> Result<RootOfTwo<'a, D>> {
+        let opened = RootOfTwo::from_prefix_up_to(scube.bytes(), self.step.unwrap_or(u32::MAX));
+        let file = opened.map_err(|error| scube.explain(error))?;
+        let (step, last) = (file.step(), file.last_step());
+        match self.step.unwrap_or(last) {
+            wanted if wanted > last => {
+                let cause = format_args!("no step {wanted}; give one from 0 to {last}");
+                return Err(Error::at(&self.path, cause));
+            }
+            wanted if wanted == step => {}
+            _ if self.partial => {
+                let error = file.max_error();
+                let text =
+                    format_args!("a prefix up to step {step}, with a maximum error of {error}");
+                note(Error::at(&self.path, text));
+            }
+            _ => return Err(scube.explain(supercube_core::Error::Truncated)),
+        }
+        Ok(file)
+    }
+
+    /// An octree as it is, and a root-of-two file's step as an octree.
+    pub fn as_octree(&self, scube: Scube) -> Result<Scube> {
+        if !is_root_of_two(&scube) {
+            return Ok(scube);
+        }
+        let bytes = with_dimensions!(scube.dimensions()?, D => self.root_of_two::<D>(&scube)?.to_field(&Threads));
+        bytes.map(Scube::new).map_err(|error| Error::at(&self.path, error))
+    }
+}
+
+pub(super) fn is_root_of_two(scube: &Scube) -> bool {
+    Hierarchy::of(scube.bytes()) == Some(Hierarchy::RootOfTwo)
 }
 
 /// Whether a file has the name or the first bytes of a stored field.

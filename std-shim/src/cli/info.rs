@@ -4,9 +4,8 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::flags::{FieldFlags, InputFlags, is_scont, is_scube};
+use super::flags::{FieldFlags, InputFlags, is_root_of_two, is_scont, is_scube};
 use super::report::Report;
-use super::root_of_two::is_root_of_two;
 use crate::{Error, Interval, Result};
 
 /// Describe a .scube or .scont file, or any file that `build` reads

@@ -3,7 +3,6 @@
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
-use rayon::prelude::*;
 use serde_json::json;
 use supercube_core::surface::{AxisSlice, Isoline, isolines, slice_isolines};
 use supercube_core::{Interval, Placement, Summary, Tree};
@@ -107,8 +106,11 @@ impl Args {
         range: Interval,
         trace: impl Fn(f32, &mut Vec<Isoline>) + Sync,
     ) -> Result<Vec<Isoline>> {
-        let mut by_value = vec![Vec::new(); self.iso.len()];
-        by_value.par_iter_mut().zip(&self.iso).for_each(|(lines, &value)| trace(value, lines));
+        let by_value = crate::threads::map(&self.iso, |&value| {
+            let mut lines = Vec::new();
+            trace(value, &mut lines);
+            lines
+        });
         let absent = self.iso.iter().zip(&by_value).filter(|(_, lines)| lines.is_empty());
         let absent: Vec<_> = absent.map(|(&value, _)| value).collect();
         let nothing = nothing_at(&self.field.path, what, &absent, range);

@@ -40,10 +40,9 @@ mod root_of_two;
 mod surface;
 
 use std::io::Write;
-
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::{Error, Result};
 
@@ -93,7 +92,7 @@ impl Command {
             Self::Render(args) => args.run(),
             Self::Levels(args) => args.run(),
             Self::Embed(args) => args.run(),
-            Self::Completions(args) => args.run(),
+            Self::Completions(args) => args.run(Cli::command()),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use supercube_core::surface::{AxisSlice, Inside};
-use supercube_core::{CoordinateSystem, Interval, Placement, Shape, Summary, Tree};
+use supercube_core::{CoordinateSystem, Interval, Summary, Tree};
 
 use super::contours::LevelFlag;
 use super::detail::{DetailFlags, with_detail};
@@ -11,14 +11,11 @@ use super::flags::{FieldFlags, InputFlags, refuse_overwrite};
 use super::level_sets::{InsideFlag, file_name, nothing_at, slice_in, slice_text};
 use crate::contours::ContourSet;
 use crate::error::bail;
-use crate::formats::shape_text;
 use crate::output::extension;
-use crate::picture::{
-    ColourMap, Cut, Picture, Scene, Sheet, Style, Survey, View, contour_set, graph,
-};
+use crate::picture::{ColourMap, Cut, Paint, Picture, Scene, Style, Survey, View};
 use crate::text::Exact;
 use crate::text::flags::{parse_array, parse_slice, parse_span, parse_up};
-use crate::{Error, Result};
+use crate::{Error, Result, Volume};
 
 /// The flags that only a ray-traced picture takes.
 const SOLID: [&str; 7] = ["iso", "interval", "inside", "view", "up", "cut", "no_cut"];
@@ -147,25 +144,27 @@ impl Args {
                 "a contour set is drawn flat and whole; for its lines try `supercube isolines`";
             return Err(Error::at(&self.field.path, cause));
         }
-        Ok(contour_set(&self.style(&format!("level {level}")), set, level, self.cells))
+        Picture::contour_set(set, level, self.cells, &self.style(&format!("level {level}")))
     }
 
     fn of_line(&self, tree: &impl Tree<1>) -> Result<Picture> {
         if self.wants_solid() || self.wants_section() || self.cells || self.relief {
             bail!("a 1D field is drawn as a graph; leave out the flags for planes and volumes");
         }
-        let (shape, placement) = (tree.lattice(), tree.placement());
-        Ok(match self.errors(shape, |point| tree.eval(point))? {
-            Some(error) => graph(shape, &placement, &self.style("error"), error),
-            None => graph(shape, &placement, &self.style(""), |point| tree.eval(point)),
-        })
+        let source = self.error_source()?;
+        let style = self.style(if source.is_some() { "error" } else { "" });
+        Picture::graph(tree, self.paint(source.as_ref(), false), &style)
     }
 
     fn of_plane(&self, tree: &impl Tree<2>) -> Result<Picture> {
         if self.wants_solid() || self.wants_section() {
             bail!("a 2D field has no slices or surfaces; for its lines try `supercube isolines`");
         }
-        self.flat(tree, &Sheet::whole(tree.lattice(), &tree.placement()), "")
+        let is_map = matches!(
+            tree.placement().system,
+            CoordinateSystem::Geographic(_) | CoordinateSystem::Projected(_)
+        );
+        Picture::flat(tree, self.paint(self.error_source()?.as_ref(), is_map), &self.style(""))
     }
 
     fn of_volume(&self, tree: &impl Tree<3>, summary: &Summary) -> Result<Picture> {
@@ -174,72 +173,27 @@ impl Args {
         if self.wants_solid() || !(wants_flat || is_plain) {
             return self.solid(tree, summary);
         }
-        let (sheet, subject) = self.section(tree.lattice(), &tree.placement())?;
-        self.flat(tree, &sheet, &subject)
-    }
-
-    /// The plane of a volume that the flags name, and the words for it.
-    fn section(&self, shape: Shape<3>, placement: &Placement) -> Result<(Sheet<3>, String)> {
+        let source = self.error_source()?;
+        let paint = self.paint(source.as_ref(), false);
         let Some([x, y, z, nx, ny, nz]) = self.plane else {
-            let slice = slice_in(shape, self.slice)?;
-            return Ok((Sheet::slice(shape, placement, slice), slice_text(slice)));
+            let slice = slice_in(tree.lattice(), self.slice)?;
+            return Picture::slice(tree, slice, paint, &self.style(&slice_text(slice)));
         };
-        if [nx, ny, nz] == [0.0; 3] {
-            bail!("the plane's normal is zero; give it a direction");
-        }
-        let Some(sheet) = Sheet::plane(shape, placement, [x, y, z], [nx, ny, nz]) else {
-            bail!("the plane misses the grid of {} samples", shape_text(&shape.sizes()));
-        };
-        Ok((sheet, format!("through ({x}, {y}, {z}) across ({nx}, {ny}, {nz})")))
+        let style = self.style(&format!("through ({x}, {y}, {z}) across ({nx}, {ny}, {nz})"));
+        Picture::plane(tree, [x, y, z], [nx, ny, nz], paint, &style)
     }
 
-    fn flat<const D: usize>(
-        &self,
-        tree: &impl Tree<D>,
-        sheet: &Sheet<D>,
-        subject: &str,
-    ) -> Result<Picture> {
-        let (style, eval) = (self.style(subject), |point| tree.eval(point));
-        let is_map = D == 2
-            && matches!(
-                tree.placement().system,
-                CoordinateSystem::Geographic(_) | CoordinateSystem::Projected(_)
-            );
-        Ok(if let Some(error) = self.errors(tree.lattice(), eval)? {
-            sheet.errors(&style, error)
-        } else if self.cells {
-            sheet.cells(&style, tree)
-        } else if self.relief || is_map && !self.no_relief {
-            sheet.relief(&style, eval)
-        } else {
-            sheet.values(&style, eval)
-        })
+    fn error_source(&self) -> Result<Option<Volume>> {
+        self.error.as_ref().map(|path| self.source.open(path)).transpose()
     }
 
-    /// With `--error`, the field minus its source at the sample nearest to a point.
-    fn errors<const D: usize>(
-        &self,
-        lattice: Shape<D>,
-        eval: impl Fn([f32; D]) -> f32 + Sync,
-    ) -> Result<Option<impl Fn([f32; D]) -> f32 + Sync>> {
-        let Some(path) = &self.error else { return Ok(None) };
-        let (source, own) = (self.source.open(path)?, lattice.sizes());
-        // A periodic axis may have its first sample over again at its end.
-        let fits = |(&size, own): (&usize, usize)| size == own || size + 1 == own;
-        if source.shape().len() != D || !source.shape().iter().zip(own).all(fits) {
-            let (theirs, ours) = (shape_text(source.shape()), shape_text(&own));
-            let cause = format_args!(
-                "its shape is {theirs} and the field's {ours}; name the field's source"
-            );
-            return Err(Error::at(path, cause));
+    fn paint<'a>(&self, source: Option<&'a Volume>, is_map: bool) -> Paint<'a> {
+        match source {
+            Some(source) => Paint::Errors(source),
+            None if self.cells => Paint::Cells,
+            None if self.relief || is_map && !self.no_relief => Paint::Relief,
+            None => Paint::Values,
         }
-        Ok(Some(move |point: [f32; D]| {
-            let (sample, mut value) = (point.map(f32::round), [f32::NAN]);
-            let along = sample.iter().zip(source.shape()).rev();
-            let index =
-                along.fold(0, |index, (&at, &size)| index * size as u64 + at as u64 % size as u64);
-            source.read(index, 1, &mut value).map_or(f32::NAN, |()| eval(sample) - value[0])
-        }))
     }
 
     fn solid(&self, tree: &impl Tree<3>, summary: &Summary) -> Result<Picture> {
@@ -251,7 +205,7 @@ impl Args {
                     vec![low, high],
                 )
             } else {
-                let survey = Survey::new(tree.lattice(), |point| tree.eval(point));
+                let survey = Survey::new(tree.lattice(), &|point| tree.eval(point));
                 let value = self.iso.map_or_else(|| survey.telling_value(), |[value]| value as f32);
                 if self.iso.is_some() && !(summary.min..=summary.max).contains(&value) {
                     return Err(nothing_at(&self.field.path, "surface", &[value], summary.range()));

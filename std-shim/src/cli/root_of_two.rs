@@ -3,52 +3,13 @@
 use std::path::Path;
 
 use serde_json::{Value, json};
-use supercube_core::Hierarchy;
 use supercube_core::surface::Tetrahedra;
 
 use super::detail::{DetailFlags, IndicatorFlag};
 use super::flags::FieldFlags;
-use super::report::{Report, bytes_text, note};
-
+use super::report::{Report, bytes_text};
 use crate::simplex::RootOfTwo;
-use crate::{Error, Result, Scube, Threads};
-
-pub(super) fn is_root_of_two(scube: &Scube) -> bool {
-    Hierarchy::of(scube.bytes()) == Some(Hierarchy::RootOfTwo)
-}
-
-impl FieldFlags {
-    /// The step that the flags ask for. No byte after it is read, so a prefix that holds it will do.
-    pub fn root_of_two<'a, const D: usize>(&self, scube: &'a Scube) -> Result<RootOfTwo<'a, D>> {
-        let opened = RootOfTwo::from_prefix_up_to(scube.bytes(), self.step.unwrap_or(u32::MAX));
-        let file = opened.map_err(|error| scube.explain(error))?;
-        let (step, last) = (file.step(), file.last_step());
-        match self.step.unwrap_or(last) {
-            wanted if wanted > last => {
-                let cause = format_args!("no step {wanted}; give one from 0 to {last}");
-                return Err(Error::at(&self.path, cause));
-            }
-            wanted if wanted == step => {}
-            _ if self.partial => {
-                let error = file.max_error();
-                let text =
-                    format_args!("a prefix up to step {step}, with a maximum error of {error}");
-                note(Error::at(&self.path, text));
-            }
-            _ => return Err(scube.explain(supercube_core::Error::Truncated)),
-        }
-        Ok(file)
-    }
-
-    /// An octree as it is, and a root-of-two file's step as an octree.
-    pub fn as_octree(&self, scube: Scube) -> Result<Scube> {
-        if !is_root_of_two(&scube) {
-            return Ok(scube);
-        }
-        let bytes = with_dimensions!(scube.dimensions()?, D => self.root_of_two::<D>(&scube)?.to_field(&Threads));
-        bytes.map(Scube::new).map_err(|error| Error::at(&self.path, error))
-    }
-}
+use crate::{Error, Result, Threads};
 
 impl DetailFlags {
     /// The simplices of a step that the flags choose.

@@ -7,10 +7,9 @@ use serde_json::{Value, json};
 use supercube_core::{Shape, Summary, Tree};
 
 use super::detail::{DetailFlags, with_detail};
-use super::flags::FieldFlags;
+use super::flags::{FieldFlags, is_root_of_two};
 use super::level_sets::{InsideFlag, nothing_at};
 use super::report::{Report, note};
-use super::root_of_two::is_root_of_two;
 use crate::surface::{Isosurface, Layer, Mesh, MeshFormat, far_centre, heights, write_meshes};
 use crate::text::Exact;
 use crate::text::flags::{parse_number, parse_values};

@@ -25,7 +25,7 @@ pub(crate) fn count_samples(shape: &[usize]) -> Result<u64> {
 
 /// A shape with one sample along each axis that it lacks.
 pub(crate) fn in_space(shape: &[usize]) -> Result<Shape<3>> {
-    Shape::new([0, 1, 2].map(|axis| *shape.get(axis).unwrap_or(&1))).map_err(Error::new)
+    Shape::new([0, 1, 2].map(|axis| *shape.get(axis).unwrap_or(&1))).map_err(Error::from)
 }
 
 /// `256x256x128`

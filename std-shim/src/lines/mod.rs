@@ -6,8 +6,8 @@ mod svg;
 use std::io::{self, Write};
 use std::path::Path;
 
+use supercube_core::Placement;
 use supercube_core::surface::Isoline;
-use supercube_core::{CoordinateSystem, Placement};
 
 pub(crate) use self::svg::escape;
 use crate::output::extension;
@@ -62,23 +62,10 @@ fn step_length(placement: &Placement, axis: usize) -> f64 {
     x.hypot(y).hypot(z)
 }
 
-/// Whether a plane's later rows are drawn higher. The first row is at the top, as in an image,
-/// unless that would turn north, a patient's front or the world's z down.
-pub(crate) fn rows_rise(placement: &Placement) -> bool {
-    let [x, y, z] = placement.axes[1];
-    match placement.system {
-        _ if z.abs() > x.abs().max(y.abs()) => z > 0.0,
-        CoordinateSystem::Geographic(_)
-        | CoordinateSystem::Projected(_)
-        | CoordinateSystem::Ras => y > 0.0,
-        CoordinateSystem::Lps => y < 0.0,
-        // Images begin at the origin. A grid that begins elsewhere has coordinates of its own.
-        _ => y > 0.0 && placement.origin[1] != 0.0,
-    }
-}
-
 #[cfg(test)]
 mod tests {
+    use supercube_core::CoordinateSystem;
+
     use super::*;
 
     fn text(format: LineFormat, placement: Placement, title: &str) -> String {

@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::{Isoline, LineSet, rows_rise, step_length};
+use super::{Isoline, LineSet, step_length};
+use crate::picture::rows_rise;
 
 /// The longer side of the plane. All lengths are in CSS pixels.
 const PLOT: f64 = 760.0;
@@ -16,13 +17,13 @@ const LEGEND_ROWS: usize = 32;
 const COLOUR_SPAN: f64 = 0.88;
 
 /// The map from grid coordinates to the page.
-struct Page {
+struct PageMap {
     size: [f64; 2],
     origin: [f64; 2],
     scale: [f64; 2],
 }
 
-impl Page {
+impl PageMap {
     /// Keeps the plane's proportions.
     fn of(set: &LineSet) -> Self {
         let cells = set.shape.map(|samples| samples.saturating_sub(1).max(1) as f64);
@@ -53,7 +54,7 @@ pub(super) fn write(set: &LineSet, out: &mut dyn Write) -> io::Result<()> {
         format!("#{:x}", colorous::VIRIDIS.eval_continuous(COLOUR_SPAN * along))
     };
 
-    let page = Page::of(set);
+    let page = PageMap::of(set);
     let [plot_width, plot_height] = page.size;
     let legend_height = LEGEND_ROW * (groups.len().div_ceil(stride) + 1) as f64;
     let width = (plot_width.max(PLOT / 2.0) + 2.0 * MARGIN + LEGEND_WIDTH).ceil();
@@ -95,7 +96,7 @@ pub(super) fn write(set: &LineSet, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "</svg>")
 }
 
-fn write_path(line: &Isoline, page: &Page, out: &mut dyn Write) -> io::Result<()> {
+fn write_path(line: &Isoline, page: &PageMap, out: &mut dyn Write) -> io::Result<()> {
     let mut points: Vec<_> = line.points.iter().map(|&point| page.place(point)).collect();
     points.dedup();
     write!(out, r#"<path d=""#)?;
@@ -107,7 +108,7 @@ fn write_path(line: &Isoline, page: &Page, out: &mut dyn Write) -> io::Result<()
 }
 
 /// A pen that inks about a sixth of the plane, within what is legible.
-fn pen_width(set: &LineSet, page: &Page) -> f64 {
+fn pen_width(set: &LineSet, page: &PageMap) -> f64 {
     let steps = set.lines.iter().flat_map(|line| line.points.windows(2));
     let length: f64 = steps
         .map(|step| {

@@ -8,7 +8,8 @@ const DISTANCE: f64 = 2.4;
 
 /// The direction from which a scene is seen, in the world.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct View {
+#[non_exhaustive]
+pub struct View {
     /// Degrees around `up`, anticlockwise from above. With z up, 0 looks from x and 90 from y.
     pub azimuth: f64,
     /// Degrees above the horizon.

@@ -23,14 +23,16 @@ const TERRAIN: [[u8; 3]; 7] = [
 ];
 
 /// A map from values to colours.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum ColourMap {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum ColourMap {
     /// Perceptually uniform, from purple through green to yellow.
     Viridis,
     /// Perceptually uniform, from black through red to cream.
     Magma,
     /// From black to white.
-    #[value(alias = "gray")]
+    #[cfg_attr(feature = "cli", value(alias = "gray"))]
     Grey,
     /// From blue through white to red, for values around zero.
     Diverging,

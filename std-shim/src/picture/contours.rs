@@ -4,8 +4,10 @@ use supercube_core::Interval;
 use supercube_core::contours::{ContourSet, Quad};
 
 use super::colour::{ColourMap, Rgb, mix};
+use super::image::Picture;
 use super::sheet::{Sheet, scale};
-use super::{Picture, Style};
+use super::style::Style;
+use crate::Result;
 
 const INK: Rgb = [0.004; 3];
 const CHALK: Rgb = [1.0; 3];
@@ -14,16 +16,22 @@ const LEGIBLE: usize = 100;
 
 /// What the mesh has at a sample of the picture.
 #[derive(Clone, Copy)]
-struct Spot {
+struct Patch {
     value: f32,
     polygon: u32,
     quad: u32,
 }
 
-/// A contour set at a level of detail, with one colour between each two contours of its mesh.
-///
-/// Lines mark the base contours or, with `cells`, the base polygons and their quadrilaterals.
-pub(crate) fn contour_set(style: &Style, set: &ContourSet, level: u8, cells: bool) -> Picture {
+impl Picture {
+    /// A contour set at a level of detail, with one colour between each two contours of its mesh.
+    ///
+    /// Lines mark the base contours or, with `cells`, the base polygons and their quadrilaterals.
+    pub fn contour_set(set: &ContourSet, level: u8, cells: bool, style: &Style) -> Result<Self> {
+        style.check().map(|()| draw(style, set, level, cells))
+    }
+}
+
+fn draw(style: &Style, set: &ContourSet, level: u8, cells: bool) -> Picture {
     let sheet = Sheet::whole(set.shape(), &set.placement());
     let size @ [width, height] = sheet.samples(style);
     let mut spots = vec![None; width * height];
@@ -47,14 +55,14 @@ pub(crate) fn contour_set(style: &Style, set: &ContourSet, level: u8, cells: boo
     let scale = scale(style, ColourMap::Viridis, Interval { low, high });
     let is_legible = spots.len() >= LEGIBLE * quads as usize;
     sheet.finish(style, "value", scale, |at| {
-        let spot: Spot = spots[at]?;
+        let spot: Patch = spots[at]?;
         let [low, high] = [0, 1].map(|end| f64::from(knots[band(spot.value) + end]));
         let step = ((high - low) / steps).max(f64::MIN_POSITIVE);
         let middle = (((f64::from(spot.value) - low) / step).floor() + 0.5).min(steps - 0.5);
         let fill = scale.colour((low + middle * step) as f32);
 
         // A sample is on a line if one within `reach` to its right or below it differs.
-        let differs = |reach: usize, key: &dyn Fn(Spot) -> usize| {
+        let differs = |reach: usize, key: &dyn Fn(Patch) -> usize| {
             let right = (at % width + reach < width).then_some(at + reach);
             let others = right.into_iter().chain([at + reach * width]);
             others.filter_map(|other| *spots.get(other)?).any(|other| key(other) != key(spot))
@@ -77,7 +85,7 @@ fn paint(
     number: u32,
     corners: [[f64; 2]; 4],
     width: usize,
-    spots: &mut [Option<Spot>],
+    spots: &mut [Option<Patch>],
 ) {
     let limits = [width, spots.len() / width];
     for triangle in [[0, 1, 2], [0, 2, 3]] {
@@ -94,7 +102,8 @@ fn paint(
                 // Offsets from one corner keep a plateau's value exact.
                 let [first, second, third] = triangle.map(|corner| f64::from(quad.values[corner]));
                 let value = first + weights[1] * (second - first) + weights[2] * (third - first);
-                let spot = Spot { value: value as f32, polygon: quad.polygon as u32, quad: number };
+                let spot =
+                    Patch { value: value as f32, polygon: quad.polygon as u32, quad: number };
                 spots[y * width + x] = Some(spot);
             }
         }
@@ -117,8 +126,8 @@ mod tests {
         let source = Source::new(Shape::new([30, 20]).unwrap(), &samples).with_placement(placement);
         let set = ContourSet::build(&source, &ContourOptions::new(Base::Count(5))).unwrap();
         let style = Style { size: 400, range: Some(set.range()), ..Style::titled("") };
-        let expected = Sheet::whole(source.shape(), &placement).values(&style, field);
-        let drawn = contour_set(&style, &set, 3, false);
+        let expected = Sheet::whole(source.shape(), &placement).values(&style, &field);
+        let drawn = draw(&style, &set, 3, false);
         assert_eq!(drawn.size, expected.size);
         let pairs = drawn.pixels.iter().zip(expected.pixels);
         let unlike = pairs.filter(|(a, b)| (0..3).any(|i| a[i].abs_diff(b[i]) > 12)).count();

@@ -2,8 +2,8 @@
 
 use noto_sans_mono_bitmap::{FontWeight, RasterHeight, get_raster, get_raster_width};
 
-use super::Picture;
 use super::colour::{self, Scale, to_srgb};
+use super::image::Picture;
 
 const TEXT: RasterHeight = RasterHeight::Size16;
 const HEADING: RasterHeight = RasterHeight::Size20;

@@ -4,7 +4,9 @@ use supercube_core::{Placement, Shape};
 
 use super::colour::{ColourMap, PAPER, mix};
 use super::figure::{Key, Ruler, compose};
-use super::{Picture, Style, range_of, raster};
+use super::image::Picture;
+use super::sheet::Function;
+use super::style::{Style, range_of};
 
 /// Enough that no peak of a long signal is likely to fall between them.
 const POINTS_A_COLUMN: usize = 64;
@@ -12,11 +14,11 @@ const POINTS_A_COLUMN: usize = 64;
 const PEN: f64 = 0.9;
 
 /// Draws a function over the samples of a 1D field, with the world's x along the bottom.
-pub(crate) fn graph(
+pub(super) fn graph(
     shape: Shape<1>,
     placement: &Placement,
     style: &Style,
-    eval: impl Fn([f32; 1]) -> f32,
+    eval: Function<1>,
 ) -> Picture {
     let (size @ [width, height], last) = (style.fit([2.0, 1.0]), (shape.sizes()[0] - 1) as f64);
     let points = width * POINTS_A_COLUMN;
@@ -31,20 +33,16 @@ pub(crate) fn graph(
         .map(crate::surface::bounds)
         .collect();
     let ink = style.colours.unwrap_or(ColourMap::Viridis).at(0.3);
-    let colours = raster(
-        size,
-        || (),
-        |(), [x, y]| {
-            let distance = |column: usize| {
-                let ([[first], [last]], y) = (spans[column], y as f64 + 0.5);
-                (first - y).max(y - last).max(0.0).hypot(x.abs_diff(column) as f64)
-            };
-            let nearest =
-                (x.saturating_sub(1)..width.min(x + 2)).map(distance).fold(f64::MAX, f64::min);
-            mix(PAPER, ink, (PEN + 0.8 - nearest).clamp(0.0, 1.0) as f32)
-        },
-    );
+    let plot = Picture::from_fn(size, &|[x, y]| {
+        let distance = |column: usize| {
+            let ([[first], [last]], y) = (spans[column], y as f64 + 0.5);
+            (first - y).max(y - last).max(0.0).hypot(x.abs_diff(column) as f64)
+        };
+        let nearest =
+            (x.saturating_sub(1)..width.min(x + 2)).map(distance).fold(f64::MAX, f64::min);
+        mix(PAPER, ink, (PEN + 0.8 - nearest).clamp(0.0, 1.0) as f32)
+    });
     let ends = [0.0, last].map(|at| placement.to_world([at])[0]);
     let rulers = [Ruler { name: "x", ends }, Ruler { name: "", ends: [top, bottom] }];
-    compose(&Picture::from_colours(size, colours), &style.title, Some(rulers), &Key::None)
+    compose(&plot, &style.title, Some(rulers), &Key::None)
 }

@@ -7,11 +7,16 @@ use super::camera::{Camera, View};
 use super::cells::{Painter, Shown};
 use super::colour::{self, ColourMap, PAPER, Rgb, Scale, mean, mix};
 use super::figure::{Key, compose, round_step};
+use super::image::{Picture, raster};
 use super::light::{Lights, Spot, gather};
+use super::sheet;
 use super::solid::{Bounds, Contact, Material, Solid};
+use super::style::{Style, range_of};
+use super::survey::Survey;
 use super::vector::{Space, Vector, dot, length, sum, unit};
-use super::{Picture, Style, Survey, range_of, raster, sheet};
+use crate::error::bail;
 use crate::surface::bounds;
+use crate::{Error, Result};
 
 /// The colours of the level sets at a solid's two ends.
 const SURFACES: [[u8; 3]; 2] = [[232, 210, 176], [238, 142, 112]];
@@ -26,7 +31,8 @@ const CONTOURS: f64 = 12.0;
 
 /// Whether the corner of a solid that faces the eye is cut away.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Cut {
+#[non_exhaustive]
+pub enum Cut {
     /// Nothing is cut.
     None,
     /// The cut reaches to the solid's centre.
@@ -37,7 +43,8 @@ pub(crate) enum Cut {
 
 /// A solid in a volume, and how it is shown. Cut faces and the boundary show the values in it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Scene {
+#[non_exhaustive]
+pub struct Scene {
     /// The solid has the values above `low` and up to `high`. Either may be infinite.
     pub solid: Interval,
     /// Where it is seen from.
@@ -46,6 +53,22 @@ pub(crate) struct Scene {
     pub cut: Cut,
     /// Colours the solid by the levels of the leaves.
     pub cells: bool,
+}
+
+impl Picture {
+    /// Ray-traces a solid in a volume, on all cores. It fails if nothing of the solid is in sight.
+    pub fn solid(tree: &impl Tree<3>, scene: &Scene, style: &Style) -> Result<Self> {
+        style.check()?;
+        let View { azimuth, elevation, up } = scene.view;
+        if !(azimuth.is_finite() && elevation.is_finite() && length(up).is_normal()) {
+            bail!("the view needs finite angles, and a direction that is up");
+        } else if matches!(scene.cut, Cut::At(point) if point.iter().any(|at| !at.is_finite())) {
+            bail!("the cut needs a point with finite coordinates");
+        } else if scene.solid.low.is_nan() || scene.solid.high.is_nan() {
+            bail!("the solid needs numbers for its ends, and not NaN");
+        }
+        scene.draw(style, tree).ok_or_else(|| Error::new("nothing of the solid is in sight"))
+    }
 }
 
 impl Scene {
@@ -64,10 +87,10 @@ impl Scene {
     }
 
     /// Traces the picture on all cores. `None` if nothing of the solid is to be seen.
-    pub fn draw(&self, style: &Style, tree: &impl Tree<3>) -> Option<Picture> {
+    pub(crate) fn draw(&self, style: &Style, tree: &impl Tree<3>) -> Option<Picture> {
         let last = tree.lattice().sizes().map(|size| (size - 1) as f64);
         let (space, survey) =
-            (Space::new(&tree.placement()), Survey::new(tree.lattice(), |at| tree.eval(at)));
+            (Space::new(&tree.placement()), Survey::new(tree.lattice(), &|at| tree.eval(at)));
         let camera = Camera::new(&self.view, &space, last);
         let solid =
             Solid::new(tree, self.solid, self.cut_box(&survey, space.grid(camera.back), last));
@@ -177,7 +200,7 @@ impl<'a, T: Tree<3>> Tracer<'a, T> {
             }
             mix(own, mean(SUBPIXELS.map(|within| shade(self.look(at, within, painter), at))), 0.8)
         });
-        Picture::from_colours(size, smooth)
+        Picture::from_fn(size, &|[x, y]| smooth[y * width + x])
     }
 
     /// What is seen at a place within a pixel.

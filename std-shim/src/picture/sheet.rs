@@ -2,16 +2,15 @@
 
 use std::array;
 
-use rayon::prelude::*;
 use supercube_core::surface::AxisSlice;
-use supercube_core::{Interval, Placement, Shape, Tree};
+use supercube_core::{CoordinateSystem, Interval, Placement, Shape, Tree};
 
 use super::cells::{Painter, Shown};
 use super::colour::{ColourMap, PAPER, Rgb, Scale, mean};
 use super::figure::{Key, Ruler, compose};
+use super::image::{Picture, raster};
+use super::style::{Style, range_of};
 use super::vector::{self, Space, Vector, dot, length, sum, unit};
-use super::{Picture, Style, range_of, raster};
-use crate::lines::rows_rise;
 use crate::surface::bounds;
 
 /// Relief is exaggerated until its typical slope is this.
@@ -19,9 +18,12 @@ const TYPICAL_SLOPE: f64 = 0.6;
 /// The way to the sun: to the left, to the top and out of the picture.
 const SUN: Vector = [-0.55, -0.55, 0.63];
 
+/// A function of grid coordinates.
+pub(super) type Function<'a, const D: usize> = &'a (dyn Fn([f32; D]) -> f32 + Sync);
+
 /// A rectangle in a grid of `D` axes, as it will lie on the page.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Sheet<const D: usize> {
+pub(super) struct Sheet<const D: usize> {
     /// The top left corner, the top side and the left side, in grid coordinates.
     corner: Vector,
     sides: [Vector; 2],
@@ -38,6 +40,7 @@ impl Sheet<2> {
     }
 
     /// Where a grid point lies among the picture's samples: the inverse of `point`.
+    #[cfg(feature = "contours")]
     pub(super) fn place(&self, size: [usize; 2], point: [f64; 2]) -> [f64; 2] {
         [0, 1].map(|i| (point[i] - self.corner[i]) / self.sides[i][i] * size[i] as f64 - 0.5)
     }
@@ -112,14 +115,14 @@ impl<const D: usize> Sheet<D> {
     }
 
     /// The values of a function of grid coordinates, as colours.
-    pub fn values(&self, style: &Style, eval: impl Fn([f32; D]) -> f32 + Sync) -> Picture {
+    pub fn values(&self, style: &Style, eval: Function<D>) -> Picture {
         let values = self.sample(style, eval);
         let scale = scale(style, ColourMap::Viridis, range_of(values.iter().flatten().copied()));
         self.finish(style, "value", scale, |at| values[at].map(|value| scale.colour(value)))
     }
 
     /// As [`Sheet::values`] for differences, on a scale that has zero in its middle.
-    pub fn errors(&self, style: &Style, error: impl Fn([f32; D]) -> f32 + Sync) -> Picture {
+    pub fn errors(&self, style: &Style, error: Function<D>) -> Picture {
         let errors = self.sample(style, error);
         let both_ways = errors.iter().flatten().flat_map(|&error| [error, -error]);
         let scale = scale(style, ColourMap::Diverging, range_of(both_ways));
@@ -127,7 +130,7 @@ impl<const D: usize> Sheet<D> {
     }
 
     /// The values as heights, lit from the top left.
-    pub fn relief(&self, style: &Style, eval: impl Fn([f32; D]) -> f32 + Sync) -> Picture {
+    pub fn relief(&self, style: &Style, eval: Function<D>) -> Picture {
         let heights = self.sample(style, eval);
         let scale = scale(style, ColourMap::Terrain, range_of(heights.iter().flatten().copied()));
         let size @ [width, height] = self.samples(style);
@@ -183,7 +186,7 @@ impl<const D: usize> Sheet<D> {
         (0..3).all(|a| (-1e-6..=self.last[a] + 1e-6).contains(&point[a])).then_some(point)
     }
 
-    fn sample(&self, style: &Style, eval: impl Fn([f32; D]) -> f32 + Sync) -> Vec<Option<f32>> {
+    fn sample(&self, style: &Style, eval: Function<D>) -> Vec<Option<f32>> {
         let size = self.samples(style);
         raster(
             size,
@@ -195,12 +198,11 @@ impl<const D: usize> Sheet<D> {
     }
 
     fn plot(&self, style: &Style, sample: impl Fn(usize) -> Option<Rgb> + Sync) -> Picture {
-        let size @ [width, height] = style.fit(self.extent);
-        let pixels = (0..width * height).into_par_iter().map(|pixel| {
-            let first = pixel / width * 4 * width + pixel % width * 2;
+        let size @ [width, _] = style.fit(self.extent);
+        Picture::from_fn(size, &|[x, y]| {
+            let first = 4 * width * y + 2 * x;
             mean([0, 1, 2 * width, 2 * width + 1].map(|step| sample(first + step).unwrap_or(PAPER)))
-        });
-        Picture::from_colours(size, pixels)
+        })
     }
 
     pub(super) fn finish(
@@ -221,4 +223,19 @@ impl<const D: usize> Sheet<D> {
 
 pub(super) fn scale(style: &Style, map: ColourMap, range: Interval) -> Scale {
     Scale { map: style.colours.unwrap_or(map), range: style.range.unwrap_or(range) }
+}
+
+/// Whether a plane's later rows are drawn higher. The first row is at the top, as in an image,
+/// unless that would turn north, a patient's front or the world's z down.
+pub(crate) fn rows_rise(placement: &Placement) -> bool {
+    let [x, y, z] = placement.axes[1];
+    match placement.system {
+        _ if z.abs() > x.abs().max(y.abs()) => z > 0.0,
+        CoordinateSystem::Geographic(_)
+        | CoordinateSystem::Projected(_)
+        | CoordinateSystem::Ras => y > 0.0,
+        CoordinateSystem::Lps => y < 0.0,
+        // Images begin at the origin. A grid that begins elsewhere has coordinates of its own.
+        _ => y > 0.0 && placement.origin[1] != 0.0,
+    }
 }

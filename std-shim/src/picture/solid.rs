@@ -4,6 +4,7 @@ use supercube_core::surface::{Ray, Shell};
 use supercube_core::{Interval, Tree};
 
 use super::vector::{Space, Vector, sum};
+use crate::threads;
 
 /// A box in grid coordinates: its lowest corner and its highest.
 pub(super) type Bounds = [[f32; 3]; 2];
@@ -40,11 +41,9 @@ pub(super) struct Solid<'a, T> {
 impl<'a, T: Tree<3>> Solid<'a, T> {
     pub fn new(tree: &'a T, values: Interval, cut: Option<Bounds>) -> Self {
         let shell = |value: f32| value.is_finite().then(|| (value, Shell::new(tree, value)));
-        let (low, high) = rayon::join(|| shell(values.low), || shell(values.high));
+        let shells = threads::map([values.low, values.high], shell).into_iter().flatten().collect();
         let last = tree.lattice().sizes().map(|size| (size - 1) as f32);
-        let (space, shells) =
-            (Space::new(&tree.placement()), low.into_iter().chain(high).collect());
-        Self { tree, space, values, last, shells, cut }
+        Self { tree, space: Space::new(&tree.placement()), values, last, shells, cut }
     }
 
     /// The first contact from a point of the grid, in a direction of the world and within a distance.

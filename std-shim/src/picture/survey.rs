@@ -1,10 +1,15 @@
 //! A coarse look at a volume, from which a picture's defaults follow.
 
+// Only the command chooses a value and a side.
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+
 use supercube_core::surface::Inside;
 use supercube_core::{Interval, Shape};
 
+use super::image::raster;
+use super::sheet::Function;
+use super::style::range_of;
 use super::vector::Vector;
-use super::{range_of, raster};
 
 /// The points along each axis.
 const POINTS: usize = 40;
@@ -19,7 +24,7 @@ pub(crate) struct Survey {
 
 impl Survey {
     /// Evaluates a function of grid coordinates over a shape.
-    pub fn new(shape: Shape<3>, eval: impl Fn([f32; 3]) -> f32 + Sync) -> Self {
+    pub fn new(shape: Shape<3>, eval: Function<3>) -> Self {
         let survey = Self { last: shape.sizes().map(|size| (size - 1) as f64), values: Vec::new() };
         let values = raster(
             [POINTS, POINTS * POINTS],

@@ -7,12 +7,12 @@ use supercube_core::{ReadFailed, Samples, Shape, Source};
 use crate::{Error, Result, Volume};
 
 /// Keeps the cause of a failed read, which the core's error has no room for.
-struct Reader<'a> {
+struct VolumeSamples<'a> {
     volume: &'a Volume,
     failure: OnceLock<Error>,
 }
 
-impl Samples for Reader<'_> {
+impl Samples for VolumeSamples<'_> {
     fn read(&self, start: u64, step: usize, out: &mut [f32]) -> Result<(), ReadFailed> {
         self.volume.read(start, step, out).map_err(|error| {
             self.failure.get_or_init(|| error);
@@ -40,7 +40,7 @@ impl Volume {
             return Err(self.named(Error::new(format_args!("the volume is {axes}D, not {D}D"))));
         };
         let shape = Shape::new(sizes).map_err(|error| self.named(error.into()))?;
-        let reader = Reader { volume: self, failure: OnceLock::new() };
+        let reader = VolumeSamples { volume: self, failure: OnceLock::new() };
         let source = match self.as_slice() {
             Some(samples) => Source::new(shape, samples),
             None => Source::streamed(shape, &reader),

@@ -49,14 +49,14 @@ impl Grid {
 pub fn write_cells<const D: usize>(path: impl AsRef<Path>, tree: &impl Tree<D>) -> Result<usize> {
     // An axis of one sample adds no corners.
     let wide: Vec<_> = (0..D).filter(|&axis| tree.lattice().sizes()[axis] > 1).collect();
-    let kind = Kind { corners: 1 << wide.len(), vtk: VTK_TYPES[wide.len()], label: "level" };
+    let kind = CellKind { corners: 1 << wide.len(), vtk: VTK_TYPES[wide.len()], label: "level" };
     write_grid(path.as_ref(), &kind, &|| gather(tree, &wide))
 }
 
 /// As [`write_cells`], for root-of-two simplices and with the `step` that made each.
 pub fn write_simplices(path: impl AsRef<Path>, volume: &Tetrahedra) -> Result<usize> {
     let axes = volume.shape().sizes().iter().filter(|&&size| size > 1).count();
-    let kind = Kind { corners: axes as u64 + 1, vtk: VTK_SIMPLICES[axes], label: "step" };
+    let kind = CellKind { corners: axes as u64 + 1, vtk: VTK_SIMPLICES[axes], label: "step" };
     write_grid(path.as_ref(), &kind, &|| {
         let (mut grid, placement, mut result) = (Grid::default(), volume.placement(), Ok(()));
         volume.cells(|samples, values, step| {
@@ -72,14 +72,14 @@ pub fn write_simplices(path: impl AsRef<Path>, volume: &Tetrahedra) -> Result<us
 }
 
 /// What all cells of a file are.
-struct Kind {
+struct CellKind {
     corners: u64,
     vtk: u8,
     /// The name of the number that each has.
     label: &'static str,
 }
 
-fn write_grid(path: &Path, kind: &Kind, gather: &dyn Fn() -> Result<Grid>) -> Result<usize> {
+fn write_grid(path: &Path, kind: &CellKind, gather: &dyn Fn() -> Result<Grid>) -> Result<usize> {
     write_atomically(path, |file| {
         let (grid, label) = (gather()?, format!(r#"type="UInt8" Name="{}""#, kind.label));
         let (points, cells) = (grid.numbers.len(), grid.levels.len());

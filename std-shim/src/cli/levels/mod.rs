@@ -9,6 +9,7 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
+use self::plot::Measurements;
 use super::flags::{InputFlags, is_scube, refuse_overwrite};
 use super::level_sets::file_name;
 use super::progress::Progress;
@@ -27,9 +28,6 @@ const METHODS: [(&str, Method); 5] = [
     ("root2-subsample", Method::RootOfTwoSubsample),
     ("root2-wavelet", Method::RootOfTwoWavelet),
 ];
-
-/// Each method's name and its resolutions, the finest first.
-type Table = Vec<(&'static str, Vec<Resolution>)>;
 
 /// Measure the error of each lower resolution, to choose one
 ///
@@ -89,7 +87,7 @@ impl Args {
     }
 }
 
-fn measure(volume: &Volume) -> Result<Table> {
+fn measure(volume: &Volume) -> Result<Measurements> {
     if volume.shape().iter().all(|&size| size <= 2) {
         bail!("a grid of at most two samples an axis has no lower resolution");
     }

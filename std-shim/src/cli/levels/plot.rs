@@ -2,10 +2,13 @@
 
 use std::fmt::Write;
 
-use super::Table;
 use crate::lines::escape;
 use crate::picture::round_step;
+use crate::simplex::Resolution;
 use crate::text::Exact;
+
+/// Each method's name and its resolutions, the finest first.
+pub(super) type Measurements = Vec<(&'static str, Vec<Resolution>)>;
 
 /// The frame's left, top, right and bottom, in CSS pixels.
 const FRAME: [f64; 4] = [84.0, 52.0, 724.0, 452.0];
@@ -15,7 +18,7 @@ const PENS: [(&str, f64); 5] =
     [("#d55e00", 6.0), ("#009e73", 6.0), ("#0072b2", 6.0), ("#d55e00", 2.5), ("#0072b2", 2.5)];
 const MOST_TICKS: u32 = 12;
 
-pub(super) fn draw(name: &str, table: &Table) -> String {
+pub(super) fn draw(name: &str, table: &Measurements) -> String {
     let [left, top, right, bottom] = FRAME;
     let rows = table.iter().flat_map(|(_, rows)| rows);
     let halvings = rows.clone().map(|row| row.halvings).max().unwrap_or(1);

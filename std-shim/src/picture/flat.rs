@@ -1,0 +1,118 @@
+//! Pictures of a line, of a plane, and of a cut through a volume.
+
+use supercube_core::surface::AxisSlice;
+use supercube_core::{Shape, Tree};
+
+use super::graph::graph;
+use super::image::Picture;
+use super::sheet::{Function, Sheet};
+use super::style::Style;
+use crate::error::bail;
+use crate::formats::shape_text;
+use crate::{Error, Result, Volume};
+
+/// What a graph or a flat picture shows.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Paint<'a> {
+    /// The values, as colours.
+    Values,
+    /// The values as heights, lit from the top left.
+    Relief,
+    /// The leaves, outlined and coloured by their level.
+    Cells,
+    /// The field minus its source, at the nearest sample.
+    Errors(&'a Volume),
+}
+
+impl Picture {
+    /// The graph of a 1D field's values or errors, with the world's x along the bottom.
+    pub fn graph(tree: &impl Tree<1>, paint: Paint, style: &Style) -> Result<Self> {
+        style.check()?;
+        let draw =
+            |function: Function<1>| graph(tree.lattice(), &tree.placement(), style, function);
+        let eval = &|point| tree.eval(point);
+        match paint {
+            Paint::Values => Ok(draw(eval)),
+            Paint::Errors(source) => Ok(draw(&errors(source, tree.lattice(), eval)?)),
+            _ => bail!("a graph shows values or errors, and no relief or cells"),
+        }
+    }
+
+    /// The whole of a 2D field. Its first row is at the top, unless that would turn a map over.
+    pub fn flat(tree: &impl Tree<2>, paint: Paint, style: &Style) -> Result<Self> {
+        draw(tree, &Sheet::whole(tree.lattice(), &tree.placement()), paint, style)
+    }
+
+    /// A slice across one axis of a volume.
+    pub fn slice(
+        tree: &impl Tree<3>,
+        slice: AxisSlice,
+        paint: Paint,
+        style: &Style,
+    ) -> Result<Self> {
+        let sizes = tree.lattice().sizes();
+        if !(0.0..=(sizes[slice.axis()] - 1) as f32).contains(&slice.at()) {
+            bail!("the slice misses the grid of {} samples", shape_text(&sizes));
+        }
+        draw(tree, &Sheet::slice(tree.lattice(), &tree.placement(), slice), paint, style)
+    }
+
+    /// The plane through a point with a normal, both in grid coordinates, as seen from the side
+    /// that the normal points to.
+    pub fn plane(
+        tree: &impl Tree<3>,
+        point: [f64; 3],
+        normal: [f64; 3],
+        paint: Paint,
+        style: &Style,
+    ) -> Result<Self> {
+        if normal == [0.0; 3] {
+            bail!("the plane's normal is zero; give it a direction");
+        }
+        let Some(sheet) = Sheet::plane(tree.lattice(), &tree.placement(), point, normal) else {
+            bail!("the plane misses the grid of {} samples", shape_text(&tree.lattice().sizes()));
+        };
+        draw(tree, &sheet, paint, style)
+    }
+}
+
+fn draw<const D: usize>(
+    tree: &impl Tree<D>,
+    sheet: &Sheet<D>,
+    paint: Paint,
+    style: &Style,
+) -> Result<Picture> {
+    style.check()?;
+    let eval = &|point| tree.eval(point);
+    Ok(match paint {
+        Paint::Values => sheet.values(style, eval),
+        Paint::Relief => sheet.relief(style, eval),
+        Paint::Cells => sheet.cells(style, tree),
+        Paint::Errors(source) => sheet.errors(style, &errors(source, tree.lattice(), eval)?),
+    })
+}
+
+/// The field minus its source at the sample nearest to a point.
+fn errors<const D: usize>(
+    source: &Volume,
+    lattice: Shape<D>,
+    eval: Function<D>,
+) -> Result<impl Fn([f32; D]) -> f32 + Sync> {
+    let own = lattice.sizes();
+    // A periodic axis may have its first sample over again at its end.
+    let fits = |(&size, own): (&usize, usize)| size == own || size + 1 == own;
+    if source.shape().len() != D || !source.shape().iter().zip(own).all(fits) {
+        let (theirs, ours) = (shape_text(source.shape()), shape_text(&own));
+        let cause =
+            format_args!("its shape is {theirs} and the field's {ours}; name the field's source");
+        return Err(source.named(Error::new(cause)));
+    }
+    Ok(move |point: [f32; D]| {
+        let (sample, mut value) = (point.map(f32::round), [f32::NAN]);
+        let along = sample.iter().zip(source.shape()).rev();
+        let index =
+            along.fold(0, |index, (&at, &size)| index * size as u64 + at as u64 % size as u64);
+        source.read(index, 1, &mut value).map_or(f32::NAN, |()| eval(sample) - value[0])
+    })
+}
