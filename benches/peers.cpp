@@ -73,7 +73,8 @@ struct Bench {
     double largest = 0, squares = 0;
     for (size_t i = 0; i < samples.size(); i++) {
       const double error = std::abs(static_cast<double>(decoded[i]) - samples[i]) / range;
-      largest = std::max(largest, error);
+      // `std::max` would drop a NaN.
+      if (std::isnan(error) || error > largest) largest = error;
       squares += error * error;
     }
     return {100 * largest, -10 * std::log10(squares / samples.size())};

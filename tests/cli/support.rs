@@ -77,10 +77,12 @@ pub fn number(report: &Value, key: &str) -> f64 {
     report[key].as_f64().unwrap_or_else(|| panic!("no {key} in {report}"))
 }
 
-/// The largest error and the PSNR.
+/// The largest error and the PSNR, where no sample is missing.
 pub fn errors(source: &[f32], decoded: &[f32]) -> (f64, f64) {
     assert_eq!(source.len(), decoded.len());
     let errors = source.iter().zip(decoded).map(|(&a, &b)| (f64::from(a) - f64::from(b)).abs());
+    // `max` would drop a NaN.
+    assert_eq!(errors.clone().position(f64::is_nan), None, "a sample is NaN");
     let rms = (errors.clone().map(|error| error * error).sum::<f64>() / source.len() as f64).sqrt();
     (errors.fold(0.0, f64::max), 20.0 * (range(source) / rms).log10())
 }

@@ -27,7 +27,7 @@ fn any_contour_at_any_level_is_near_its_circle() {
                 assert_eq!(lines.len(), components);
                 let points = lines.iter().flat_map(|line| &line.points);
                 let misses = points.map(|&point| (radius(point) - f64::from(value)).abs());
-                let worst = misses.fold(0.0, f64::max);
+                let worst = misses.max_by(f64::total_cmp).unwrap();
                 assert!(worst < tolerance, "{wavelet:?} level {level} at {value}: {worst}");
             }
         }

@@ -19,6 +19,7 @@ pub fn leaves<const D: usize>(tree: &impl Tree<D>) -> Vec<Cell<D>> {
     let (mut leaves, mut pending) = (Vec::new(), vec![(tree.root(), all)]);
     while let Some((node, above)) = pending.pop() {
         let own = tree.bounds(&node);
+        assert!(!own.low.is_nan() && !own.high.is_nan(), "{own:?}");
         let bounds = Interval { low: own.low.max(above.low), high: own.high.min(above.high) };
         if tree.is_leaf(&node) {
             let leaf = tree.cell(&node);

@@ -19,6 +19,7 @@ fn decode<const D: usize>(view: &Projected<D>) -> Vec<f32> {
 }
 
 fn largest_change(a: &[f32], b: &[f32]) -> f32 {
+    assert!(a.len() == b.len() && a.iter().chain(b).all(|value| value.is_finite()));
     a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max)
 }
 
