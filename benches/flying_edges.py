@@ -65,7 +65,7 @@ def main(build: Path, folder: Path, stored: Path) -> None:
         subprocess.check_output([build / "supercube", "build", source, *flags])
         samples, times = np.load(source), []
         for _ in range(REPEATS):
-            ours = subprocess.check_output([build / "examples/surface", stored, str(value), inside])
+            ours = subprocess.check_output([build / "surface", stored, str(value), inside])
             seconds, triangles, volume = map(float, ours.split())
             their_seconds, theirs = flying_edges(samples, value)
             times.append([seconds, their_seconds])
