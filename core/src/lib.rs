@@ -48,7 +48,7 @@ pub use grid::{
 };
 #[cfg(feature = "alloc")]
 pub use octree::GrowingStore;
-pub use octree::{FixedStore, Octree, OctreeError, Stencil, Store};
+pub use octree::{FixedStore, Octree, OctreeCursor, OctreeError, SliceStore, Stencil, Store};
 pub use source::{ReadFailed, Samples, Source};
 #[doc(hidden)]
 pub use tree::Sealed;

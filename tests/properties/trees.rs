@@ -38,7 +38,11 @@ pub fn files<const D: usize>(sizes: [usize; D], seed: u64) -> Vec<Vec<u8>> {
     octrees.chain(built).collect()
 }
 
-fn check<const D: usize, T: Tree<D>>(tree: &T, node: &T::Node, seen: &mut HashMap<[u32; D], u32>) {
+pub fn check<const D: usize, T: Tree<D>>(
+    tree: &T,
+    node: &T::Node,
+    seen: &mut HashMap<[u32; D], u32>,
+) {
     let (cell, bounds) = (tree.cell(node), tree.bounds(node));
     let sizes: [usize; D] = std::array::from_fn(|a| (cell.max()[a] - cell.min()[a]) as usize + 1);
     let values: Vec<_> = positions(sizes)

@@ -2,10 +2,11 @@
 //! predict from the levels before it.
 
 use super::codes::Coder;
-use super::file::{Buffers, FileWriter, Needs, brick_shifts, bricks_len};
+use super::file::{Buffers, FileWriter};
 use super::focus::{Focus, Tolerance};
 use super::lanes::Lanes;
 use super::measure::measure;
+use super::needs::{Needs, brick_shifts, bricks_len};
 use super::plan::{Layout, Planner};
 use super::quantizer::{Mode, Quantizer, round_down, round_up};
 use super::survey::{Survey, ends_repeat};
@@ -163,6 +164,10 @@ impl<'a, const D: usize> Encoder<'a, D> {
     }
 
     /// The length of the [`Buffers`]' scratch.
+    ///
+    /// Up to 65,536 samples, and on a microcontroller, it is at most 5,640, 6,224 or 10,848 for 1, 2
+    /// or 3 axes, and the output needs no working space. A larger build that gets only so much
+    /// writes the same file more slowly, on one thread.
     pub fn scratch_len(&self) -> usize {
         self.needs.scratch_len()
     }
@@ -175,7 +180,7 @@ impl<'a, const D: usize> Encoder<'a, D> {
 
     /// A length of the [`Buffers`]' output that is enough for any samples. A shorter one often is too.
     pub fn output_len(&self) -> usize {
-        let directory = Directory::reserved_len(&self.header.grid, 0);
+        let directory = Directory::reserved_len(&self.header.grid, 0, u64::MAX);
         self.needs.output_len(self.worst_len(32) + directory)
     }
 

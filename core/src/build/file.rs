@@ -1,16 +1,15 @@
 //! Puts a file together, section by section, in the caller's buffer.
 
-use core::ops::RangeInclusive;
-
 use super::BuildError;
-use super::lanes::{LaneSize, Lanes, lane_count};
+use super::lanes::Lanes;
+use super::needs::{layers, mask_shift, offset_windows, slabs};
 use crate::container::bytes::{PADDING, Writer, checksum};
 use crate::container::{Header, Section, Summary};
-use crate::field::offsets::{self, Directory, Offsets, Stored};
-use crate::field::{Field, block_scratch_len, bricks};
-use crate::grid::{Block, Placement, Shape, Windows};
+use crate::field::offsets::{self, Directory, Stored};
+use crate::field::{Field, bricks};
+use crate::grid::{Block, Interval, Placement, Windows};
 use crate::source::Source;
-use crate::work::{Workers, vectorized};
+use crate::work::vectorized;
 
 /// The memory that a build works in.
 #[derive(Debug)]
@@ -30,87 +29,6 @@ impl<'a> Buffers<'a> {
     #[must_use]
     pub fn with_words(self, words: &'a mut [u32]) -> Self {
         Self { words, ..self }
-    }
-}
-
-/// The sizes of bricks worth trying, as the power of two of their edge. The largest repeats under
-/// a tenth of its nodes.
-pub(super) const fn brick_shifts<const D: usize>() -> RangeInclusive<u32> {
-    match D {
-        1 => 5..=10,
-        2 => 3..=6,
-        _ => 3..=5,
-    }
-}
-
-/// The edge of the bricks that mark missing samples.
-const fn mask_shift<const D: usize>() -> u32 {
-    *brick_shifts::<D>().end() - 1
-}
-
-pub(super) fn offset_windows<const D: usize>(grid: &Shape<D>, level: u32) -> Windows<D> {
-    Windows::apart(grid.nodes(level), Offsets::<D>::GROUP_SHIFT)
-}
-
-/// The most bytes that a section of bricks takes with codes of a width.
-pub(super) fn bricks_len<const D: usize>(nodes: &Block<D>, shift: u32, width: u32) -> u64 {
-    let bricks = bricks::covering(nodes, shift);
-    let repeated = (0..D).map(|axis| u64::from(nodes.size[axis] + bricks.size[axis] - 1)).product();
-    let ends = (PADDING.len() + Section::CHECKSUM_LEN) as u64;
-    bricks.volume() * (bricks::ENTRY_LEN as u64 + 1) + bricks::payload_len(repeated, width) + ends
-}
-
-/// What the buffers of any build on a grid must hold beside the file.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Needs {
-    lane: LaneSize,
-    lanes: usize,
-    /// The header, and the mask if there is one, at their longest.
-    pub overhead: u64,
-}
-
-impl Needs {
-    pub fn of<const D: usize>(grid: &Shape<D>, has_missing: bool, workers: &dyn Workers) -> Self {
-        let windows = offset_windows(grid, 0);
-        let mut lane = LaneSize { floats: 0, bytes: offsets::staging_len(&windows.get(0)) };
-        // The planner codes single bricks of the largest size as offsets too.
-        let planned = Windows::single(grid.nodes(0), *brick_shifts::<D>().end()).get(0);
-        lane.floats = 2 * block_scratch_len(&windows.get(0)).max(block_scratch_len(&planned));
-        for shift in brick_shifts::<D>() {
-            let window = Windows::touching(grid.nodes(0), shift).get(0);
-            lane.floats = lane.floats.max(window.len());
-            lane.bytes = lane.bytes.max(bricks_len(&window, shift, 32) as usize);
-        }
-        let header = Header { sections: 2 * grid.root_level() as u16 + 2, ..Header::plain(*grid) };
-        let mask = if has_missing { bricks_len(&grid.nodes(0), mask_shift::<D>(), 1) } else { 0 };
-        Self {
-            lane,
-            lanes: lane_count(workers, windows.count()),
-            overhead: header.len() as u64 + mask,
-        }
-    }
-
-    pub fn scratch_len(&self) -> usize {
-        self.lane.floats * self.lanes
-    }
-
-    /// The output for a file of this many bytes.
-    pub fn output_len(&self, file: u64) -> usize {
-        usize::try_from(file).unwrap_or(usize::MAX).saturating_add(self.lane.bytes * self.lanes)
-    }
-
-    /// Takes the lanes' buffers, and returns the room for the file with them.
-    pub fn split<'a>(
-        &self,
-        output: &'a mut [u8],
-        floats: &'a mut [f32],
-        workers: &'a dyn Workers,
-    ) -> Result<(&'a mut [u8], Lanes<'a>), BuildError> {
-        let lanes = self.lanes.min(floats.len() / self.lane.floats);
-        let room =
-            output.len().checked_sub(lanes * self.lane.bytes).ok_or(BuildError::OutputFull)?;
-        let (file, bytes) = output.split_at_mut(room);
-        Ok((file, Lanes { workers, size: self.lane, floats, bytes }))
     }
 }
 
@@ -170,26 +88,38 @@ impl<'a, 'w, const D: usize> FileWriter<'a, 'w, D> {
         fill: &Fill<D>,
     ) -> Result<(), BuildError> {
         let nodes = self.header.grid.nodes(level);
-        let windows = Windows::touching(nodes, shift);
+        let (covering, is_float) = (bricks::covering(&nodes, shift), step == 0.0);
         let mut out = Writer::new(&mut self.bytes[self.len..]);
-        let mut entry_at = out.reserve(bricks::covering(&nodes, shift).len() * bricks::ENTRY_LEN);
-        self.lanes.run(
-            "storing values",
-            windows.count(),
-            &|job, codes, staged| {
-                let window = windows.get(job);
-                fill(&window, codes)?;
-                vectorized(
-                    #[inline(always)]
-                    || bricks::write_window(&window, codes, shift, step == 0.0, staged),
-                );
-                Ok(bricks::covering(&window, shift).len())
-            },
-            &mut |_, count, staged| {
-                bricks::append_window(staged, count, &mut entry_at, &mut out);
-                check(&out)
-            },
-        )?;
+        let mut entry_at = out.reserve(covering.len() * bricks::ENTRY_LEN);
+        if self.lanes.is_frugal() {
+            for (brick, done) in covering.iter().zip(1..) {
+                let brick = bricks::nodes_of(brick, shift, nodes.last());
+                let entry = write_in_layers(&brick, is_float, fill, self.lanes.floats, &mut out)?;
+                out.put_at(entry_at, &entry);
+                entry_at += bricks::ENTRY_LEN;
+                check(&out)?;
+                self.lanes.workers.progress("storing values", done, covering.volume());
+            }
+        } else {
+            let windows = Windows::touching(nodes, shift);
+            self.lanes.run(
+                "storing values",
+                windows.count(),
+                &|job, codes, staged| {
+                    let window = windows.get(job);
+                    fill(&window, codes)?;
+                    vectorized(
+                        #[inline(always)]
+                        || bricks::write_window(&window, codes, shift, is_float, staged),
+                    );
+                    Ok(bricks::covering(&window, shift).len())
+                },
+                &mut |_, count, staged| {
+                    bricks::append_window(staged, count, &mut entry_at, &mut out);
+                    check(&out)
+                },
+            )?;
+        }
         let len = seal(&mut out)?;
         self.push(Section {
             kind,
@@ -208,31 +138,79 @@ impl<'a, 'w, const D: usize> FileWriter<'a, 'w, D> {
         step: f32,
         fill: &Correct<D>,
     ) -> Result<Stored, BuildError> {
-        let grid = self.header.grid;
-        let windows = offset_windows(&grid, level);
+        self.add_sparse_offsets(level, step, u64::MAX, &|_| true, fill)
+    }
+
+    /// As [`FileWriter::add_offsets`], where at most so many `groups` have offsets, and only the
+    /// windows that `may_have` any need a look.
+    pub fn add_sparse_offsets(
+        &mut self,
+        level: u32,
+        step: f32,
+        groups: u64,
+        may_have: &(dyn Fn(&Block<D>) -> bool + Sync),
+        fill: &Correct<D>,
+    ) -> Result<Stored, BuildError> {
+        let (grid, is_float) = (self.header.grid, step == 0.0);
+        let windows = offset_windows(grid.nodes(level), self.lanes.is_frugal());
         let (before, after) = self.bytes.split_at_mut(self.len);
         let coarser = reopen(before, self.header, self.written)?;
         let mut out = Writer::new(after);
-        let mut directory = Directory::begin(&grid, level, &mut out);
+        let mut directory = Directory::begin(&grid, level, groups, &mut out);
         let mut total = Stored::default();
-        self.lanes.run(
-            "storing detail",
-            windows.count(),
-            &|job, codes, staged| {
-                let window = windows.get(job);
-                fill(&coarser, &window, codes)?;
-                Ok(vectorized(
-                    #[inline(always)]
-                    || offsets::write_window(&window, codes, step == 0.0, staged),
-                ))
-            },
-            &mut |_, stored: Stored, staged| {
-                total.offsets += stored.offsets;
-                total.tiles += stored.tiles;
-                directory.append(staged, &mut out);
-                if total.tiles == 0 { Ok(()) } else { check(&out) }
-            },
-        )?;
+        // A level with no offsets needs no room, not even for its directory.
+        let check =
+            |total: Stored, out: &Writer| if total.tiles == 0 { Ok(()) } else { check(out) };
+        if self.lanes.is_frugal() {
+            for job in 0..windows.count() {
+                let (group, start, mut tiles) = (windows.get(job), out.len, 0);
+                if may_have(&group) {
+                    let codes = &mut *self.lanes.floats;
+                    for slab in slabs(group, true) {
+                        fill(&coarser, &slab, &mut codes[group.index(slab.first) as usize..])?;
+                    }
+                    tiles = vectorized(
+                        #[inline(always)]
+                        || {
+                            offsets::write_group(
+                                &group,
+                                codes,
+                                group.first,
+                                is_float,
+                                &mut total,
+                                &mut out,
+                            )
+                        },
+                    );
+                    self.lanes.workers.progress("storing detail", job + 1, windows.count());
+                }
+                directory.add(tiles, start, &mut out);
+                check(total, &out)?;
+            }
+        } else {
+            self.lanes.run(
+                "storing detail",
+                windows.count(),
+                &|job, codes, staged| {
+                    let window = windows.get(job);
+                    if !may_have(&window) {
+                        offsets::write_empty_window(&window, staged);
+                        return Ok(Stored::default());
+                    }
+                    fill(&coarser, &window, codes)?;
+                    Ok(vectorized(
+                        #[inline(always)]
+                        || offsets::write_window(&window, codes, is_float, staged),
+                    ))
+                },
+                &mut |_, stored: Stored, staged| {
+                    total.offsets += stored.offsets;
+                    total.tiles += stored.tiles;
+                    directory.append(staged, &mut out);
+                    check(total, &out)
+                },
+            )?;
+        }
         directory.finish(&mut out);
         let len = if out.len == 0 { 0 } else { seal(&mut out)? };
         self.push(Section {
@@ -268,6 +246,31 @@ impl<'a, 'w, const D: usize> FileWriter<'a, 'w, D> {
         self.header.seal(self.bytes);
         self.len
     }
+}
+
+/// Writes the codes of a brick that the scratch may not hold at once, and returns its entry.
+fn write_in_layers<const D: usize>(
+    brick: &Block<D>,
+    is_float: bool,
+    fill: &Fill<D>,
+    codes: &mut [f32],
+    out: &mut Writer,
+) -> Result<[u8; bricks::ENTRY_LEN], BuildError> {
+    let mut range = Interval::around([]);
+    for layer in layers(*brick, 0).filter(|_| !is_float) {
+        fill(&layer, codes)?;
+        range = range.union(bricks::range(&layer, codes, &layer));
+    }
+    let coding = bricks::Coding::new(range, is_float);
+    let entry = coding.entry(out.len);
+    for layer in layers(*brick, 0).filter(|_| coding.width > 0) {
+        // The only layer is still there.
+        if is_float || layer != *brick {
+            fill(&layer, codes)?;
+        }
+        coding.write(&layer, codes, &layer, out);
+    }
+    Ok(entry)
 }
 
 /// The field in the first sections of a file that is being written.

@@ -3,7 +3,8 @@
 use alloc::vec::Vec;
 
 use super::BuildError;
-use super::file::{FileWriter, Fill, Needs, bricks_len};
+use super::file::{FileWriter, Fill};
+use super::needs::{Needs, bricks_len};
 use crate::container::{Header, Section, Summary};
 use crate::grid::Placement;
 use crate::work::{Workers, zeros};

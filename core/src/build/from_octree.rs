@@ -1,42 +1,83 @@
-//! Writing an octree as it is, with no value rounded.
-
-use core::array;
+//! Between an octree and a file: writing it as it is, with no value rounded, and loading it.
 
 use super::BuildError;
-use super::file::{Buffers, FileWriter, Needs, brick_shifts, bricks_len};
+use super::file::{Buffers, FileWriter};
 use super::measure::measure;
-
+use super::needs::{Needs, brick_shifts, bricks_len, is_small, mask_len};
 use super::survey::Survey;
 use crate::container::{Header, Summary};
-use crate::field::offsets::Directory;
+use crate::field::Field;
+use crate::field::offsets::{Directory, Offsets};
 use crate::field::tile::RECORD_LEN;
-use crate::grid::{Block, Corners, Placement};
-use crate::octree::{Neighbourhood, Octree, Owner, Stencil, Store, key_of};
+use crate::grid::MAX_LEVEL;
+use crate::octree::{Octree, OctreeError, Stencil, Store};
 use crate::source::Source;
 use crate::work::Workers;
 
+/// Up to so many bytes, the output always has room for a mask of missing samples.
+const SMALL_MASK: u64 = 1 << 16;
+/// What a few roundings leave of a coefficient that is zero, as a share of the values around it.
+const NOISE: f32 = 4.0 * f32::EPSILON;
+
+/// What each level of an octree has.
+#[derive(Clone, Copy, Default)]
+struct Count {
+    /// Each supercube lies in one tile of a file, so there are no more tiles or groups than these.
+    supercubes: u64,
+    vertices: u64,
+}
+
 impl<const D: usize, S: Store> Octree<D, S> {
-    /// The length of the [`Buffers`]' scratch for [`Octree::write`].
-    pub fn scratch_len(&self, workers: &dyn Workers) -> usize {
-        Needs::of(&self.shape, true, workers).scratch_len()
+    /// The function of a field as interpolating wavelets, to rounding, with its placement. It costs
+    /// what the field's tree holds, and refuses missing samples and periodic axes.
+    pub fn from_field(field: &Field<D>, stencil: Stencil, store: S) -> Result<Self, OctreeError> {
+        if field.has_missing() {
+            return Err(OctreeError::Missing);
+        } else if (0..D).any(|axis| field.period(axis).is_some()) {
+            return Err(OctreeError::Periodic);
+        }
+        // In a file of exact integers, even the last bit of a value is the source's.
+        let is_exact = field.header.snapped || field.base.level == 0 && field.max_error() == 0.0;
+        Self::from_tree(field, if is_exact { 0.0 } else { NOISE }, stencil, store)
     }
 
-    /// A length of the [`Buffers`]' output that is enough for [`Octree::write`].
+    fn needs(&self, workers: &dyn Workers) -> Needs {
+        let has_mask = self.is_filled || mask_len(&self.shape) <= SMALL_MASK;
+        let count = if self.is_filled { self.shape.sample_count() } else { self.vertices() };
+        Needs::new(&self.shape, has_mask, is_small(count), false, workers)
+    }
+
+    /// The length of the [`Buffers`]' scratch for [`Octree::write`].
+    pub fn scratch_len(&self, workers: &dyn Workers) -> usize {
+        self.needs(workers).scratch_len()
+    }
+
+    /// A length of the [`Buffers`]' output that is enough for [`Octree::write`]. It follows what the
+    /// octree holds, and adds a bit for about 2,000 samples.
+    ///
+    /// A source with missing samples may take [`Octree::mask_len`] more. That is counted in already
+    /// if it is at most 64 KiB, or if the octree was [filled](Octree::fill) from a selection.
     pub fn output_len(&self, workers: &dyn Workers) -> usize {
-        let (needs, base_level) =
-            (Needs::of(&self.shape, true, workers), self.finest_whole_level());
+        let (needs, counts) = (self.needs(workers), self.counts());
+        let base_level = self.finest_whole_level(&counts);
         let base = bricks_len(&self.shape.nodes(base_level), *brick_shifts::<D>().end(), 32);
-        let directories: u64 =
-            (0..base_level).map(|level| Directory::reserved_len(&self.shape, level) + 12).sum();
-        // At the last node, one supercube's vertices may fall into several tiles.
-        let tiles = (self.supercubes() * Corners::<D>::COUNT * RECORD_LEN) as u64;
-        needs.output_len(needs.overhead + base + directories + tiles + 4 * self.vertices())
+        let offsets = counts.iter().zip(0..base_level).map(|(count, level)| {
+            let directory = Directory::reserved_len(&self.shape, level, count.supercubes);
+            let len = directory + count.supercubes * RECORD_LEN as u64 + 4 * count.vertices + 12;
+            if count.vertices == 0 { 0 } else { len }
+        });
+        needs.output_len(needs.overhead + base + offsets.sum::<u64>())
+    }
+
+    /// The most bytes that a source's missing samples add to the file.
+    pub fn mask_len(&self) -> usize {
+        mask_len(&self.shape).try_into().unwrap_or(usize::MAX)
     }
 
     /// Writes the octree as a `.scube` file at the start of the output, and returns its length.
     ///
     /// A source gives the file its placement and its missing samples, and the error against it is
-    /// measured. Without one, the error in the file is infinite.
+    /// measured. Without one, the file has the octree's placement and an infinite error.
     pub fn write(
         &self,
         source: Option<&Source<D>>,
@@ -49,9 +90,10 @@ impl<const D: usize, S: Store> Octree<D, S> {
         let survey = source.map(|source| Survey::of(source, workers)).transpose()?;
         let masked = source.filter(|_| survey.is_some_and(|survey| survey.has_missing));
         let mut summary = self.summary()?;
-        let (grid, base_level) = (self.shape, self.finest_whole_level());
+        let (grid, counts) = (self.shape, self.counts());
+        let base_level = self.finest_whole_level(&counts);
         let (bytes, mut lanes) =
-            Needs::of(&grid, true, workers).split(buffers.output, buffers.scratch, workers)?;
+            self.needs(workers).split(buffers.output, buffers.scratch, workers)?;
         let sections = u16::from(masked.is_some()) + 1 + base_level as u16;
         let header =
             Header { radial: self.stencil == Stencil::Radial, sections, ..Header::plain(grid) };
@@ -59,12 +101,16 @@ impl<const D: usize, S: Store> Octree<D, S> {
         masked.map(|source| file.add_mask(source)).transpose()?;
         file.add_base(base_level, *brick_shifts::<D>().end(), 0.0, &|window, values| {
             for (value, node) in values.iter_mut().zip(window.iter()) {
-                *value = self.value(Owner::of(&grid, base_level, node)).unwrap_or(0.0);
+                *value = self.node(base_level, node);
             }
             Ok(())
         })?;
         for level in (0..base_level).rev() {
-            file.add_offsets(level, 0.0, &|_, window, offsets| {
+            let groups = counts[level as usize].supercubes;
+            let may_have = |window: &_| {
+                groups > 0 && self.may_have_vertices(level, window, Offsets::<D>::GROUP_SHIFT)
+            };
+            file.add_sparse_offsets(level, 0.0, groups, &may_have, &|_, window, offsets| {
                 self.offsets(level, window, &mut offsets[..window.len()]);
                 Ok(())
             })?;
@@ -74,23 +120,13 @@ impl<const D: usize, S: Store> Octree<D, S> {
             (summary.min, summary.max) = (survey.min, survey.max);
             (summary.rms_error, summary.focus_error) = (errors.rms, errors.focus);
         }
-        Ok(file.finish(&summary, &source.map_or(Placement::IDENTITY, |source| source.placement)))
+        Ok(file.finish(&summary, &source.map_or(self.placement, |source| source.placement)))
     }
 
     /// The counts, and the range of the vertices' values.
     fn summary(&self) -> Result<Summary, BuildError> {
-        let root_level = self.shape.root_level();
-        let corners = self
-            .shape
-            .nodes(root_level)
-            .iter()
-            .filter_map(|node| self.value(Owner::of(&self.shape, root_level, node)));
-        let others = (0..self.supercubes()).flat_map(|cube| {
-            self.vertices_of(cube)
-                .map(move |vertex| self.store.slots()[cube * S::SLOTS + vertex.slot()].value)
-        });
         let (mut min, mut max) = (f32::INFINITY, f32::NEG_INFINITY);
-        for value in corners.chain(others) {
+        for value in self.values() {
             // A prediction sums up to 26 values.
             if !(value * 32.0).is_finite() {
                 return Err(BuildError::Overflow);
@@ -110,41 +146,23 @@ impl<const D: usize, S: Store> Octree<D, S> {
         })
     }
 
-    /// The finest level whose nodes are all vertices.
-    fn finest_whole_level(&self) -> u32 {
-        let is_whole = |level: u32| {
-            let cubes =
-                (0..self.supercubes()).filter(|&cube| self.store.marks()[cube].key.level == level);
-            let present: u64 = cubes.map(|cube| self.vertices_of(cube).count() as u64).sum();
-            present == self.shape.nodes(level).volume() - self.shape.nodes(level + 1).volume()
-        };
-        (0..self.shape.root_level())
-            .rev()
-            .find(|&level| !is_whole(level))
-            .map_or(0, |level| level + 1)
+    fn counts(&self) -> [Count; MAX_LEVEL as usize] {
+        let mut counts = [Count::default(); MAX_LEVEL as usize];
+        for (key, record) in self.supercubes.iter() {
+            let count = &mut counts[key.level as usize];
+            count.supercubes += 1;
+            count.vertices += u64::from(record.vertices().count_ones());
+        }
+        counts
     }
 
-    /// What the vertices in a window differ from their predictions.
-    fn offsets(&self, level: u32, window: &Block<D>, offsets: &mut [f32]) {
-        offsets.fill(0.0);
-        let last = self.shape.last_node(level);
-        // The octree may number the last node one higher.
-        let reach = array::from_fn(|axis| {
-            window.last()[axis] + u32::from(window.last()[axis] == last[axis])
-        });
-        for at in Block::between(window.first, reach).cubes(2).iter() {
-            let key = key_of(level, at);
-            let Some(cube) = self.store.find(key) else { continue };
-            let around = Neighbourhood::with_values(self, key);
-            let value = |node| around.value(&self.store, node);
-            for vertex in self.vertices_of(cube) {
-                let node = array::from_fn(|axis| vertex.at[axis].min(last[axis]));
-                if window.contains(node) {
-                    let predicted =
-                        vertex.predict(&self.shape, self.stencil == Stencil::Radial, value);
-                    offsets[window.index(node) as usize] = value(vertex.at) - predicted;
-                }
-            }
-        }
+    /// The finest level whose nodes are all vertices.
+    fn finest_whole_level(&self, counts: &[Count]) -> u32 {
+        let new_nodes =
+            |level| self.shape.nodes(level).volume() - self.shape.nodes(level + 1).volume();
+        (0..self.shape.root_level())
+            .rev()
+            .find(|&level| counts[level as usize].vertices != new_nodes(level))
+            .map_or(0, |level| level + 1)
     }
 }

@@ -37,6 +37,11 @@ type Work<'a, T> = dyn Fn(u64, &mut [f32], &mut Writer) -> Result<T, BuildError>
 type Take<'a, T> = dyn FnMut(u64, T, &[u8]) -> Result<(), BuildError> + 'a;
 
 impl Lanes<'_> {
+    /// Whether there is one lane, which stages no bytes.
+    pub fn is_frugal(&self) -> bool {
+        self.size.bytes == 0
+    }
+
     /// Calls `work` for each of `count` jobs, and then `take`, in order, with the job's result
     /// and the bytes that it staged.
     pub fn run<T: Send>(
@@ -46,12 +51,12 @@ impl Lanes<'_> {
         work: &Work<T>,
         take: &mut Take<T>,
     ) -> Result<(), BuildError> {
-        let buffers = self.floats.chunks_exact_mut(self.size.floats);
-        let buffers = buffers.zip(self.bytes.chunks_exact_mut(self.size.bytes));
-        let mut lanes: heapless::Vec<Lane<T>, MAX_LANES> = buffers
-            .take(MAX_LANES)
-            .map(|(floats, bytes)| Lane { floats, staged: Writer::new(bytes), result: None })
-            .collect();
+        let (mut lanes, mut bytes) = (heapless::Vec::<Lane<T>, MAX_LANES>::new(), &mut *self.bytes);
+        let most = if self.size.bytes == 0 { 1 } else { MAX_LANES };
+        for floats in self.floats.chunks_exact_mut(self.size.floats).take(most) {
+            let Some(staged) = bytes.split_off_mut(..self.size.bytes) else { break };
+            _ = lanes.push(Lane { floats, staged: Writer::new(staged), result: None });
+        }
         if lanes.is_empty() {
             return Err(BuildError::ScratchTooSmall);
         }

@@ -2,8 +2,9 @@
 
 use super::BuildError;
 use super::deviations::{Deviations, largest_difference};
-use super::file::{FileWriter, offset_windows, reopen};
+use super::file::{FileWriter, reopen};
 use super::focus::Tolerance;
+use super::needs::{offset_windows, slabs};
 use super::quantizer::round_up;
 use crate::container::Section;
 use crate::grid::{Block, MAX_LEVEL};
@@ -34,27 +35,34 @@ pub(super) fn measure<const D: usize>(
     };
     let stages = (0..file.written).filter(adds_values);
     let last_stage = stages.clone().next_back().unwrap_or(0);
-    let windows = offset_windows(&source.shape, 0);
+    let is_frugal = file.lanes.is_frugal();
+    let windows = offset_windows(source.shape.nodes(0), is_frugal);
     let (mut total, mut focus, mut by_section) =
         (Deviations::default(), 0f64, [0f32; MAX_SECTIONS]);
     file.lanes.run(
         "checking",
         windows.count(),
         &|job, scratch, _| {
-            let window = windows.get(job);
-            let (samples, scratch) = scratch.split_at_mut(window.len());
-            let (values, scratch) = scratch.split_at_mut(window.len());
-            source.read_block(&source.shape, 0, &window, samples)?;
-            let mut by_section = [0.0; MAX_SECTIONS];
-            for stage in stages.clone().filter(|&stage| prefixes || stage == last_stage) {
-                reopen(bytes, header, stage + 1)?.decode_values(&window, values, scratch);
-                if stage != last_stage {
-                    by_section[usize::from(stage)] = largest_difference(samples, values);
+            let (mut all, mut near, mut by_section) =
+                (Deviations::default(), 0f64, [0f32; MAX_SECTIONS]);
+            for slab in slabs(windows.get(job), is_frugal) {
+                let (samples, scratch) = scratch.split_at_mut(slab.len());
+                let (values, scratch) = scratch.split_at_mut(slab.len());
+                source.read_block(&source.shape, 0, &slab, samples)?;
+                for stage in stages.clone().filter(|&stage| prefixes || stage == last_stage) {
+                    reopen(bytes, header, stage + 1)?.decode_values(&slab, values, scratch);
+                    if stage != last_stage {
+                        let largest = &mut by_section[usize::from(stage)];
+                        *largest = largest.max(largest_difference(samples, values));
+                    }
                 }
+                let own = Deviations::of(samples, values);
+                all = all.merge(own);
+                near = near.max(
+                    tolerance
+                        .map_or(own.largest, |near| largest_near(near, &slab, samples, values)),
+                );
             }
-            let all = Deviations::of(samples, values);
-            let near =
-                tolerance.map_or(all.largest, |near| largest_near(near, &window, samples, values));
             Ok((all, near, by_section))
         },
         &mut |_, (all, near, largest): (Deviations, f64, [f32; MAX_SECTIONS]), _| {

@@ -11,6 +11,7 @@ mod from_level;
 mod from_octree;
 mod lanes;
 mod measure;
+mod needs;
 mod plan;
 mod quantizer;
 mod search;

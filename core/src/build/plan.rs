@@ -3,14 +3,13 @@
 use super::BuildError;
 use super::codes::Coder;
 use super::encoder::Prefer;
-use super::file::brick_shifts;
 use super::lanes::Lanes;
+use super::needs::{brick_shifts, layers, slabs};
 use super::quantizer::{Mode, Quantizer};
 use crate::container::bytes::Writer;
 use crate::field::offsets::{self, Offsets};
 use crate::field::{block_scratch_len, bricks, refine_block};
-use crate::grid::round;
-use crate::grid::{Block, MAX_LEVEL, Shape, Windows};
+use crate::grid::{Block, Interval, MAX_LEVEL, Shape, Windows, round};
 use crate::work::vectorized;
 
 /// The blocks of each level that an estimate looks at.
@@ -24,6 +23,8 @@ const HEADER_BYTES: f64 = 300.0;
 /// Below this, a file is too small for its download or its queries to need help.
 const SMALL_BYTES: f64 = 700.0;
 const MAX_SHIFTS: usize = 6;
+/// The smallest bricks in one of the largest.
+const MAX_BRICKS: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Layout {
@@ -122,11 +123,17 @@ impl<const D: usize> Planner<'_, D> {
             let (start, end) = (job * blocks.count() / count, (job + 1) * blocks.count() / count);
             blocks.get(start + (job.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 24) % (end - start))
         };
-        let (mut total, mut seen) = (Estimate::default(), 0.0);
+        let (mut total, mut seen, is_frugal) = (Estimate::default(), 0.0, lanes.is_frugal());
         lanes.run(
             "planning",
             count,
-            &|job, scratch, _| self.estimate_block(level, &block(job), scratch),
+            &|job, scratch, _| {
+                let base = self.base_bytes(level, &block(job), scratch)?;
+                Ok(Estimate {
+                    base,
+                    offsets: self.offset_bytes(level, &block(job), is_frugal, scratch)?,
+                })
+            },
             &mut |job, estimate: Estimate, _| {
                 total.base.iter_mut().zip(estimate.base).for_each(|(total, own)| *total += own);
                 total.offsets += estimate.offsets;
@@ -148,57 +155,84 @@ impl<const D: usize> Planner<'_, D> {
         *brick_shifts::<D>().end()
     }
 
-    fn estimate_block(
+    /// The bytes of a block as a base, for each size of bricks.
+    fn base_bytes(
         &self,
         level: u32,
         block: &Block<D>,
         scratch: &mut [f32],
-    ) -> Result<Estimate, BuildError> {
-        let Coder { grid, quantizer, .. } = self.coder;
-        let mut estimate = Estimate::default();
+    ) -> Result<[f64; MAX_SHIFTS], BuildError> {
+        let quantizer = self.coder.quantizer;
         let base =
             Coder { quantizer: if level == 0 { self.base_alone } else { quantizer }, ..self.coder };
-        base.base(level, quantizer.step(level), block, scratch)?;
-        vectorized(
-            #[inline(always)]
-            || {
-                for (bytes, shift) in estimate.base.iter_mut().zip(brick_shifts::<D>()) {
-                    for brick in bricks::covering(block, shift).iter() {
-                        let nodes = bricks::nodes_of(brick, shift, block.last());
-                        let payload = bricks::payload_len(
-                            nodes.volume(),
-                            bricks::extent(block, scratch, &nodes).1,
-                        );
-                        *bytes += (bricks::ENTRY_LEN as u64 + payload) as f64;
+        // A larger brick's range is the union of those of the smallest ones in it.
+        let least = *brick_shifts::<D>().start();
+        let (smallest, mut ranges) =
+            (bricks::covering(block, least), [Interval::around([]); MAX_BRICKS]);
+        for layer in layers(*block, 1) {
+            base.base(level, quantizer.step(level), &layer, scratch)?;
+            vectorized(
+                #[inline(always)]
+                || {
+                    for brick in bricks::covering(&layer, least).iter() {
+                        let nodes = bricks::nodes_of(brick, least, block.last());
+                        ranges[smallest.index(brick) as usize] =
+                            bricks::range(&layer, scratch, &nodes);
                     }
-                }
-            },
-        );
+                },
+            );
+        }
+        let mut bytes = [0.0; MAX_SHIFTS];
+        for (bytes, shift) in bytes.iter_mut().zip(brick_shifts::<D>()) {
+            for brick in bricks::covering(block, shift).iter() {
+                let parts = Block::of_cube(brick, shift - least).intersect(&smallest).iter();
+                let range = parts.fold(Interval::around([]), |all, part| {
+                    all.union(ranges[smallest.index(part) as usize])
+                });
+                let nodes = bricks::nodes_of(brick, shift, block.last()).volume();
+                let payload = bricks::payload_len(nodes, bricks::Coding::new(range, false).width);
+                *bytes += (bricks::ENTRY_LEN as u64 + payload) as f64;
+            }
+        }
+        Ok(bytes)
+    }
+
+    /// The bytes of a block as offsets.
+    fn offset_bytes(
+        &self,
+        level: u32,
+        block: &Block<D>,
+        is_frugal: bool,
+        scratch: &mut [f32],
+    ) -> Result<f64, BuildError> {
+        let Coder { grid, quantizer, .. } = self.coder;
         if level == grid.root_level() {
-            return Ok(estimate);
+            return Ok(0.0);
         }
         // The upper faces belong to the next block's tiles.
         let size = block.size.map(|size| size.min(1 << Self::block_shift()));
-        let nodes = Block { first: block.first, size };
-        let (coarse, scratch) = scratch.split_at_mut(block_scratch_len(&nodes) / 2);
-        let (predicted, scratch) = scratch.split_at_mut(coarse.len());
-        let step = quantizer.step(level + 1);
-        self.coder.base(level + 1, step, &nodes.enclosing(1), coarse)?;
-        coarse[..nodes.enclosing(1).len()].iter_mut().for_each(|code| *code *= step);
-        refine_block(&grid, level, &nodes, coarse, predicted);
-        if quantizer.mode == Mode::Lossless {
-            predicted[..nodes.len()].iter_mut().for_each(|quanta| *quanta = round(*quanta));
+        let (block, mut bodies, mut tiles) = (Block { first: block.first, size }, 0, 0);
+        let groups = |nodes: &Block<D>| nodes.cubes(Offsets::<D>::GROUP_SHIFT).volume();
+        for nodes in slabs(block, is_frugal) {
+            let (coarse, scratch) = scratch.split_at_mut(block_scratch_len(&nodes) / 2);
+            let (predicted, scratch) = scratch.split_at_mut(coarse.len());
+            let step = quantizer.step(level + 1);
+            self.coder.base(level + 1, step, &nodes.enclosing(1), coarse)?;
+            coarse[..nodes.enclosing(1).len()].iter_mut().for_each(|code| *code *= step);
+            refine_block(&grid, level, &nodes, coarse, predicted);
+            if quantizer.mode == Mode::Lossless {
+                predicted[..nodes.len()].iter_mut().for_each(|quanta| *quanta = round(*quanta));
+            }
+            self.coder.offsets(level, &nodes, predicted, coarse, scratch)?;
+            let mut counter = Writer::new(&mut []);
+            let stored = vectorized(
+                #[inline(always)]
+                || offsets::write_window(&nodes, coarse, false, &mut counter),
+            );
+            bodies += counter.len as u64 - groups(&nodes) * offsets::ENTRY_LEN as u64;
+            tiles += stored.tiles;
         }
-        self.coder.offsets(level, &nodes, predicted, coarse, scratch)?;
-        let mut counter = Writer::new(&mut []);
-        let stored = vectorized(
-            #[inline(always)]
-            || offsets::write_window(&nodes, coarse, false, &mut counter),
-        );
-        let groups = nodes.cubes(Offsets::<D>::GROUP_SHIFT).volume();
-        let empty_groups = groups.saturating_sub(stored.tiles);
-        estimate.offsets = (counter.len as u64 - empty_groups * offsets::ENTRY_LEN as u64) as f64;
-        Ok(estimate)
+        Ok((bodies + groups(&block).min(tiles) * offsets::ENTRY_LEN as u64) as f64)
     }
 }
 

@@ -8,7 +8,7 @@ use core::array;
 use super::tile::holds_floats;
 use crate::container::bytes::{Writer, bits_at, low_bits, u64_at, width_of};
 use crate::container::{Error, Section};
-use crate::grid::{Block, Corners, Shape, each_axis};
+use crate::grid::{Block, Corners, Interval, Shape, each_axis};
 
 pub(crate) const ENTRY_LEN: usize = 8;
 /// With no more cells than `2^MAX_VOLUME_BITS`, bit positions in a brick fit 32 bits.
@@ -214,13 +214,13 @@ impl<'a, const D: usize> Bricks<'a, D> {
     }
 }
 
-/// The lowest code of a brick and the width of the others above it.
+/// The range of the codes of a brick in a window.
 #[inline(always)]
-pub(crate) fn extent<const D: usize>(
+pub(crate) fn range<const D: usize>(
     window: &Block<D>,
     codes: &[f32],
     brick: &Block<D>,
-) -> (i32, u32) {
+) -> Interval {
     let (mut low, mut high) = (f32::INFINITY, f32::NEG_INFINITY);
     for row in brick.rows() {
         for &code in &codes[window.index(row) as usize..][..brick.size[0] as usize] {
@@ -228,7 +228,46 @@ pub(crate) fn extent<const D: usize>(
             high = if code > high { code } else { high };
         }
     }
-    (low as i32, width_of((high - low) as u32))
+    Interval { low, high }
+}
+
+/// A brick's lowest code, and the width of the others above it.
+#[derive(Clone, Copy)]
+pub(crate) struct Coding {
+    lowest: i32,
+    pub width: u32,
+    float: bool,
+}
+
+impl Coding {
+    /// For whole codes in a range, or for any that are stored as floats.
+    #[inline(always)]
+    pub fn new(Interval { low, high }: Interval, float: bool) -> Self {
+        let (lowest, width) =
+            if float { (0, FLOAT_WIDTH) } else { (low as i32, width_of((high - low) as u32)) };
+        Self { lowest, width, float }
+    }
+
+    /// The entry of a brick whose codes start at a place.
+    #[inline(always)]
+    pub fn entry(self, start: usize) -> [u8; ENTRY_LEN] {
+        (start as u64 | u64::from((self.lowest << 6) as u32 | self.width) << 32).to_le_bytes()
+    }
+
+    /// Writes the codes of some nodes in a window, up to a whole byte.
+    #[inline(always)]
+    pub fn write<const D: usize>(
+        self,
+        window: &Block<D>,
+        codes: &[f32],
+        nodes: &Block<D>,
+        out: &mut Writer,
+    ) {
+        let Self { lowest, width, float } = self;
+        let row = |row| &codes[window.index(row) as usize..][..nodes.size[0] as usize];
+        let code = |&v: &f32| if float { v.to_bits() } else { (v - lowest as f32) as u32 };
+        out.put_codes(nodes.rows().flat_map(row).map(|value| (code(value), width)));
+    }
 }
 
 /// The bytes of a brick's codes.
@@ -251,13 +290,11 @@ pub(crate) fn write_window<const D: usize>(
     let payloads = out.len;
     for (index, brick) in bricks.iter().enumerate() {
         let nodes = nodes_of(brick, shift, window.last());
-        let (lowest, width) = if float { (0, FLOAT_WIDTH) } else { extent(window, codes, &nodes) };
-        let entry = (out.len - payloads) as u64 | u64::from((lowest << 6) as u32 | width) << 32;
-        out.put_at(entries + index * ENTRY_LEN, &entry.to_le_bytes());
-        if width > 0 {
-            let row = |row| &codes[window.index(row) as usize..][..nodes.size[0] as usize];
-            let code = |&v: &f32| if float { v.to_bits() } else { (v - lowest as f32) as u32 };
-            out.put_codes(nodes.rows().flat_map(row).map(|value| (code(value), width)));
+        let range = if float { Interval::around([]) } else { range(window, codes, &nodes) };
+        let coding = Coding::new(range, float);
+        out.put_at(entries + index * ENTRY_LEN, &coding.entry(out.len - payloads));
+        if coding.width > 0 {
+            coding.write(window, codes, &nodes, out);
         }
     }
 }

@@ -187,30 +187,50 @@ pub(crate) fn write_window<const D: usize>(
     float: bool,
     out: &mut Writer,
 ) -> Stored {
-    let shift = Tile::<D>::SHIFT;
-    let mut stored = Stored::default();
-    for group in window.cubes(Offsets::<D>::GROUP_SHIFT).iter() {
-        let tiles = Block::of_cube(group, shift);
-        let mut present = 0u64;
-        for tile in tiles.intersect(&window.cubes(shift)).iter() {
-            present |= u64::from(has_offset(window, offsets, tile)) << tiles.index(tile);
-        }
-        out.put(&present.to_le_bytes());
-        let len_at = out.reserve(4);
-        let start = out.reserve(present.count_ones() as usize * RECORD_LEN);
-        let mut record_at = start;
-        for number in (0..64).filter(|number| present >> number & 1 == 1) {
-            let slots = gather(window, offsets, tiles.node(number));
-            out.put_at(record_at + 8, &((out.len - start) as u16).to_le_bytes());
-            let record = Tile::<D>::write(&slots, float, out);
-            out.put_at(record_at, &record.to_le_bytes());
-            record_at += RECORD_LEN;
-            stored.offsets += slots.iter().filter(|&&offset| offset != 0.0).count() as u64;
-            stored.tiles += 1;
-        }
-        out.put_at(len_at, &((out.len - start) as u32).to_le_bytes());
+    let (shift, mut stored) = (Offsets::<D>::GROUP_SHIFT, Stored::default());
+    for group in window.cubes(shift).iter() {
+        let entry_at = out.reserve(ENTRY_LEN);
+        let tiles =
+            write_group(window, offsets, group.map(|at| at << shift), float, &mut stored, out);
+        out.put_at(entry_at, &tiles.to_le_bytes());
+        out.put_at(entry_at + 8, &((out.len - entry_at - ENTRY_LEN) as u32).to_le_bytes());
     }
     stored
+}
+
+/// What [`write_window`] writes for a window with no offset.
+pub(crate) fn write_empty_window<const D: usize>(window: &Block<D>, out: &mut Writer) {
+    window.cubes(Offsets::<D>::GROUP_SHIFT).iter().for_each(|_| out.put(&[0; ENTRY_LEN]));
+}
+
+/// Writes the body of the group that begins at a node of a window, and returns its tile bits.
+#[inline(always)]
+pub(crate) fn write_group<const D: usize>(
+    window: &Block<D>,
+    offsets: &[f32],
+    first: [u32; D],
+    float: bool,
+    stored: &mut Stored,
+    out: &mut Writer,
+) -> u64 {
+    let shift = Tile::<D>::SHIFT;
+    let tiles = Block::of_cube(first.map(|at| at >> Offsets::<D>::GROUP_SHIFT), shift);
+    let mut present = 0u64;
+    for tile in tiles.intersect(&window.cubes(shift)).iter() {
+        present |= u64::from(has_offset(window, offsets, tile)) << tiles.index(tile);
+    }
+    let start = out.reserve(present.count_ones() as usize * RECORD_LEN);
+    let mut record_at = start;
+    for number in (0..64).filter(|number| present >> number & 1 == 1) {
+        let slots = gather(window, offsets, tiles.node(number));
+        out.put_at(record_at + 8, &((out.len - start) as u16).to_le_bytes());
+        let record = Tile::<D>::write(&slots, float, out);
+        out.put_at(record_at, &record.to_le_bytes());
+        record_at += RECORD_LEN;
+        stored.offsets += slots.iter().filter(|&&offset| offset != 0.0).count() as u64;
+        stored.tiles += 1;
+    }
+    present
 }
 
 #[inline(always)]
@@ -253,18 +273,19 @@ pub(crate) struct Directory {
 }
 
 impl Directory {
-    /// Leaves room for an entry for every group.
-    pub fn begin<const D: usize>(grid: &Shape<D>, level: u32, out: &mut Writer) -> Self {
+    /// Leaves room for an entry for every group, or for the `most` that can be present.
+    pub fn begin<const D: usize>(grid: &Shape<D>, level: u32, most: u64, out: &mut Writer) -> Self {
         let groups = groups_of(grid, level);
         out.reserve(words_len(&groups) as usize);
-        let entries_at = out.reserve(groups.len().saturating_mul(ENTRY_LEN));
+        let entries_at =
+            out.reserve((groups.volume().min(most) as usize).saturating_mul(ENTRY_LEN));
         Self { groups: 0, present: 0, entries_at, bodies_at: out.len }
     }
 
     /// The most bytes that the directory of a level takes while it is written.
-    pub fn reserved_len<const D: usize>(grid: &Shape<D>, level: u32) -> u64 {
+    pub fn reserved_len<const D: usize>(grid: &Shape<D>, level: u32, most: u64) -> u64 {
         let groups = groups_of(grid, level);
-        words_len(&groups) + groups.volume() * ENTRY_LEN as u64
+        words_len(&groups) + groups.volume().min(most) * ENTRY_LEN as u64
     }
 
     /// Adds what [`write_window`] wrote.
@@ -272,18 +293,23 @@ impl Directory {
         while let Some((entry, rest)) = staged.split_first_chunk::<ENTRY_LEN>() {
             let body;
             (body, staged) = rest.split_at(u32_at(entry, 8) as usize);
-            let (word_at, bit) = (self.groups / 32 * WORD_LEN, self.groups % 32);
-            let word =
-                if bit == 0 { u64::from(self.present) << 32 } else { u64_at(out.bytes, word_at) };
-            out.put_at(word_at, &(word | u64::from(!body.is_empty()) << bit).to_le_bytes());
-            self.groups += 1;
-            if !body.is_empty() {
-                let entry_at = self.entries_at + self.present as usize * ENTRY_LEN;
-                out.put_at(entry_at, &entry[..8]);
-                out.put_at(entry_at + 8, &(out.len as u32).to_le_bytes());
-                out.put(body);
-                self.present += 1;
-            }
+            self.add(u64_at(entry, 0), out.len, out);
+            out.put(body);
+        }
+    }
+
+    /// Adds the next group, with its tile bits and the start of its body.
+    pub fn add(&mut self, tiles: u64, start: usize, out: &mut Writer) {
+        let (word_at, bit) = (self.groups / 32 * WORD_LEN, self.groups % 32);
+        let word =
+            if bit == 0 { u64::from(self.present) << 32 } else { u64_at(out.bytes, word_at) };
+        out.put_at(word_at, &(word | u64::from(tiles != 0) << bit).to_le_bytes());
+        self.groups += 1;
+        if tiles != 0 {
+            let entry_at = self.entries_at + self.present as usize * ENTRY_LEN;
+            out.put_at(entry_at, &tiles.to_le_bytes());
+            out.put_at(entry_at + 8, &(start as u32).to_le_bytes());
+            self.present += 1;
         }
     }
 

@@ -154,6 +154,11 @@ impl<const D: usize> Windows<D> {
         Self::new(nodes, shift, Self::VOLUME_BITS - shift * (D as u32 - 1), 1)
     }
 
+    /// As [`Windows::apart`], with one cube a window.
+    pub fn cubes(nodes: Block<D>, shift: u32) -> Self {
+        Self::new(nodes, shift, shift, 0)
+    }
+
     /// As [`Windows::touching`], with one cube a window.
     pub fn single(nodes: Block<D>, shift: u32) -> Self {
         Self::new(nodes, shift, shift, 1)

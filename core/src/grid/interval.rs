@@ -22,6 +22,15 @@ impl Interval {
         if self.high <= value { Some(false) } else { (self.low > value).then_some(true) }
     }
 
+    /// The smallest interval that holds both.
+    #[inline(always)]
+    pub(crate) fn union(self, other: Self) -> Self {
+        Self {
+            low: if other.low < self.low { other.low } else { self.low },
+            high: if other.high > self.high { other.high } else { self.high },
+        }
+    }
+
     /// The smallest interval that holds some values, NaN aside. For none, `low` is above `high`.
     #[inline(always)]
     pub(crate) fn around(values: impl IntoIterator<Item = f32>) -> Self {

@@ -1,29 +1,37 @@
 //! The pointerless nodal octree of Weiss and Lindstrom: the vertices that a set of wavelets needs,
 //! with the function's value at each.
 
+mod cells;
 mod edit;
-mod neighbourhood;
+mod offsets;
+mod prune;
+mod query;
+mod record;
+mod samples;
+mod saturation;
 mod stencil;
 mod store;
+mod supercubes;
 mod synthesis;
 mod vertex;
+mod walk;
+mod window;
 
 use core::fmt;
 
-pub(crate) use neighbourhood::Neighbourhood;
+pub use query::OctreeCursor;
 pub use stencil::Stencil;
 #[cfg(feature = "alloc")]
 pub use store::GrowingStore;
-pub(crate) use store::Key;
-pub use store::{FixedStore, Store};
-pub(crate) use vertex::{Owner, Vertex, key_of};
+pub use store::{FixedStore, SliceStore, Store};
 
-use self::vertex::new_slots;
-use crate::grid::Shape;
-use crate::wavelet::{Selection, Wavelet, depth_of};
-use crate::work::{Serial, Workers, for_each_piece};
+use self::supercubes::Supercubes;
+use self::vertex::Owner;
+use crate::grid::{Placement, Shape};
+use crate::wavelet::{Selection, Wavelet};
+use crate::work::Workers;
 
-/// Why a wavelet was not added. The octree is as it was before that wavelet.
+/// Why a wavelet or a sample was not taken. The octree is as it was before that one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -32,19 +40,28 @@ pub enum OctreeError {
     Full,
     /// The position is outside the shape.
     Outside,
-    /// The coefficient is infinite or NaN.
+    /// The coefficient or value is infinite or NaN, or a value is so large that coefficients would be.
     NotFinite,
     /// The selection is of another shape or wavelet than the octree.
     Mismatch,
+    /// Only interpolating wavelets can change one sample alone.
+    NotInterpolating,
+    /// The field has missing samples, which an octree cannot hold.
+    Missing,
+    /// The field has a periodic axis, whose two ends an edit would tear apart.
+    Periodic,
 }
 
 impl fmt::Display for OctreeError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Full => "the store of supercubes is full",
-            Self::Outside => "the wavelet lies outside the shape",
-            Self::NotFinite => "the coefficient is not finite",
+            Self::Outside => "the position lies outside the shape",
+            Self::NotFinite => "a coefficient or value is not finite, or too large for f32",
             Self::Mismatch => "the selection is of another shape or wavelet than the octree",
+            Self::NotInterpolating => "setting a sample takes an octree of interpolating wavelets",
+            Self::Missing => "the field has missing samples, which an octree cannot hold",
+            Self::Periodic => "the field has a periodic axis, which an octree cannot hold",
         })
     }
 }
@@ -55,6 +72,9 @@ impl core::error::Error for OctreeError {}
 ///
 /// A wavelet is named by the sample at which [`Wavelet::forward`] leaves its coefficient. The
 /// corners of the domain name the root's scaling functions.
+///
+/// It answers the queries of a [`Field`](crate::Field) with no heap, and it is a
+/// [`Tree`](crate::Tree), so rays, isolines and surfaces take it as it is.
 ///
 /// ```
 /// use supercube_core::{FixedStore, Octree, Shape, Stencil, Wavelet};
@@ -70,17 +90,48 @@ pub struct Octree<const D: usize, S> {
     pub(crate) shape: Shape<D>,
     wavelet: Wavelet,
     pub(crate) stencil: Stencil,
-    pub(crate) store: S,
+    pub(crate) supercubes: Supercubes<D, S>,
+    pub(crate) placement: Placement,
+    /// Whether wavelets came from a selection, so that a dense source is likely to come with them.
+    pub(crate) is_filled: bool,
     root_coefficients: [f32; 8],
     root_values: [f32; 8],
 }
 
 impl<const D: usize, S: Store> Octree<D, S> {
     /// The function that is zero everywhere. Anything in the store is dropped.
-    pub fn new(shape: Shape<D>, wavelet: Wavelet, stencil: Stencil, mut store: S) -> Self {
-        const { assert!(S::SLOTS == 1 << (2 * D), "a supercube has 4, 16 or 64 slots in 1D, 2D or 3D") };
-        store.truncate(0);
-        Self { shape, wavelet, stencil, store, root_coefficients: [0.0; 8], root_values: [0.0; 8] }
+    pub fn new(shape: Shape<D>, wavelet: Wavelet, stencil: Stencil, store: S) -> Self {
+        const {
+            if let Some(slots) = S::SLOTS {
+                assert!(slots == 1 << (2 * D), "a supercube has 4, 16 or 64 slots in 1D, 2D or 3D");
+            }
+        };
+        Self {
+            shape,
+            wavelet,
+            stencil,
+            supercubes: Supercubes::new(&shape, store),
+            placement: Placement::IDENTITY,
+            is_filled: false,
+            root_coefficients: [0.0; 8],
+            root_values: [0.0; 8],
+        }
+    }
+
+    /// Places the grid in the world.
+    #[must_use]
+    pub fn with_placement(self, placement: Placement) -> Self {
+        Self { placement, ..self }
+    }
+
+    /// The shape.
+    pub fn shape(&self) -> Shape<D> {
+        self.shape
+    }
+
+    /// Where the grid lies in the world.
+    pub fn placement(&self) -> Placement {
+        self.placement
     }
 
     /// Sets the coefficients of many wavelets, and then runs the inverse transform on the mesh.
@@ -91,7 +142,7 @@ impl<const D: usize, S: Store> Octree<D, S> {
         wavelets: impl IntoIterator<Item = ([usize; D], f32)>,
     ) -> Result<(), OctreeError> {
         let inserted = self.insert_all(wavelets);
-        self.synthesize(&Serial);
+        self.synthesize();
         inserted
     }
 
@@ -115,23 +166,13 @@ impl<const D: usize, S: Store> Octree<D, S> {
             .iter()
             .map(|node| shape.position(shape.root_level(), node));
         let corners = corners.map(|sample| (sample.map(|at| at as usize), coefficient(sample)));
-        let inserted = self.insert_all(corners.chain(selection.iter()));
+        let mut inserted = self.insert_all(corners.chain(selection.iter()));
         if saturate {
-            self.insert_supported(selection.depth, coefficient, workers);
+            inserted = inserted.and(self.insert_supported(selection.depth, coefficient, workers));
         }
-        self.synthesize(workers);
+        self.is_filled = true;
+        self.synthesize();
         inserted
-    }
-
-    /// Adds every wavelet that needs no new vertex and whose coefficient is not zero: the paper's
-    /// Type II.
-    pub fn saturate(&mut self, coefficient: impl Fn([usize; D]) -> f32) {
-        self.insert_supported(
-            u32::MAX,
-            |sample| coefficient(sample.map(|at| at as usize)),
-            &Serial,
-        );
-        self.synthesize(&Serial);
     }
 
     /// The coefficient of a wavelet, if the octree has it.
@@ -139,9 +180,9 @@ impl<const D: usize, S: Store> Octree<D, S> {
         match self.owner(sample).ok()? {
             Owner::Root(corner) => Some(self.root_coefficients[corner]),
             Owner::Vertex(vertex) => {
-                let cube = self.store.find(vertex.key())?;
-                let is_kept = self.store.marks()[cube].kept >> vertex.slot() & 1 == 1;
-                is_kept.then(|| self.store.slots()[cube * S::SLOTS + vertex.slot()].coefficient)
+                let (record, slot) = (self.supercubes.find(vertex.key())?, vertex.slot());
+                (record.kept >> slot & 1 == 1)
+                    .then(|| self.supercubes.number(record.coefficient_at(slot)))
             }
         }
     }
@@ -153,19 +194,23 @@ impl<const D: usize, S: Store> Octree<D, S> {
 
     /// The number of wavelets, beside the root's corners.
     pub fn wavelets(&self) -> u64 {
-        self.store.marks().iter().map(|marks| u64::from(marks.kept.count_ones())).sum()
+        self.supercubes.iter().map(|(_, record)| u64::from(record.kept.count_ones())).sum()
     }
 
     /// The number of vertices.
     pub fn vertices(&self) -> u64 {
-        let by_cube = self.store.marks().iter().map(|marks| marks.present & new_slots::<D>());
-        let corners = self.shape.nodes(self.shape.root_level()).volume();
-        corners + by_cube.map(|present| u64::from(present.count_ones())).sum::<u64>()
+        let by_cube = self.supercubes.iter().map(|(_, record)| record.vertices().count_ones());
+        self.shape.nodes(self.shape.root_level()).volume() + by_cube.map(u64::from).sum::<u64>()
     }
 
     /// The number of supercubes in the store.
     pub fn supercubes(&self) -> usize {
-        self.store.marks().len()
+        self.supercubes.count()
+    }
+
+    /// The length of the shortest [`SliceStore`] that holds this octree, in words of 4 bytes.
+    pub fn words(&self) -> usize {
+        self.supercubes.words()
     }
 
     fn owner(&self, sample: [usize; D]) -> Result<Owner<D>, OctreeError> {
@@ -175,25 +220,13 @@ impl<const D: usize, S: Store> Octree<D, S> {
         Ok(Owner::of(&self.shape, 0, sample.map(|at| at as u32)))
     }
 
-    /// Where the store keeps a vertex, if the mesh has it.
-    fn slot(&self, vertex: Vertex<D>) -> Option<usize> {
-        let cube = self.store.find(vertex.key())?;
-        (self.store.marks()[cube].present >> vertex.slot() & 1 == 1)
-            .then(|| cube * S::SLOTS + vertex.slot())
-    }
-
-    pub(crate) fn value(&self, owner: Owner<D>) -> Option<f32> {
+    #[inline(always)]
+    fn value(&self, owner: Owner<D>) -> Option<f32> {
         match owner {
-            Owner::Root(corner) => Some(self.root_values[corner]),
-            Owner::Vertex(vertex) => self.slot(vertex).map(|slot| self.store.slots()[slot].value),
-        }
-    }
-
-    fn value_mut(&mut self, owner: Owner<D>) -> Option<&mut f32> {
-        match owner {
-            Owner::Root(corner) => Some(&mut self.root_values[corner]),
+            Owner::Root(corner) => Some(self.root_values[corner & 7]),
             Owner::Vertex(vertex) => {
-                self.slot(vertex).map(|slot| &mut self.store.slots_mut()[slot].value)
+                let (record, slot) = (self.supercubes.find(vertex.key())?, vertex.slot());
+                record.has(slot).then_some(self.supercubes.number(record.value_at(slot)))
             }
         }
     }
@@ -202,78 +235,8 @@ impl<const D: usize, S: Store> Octree<D, S> {
         &mut self,
         wavelets: impl IntoIterator<Item = ([usize; D], f32)>,
     ) -> Result<(), OctreeError> {
-        wavelets.into_iter().try_for_each(|(sample, coefficient)| {
-            self.insert(self.owner(sample)?, coefficient, false).map(|_| ())
-        })
-    }
-
-    /// Sets a coefficient and returns the one before. With `interpolate`, new vertices take the
-    /// function's present values; else those wait for the inverse transform.
-    fn insert(
-        &mut self,
-        owner: Owner<D>,
-        coefficient: f32,
-        interpolate: bool,
-    ) -> Result<f32, OctreeError> {
-        if !coefficient.is_finite() {
-            return Err(OctreeError::NotFinite);
-        }
-        match owner {
-            Owner::Root(corner) => {
-                Ok(core::mem::replace(&mut self.root_coefficients[corner], coefficient))
-            }
-            Owner::Vertex(vertex) => {
-                self.insert_stencil(vertex, interpolate)?;
-                let cube = self.store.find(vertex.key()).ok_or(OctreeError::Full)?;
-                Ok(self.keep(cube, vertex.slot(), coefficient))
-            }
-        }
-    }
-
-    fn keep(&mut self, cube: usize, slot: usize, coefficient: f32) -> f32 {
-        self.store.marks_mut()[cube].kept |= 1 << slot;
-        core::mem::replace(
-            &mut self.store.slots_mut()[cube * S::SLOTS + slot].coefficient,
-            coefficient,
-        )
-    }
-
-    fn insert_supported(
-        &mut self,
-        depth: u32,
-        coefficient: impl Fn([u32; D]) -> f32,
-        workers: &dyn Workers,
-    ) {
-        /// The supercubes that are searched side by side, before any of their wavelets is taken.
-        const SEARCHED: usize = if cfg!(small_stack) { 4 } else { 1024 };
-        let supercubes = self.supercubes();
-        for first in (0..supercubes).step_by(SEARCHED) {
-            let found = &mut [0u64; SEARCHED][..SEARCHED.min(supercubes - first)];
-            for_each_piece(workers, found, 64, &|start, found| {
-                for (found, marks) in found.iter_mut().zip(&self.store.marks()[first + start..]) {
-                    let others =
-                        Vertex::each(marks.key, marks.present & new_slots::<D>() & !marks.kept);
-                    let wanted = others.filter(|vertex| {
-                        depth_of(&self.shape, vertex.level, vertex.odd_axes()) <= depth
-                    });
-                    *found = wanted
-                        .filter(|&vertex| self.holds_stencil(vertex))
-                        .map(|vertex| 1 << vertex.slot())
-                        .sum();
-                }
-            });
-            for (&found, cube) in found.iter().zip(first..) {
-                for vertex in Vertex::each(self.store.marks()[cube].key, found) {
-                    let coefficient = coefficient(vertex.sample(&self.shape));
-                    // The stencil is there, but the cells of its context may not be marked as refined.
-                    if coefficient != 0.0
-                        && coefficient.is_finite()
-                        && self.insert_context(vertex).is_ok()
-                    {
-                        self.keep(cube, vertex.slot(), coefficient);
-                    }
-                }
-            }
-        }
+        wavelets
+            .into_iter()
+            .try_for_each(|(sample, coefficient)| self.insert(self.owner(sample)?, coefficient))
     }
 }

@@ -1,7 +1,7 @@
 //! The vertices that a wavelet needs: its stencil, and the refined cells that are its context.
 
-use super::vertex::slots_in;
-use super::{Key, Octree, OctreeError, Store, Vertex};
+use super::vertex::{Octant, Vertex, slots_in};
+use super::{Octree, OctreeError, Store};
 use crate::grid::Block;
 use crate::wavelet::Wavelet;
 
@@ -20,38 +20,6 @@ pub enum Stencil {
     Multilinear,
     /// Those that radial interpolation would get wrong: the faces of the wavelet's own cube.
     Radial,
-}
-
-/// A cell, by the level of its own corners.
-#[derive(Clone, Copy)]
-pub(super) struct Cell<const D: usize> {
-    pub level: u32,
-    pub index: [u32; D],
-}
-
-impl<const D: usize> Cell<D> {
-    /// The nodes that refining the cell brings, which are one level down.
-    pub fn nodes(self) -> Block<D> {
-        Block { first: self.index.map(|at| 2 * at), size: [3; D] }
-    }
-
-    /// The slot whose bit tells that the cell is refined.
-    pub fn mark(self) -> Vertex<D> {
-        Vertex { level: self.level - 1, at: self.nodes().first }
-    }
-
-    pub fn parent(self) -> Self {
-        Self { level: self.level + 1, index: self.index.map(|at| at / 2) }
-    }
-}
-
-/// What to do with each supercube that a wavelet needs.
-#[derive(Clone, Copy, PartialEq)]
-enum Action {
-    /// Only make room, so that running out of it changes nothing.
-    Reserve,
-    Mark,
-    MarkAndInterpolate,
 }
 
 impl<const D: usize, S: Store> Octree<D, S> {
@@ -85,92 +53,50 @@ impl<const D: usize, S: Store> Octree<D, S> {
 
     /// The cells that must be refined for the cells of a wavelet's support to exist.
     #[inline(always)]
-    pub(super) fn context(&self, wavelet: Vertex<D>) -> impl Iterator<Item = Cell<D>> + use<D, S> {
+    pub(super) fn context(
+        &self,
+        wavelet: Vertex<D>,
+    ) -> impl Iterator<Item = Octant<D>> + use<D, S> {
         let level = wavelet.level + 2;
         let parents = self.wavelet.support(&self.shape, wavelet.level, wavelet.at).cubes(1).iter();
         let exists = level <= self.shape.root_level();
-        parents.filter(move |_| exists).map(move |index| Cell { level, index })
+        parents.filter(move |_| exists).map(move |index| Octant { level, index })
     }
 
     #[inline(always)]
-    pub(super) fn is_refined(&self, cell: Cell<D>) -> bool {
-        cell.level > self.shape.root_level() || self.slot(cell.mark()).is_some()
+    pub(super) fn is_refined(&self, cell: Octant<D>) -> bool {
+        let mark = cell.mark();
+        cell.level > self.shape.root_level() || self.supercubes.get(mark.key()).has(mark.slot())
     }
 
-    /// Adds all of a wavelet's vertices, or none if they do not fit.
-    pub(super) fn insert_stencil(
-        &mut self,
-        wavelet: Vertex<D>,
-        interpolate: bool,
-    ) -> Result<(), OctreeError> {
-        let mark = if interpolate { Action::MarkAndInterpolate } else { Action::Mark };
-        self.all_or_nothing(mark, |octree, action| {
-            octree.context(wavelet).try_for_each(|cell| octree.refine(cell, action))?;
-            octree
-                .stencil_boxes(wavelet)
-                .try_for_each(|nodes| octree.insert_box(wavelet.level, nodes, action))
-        })
+    /// Adds a wavelet's vertices, whose values wait for [`Octree::synthesize`]. If the store fills
+    /// up on the way, [`Octree::release`] takes them back.
+    pub(super) fn insert_stencil(&mut self, wavelet: Vertex<D>) -> Result<(), OctreeError> {
+        self.insert_context(wavelet)?;
+        self.stencil_boxes(wavelet).try_for_each(|nodes| self.insert_box(wavelet.level, nodes))
     }
 
     pub(super) fn insert_context(&mut self, wavelet: Vertex<D>) -> Result<(), OctreeError> {
-        self.all_or_nothing(Action::Mark, |octree, action| {
-            octree.context(wavelet).try_for_each(|cell| octree.refine(cell, action))
-        })
-    }
-
-    fn all_or_nothing(
-        &mut self,
-        action: Action,
-        insert: impl Fn(&mut Self, Action) -> Result<(), OctreeError>,
-    ) -> Result<(), OctreeError> {
-        if S::IS_BOUNDED {
-            let before = self.supercubes();
-            insert(self, Action::Reserve).inspect_err(|_| self.store.truncate(before))?;
-        }
-        insert(self, action)
-    }
-
-    #[inline(always)]
-    fn refine(&mut self, mut cell: Cell<D>, action: Action) -> Result<(), OctreeError> {
-        while !self.is_refined(cell) {
-            self.insert_box(cell.level - 1, cell.nodes(), action)?;
-            let cube = self.find_or_push(cell.mark().key())?;
-            self.store.marks_mut()[cube].present |=
-                u64::from(action != Action::Reserve) << cell.mark().slot();
-            cell = cell.parent();
+        for mut cell in self.context(wavelet) {
+            while !self.is_refined(cell) {
+                self.insert_box(cell.level - 1, cell.nodes())?;
+                self.supercubes.include(cell.mark().key(), 1 << cell.mark().slot(), 0)?;
+                cell = cell.parent();
+            }
         }
         Ok(())
     }
 
-    fn insert_box(
-        &mut self,
-        level: u32,
-        nodes: Block<D>,
-        action: Action,
-    ) -> Result<(), OctreeError> {
+    fn insert_box(&mut self, level: u32, nodes: Block<D>) -> Result<(), OctreeError> {
         for (key, slots) in slots_in(&self.shape, level, nodes) {
-            let cube = self.find_or_push(key)?;
-            if action == Action::MarkAndInterpolate {
-                for vertex in Vertex::<D>::each(key, slots & !self.store.marks()[cube].present) {
-                    let value = self.eval(vertex.sample(&self.shape).map(|at| at as f32));
-                    self.store.slots_mut()[cube * S::SLOTS + vertex.slot()].value = value;
-                }
-            }
-            if action != Action::Reserve {
-                self.store.marks_mut()[cube].present |= slots;
-            }
+            self.supercubes.include(key, slots, 0)?;
         }
         Ok(())
-    }
-
-    #[inline(always)]
-    fn find_or_push(&mut self, key: Key) -> Result<usize, OctreeError> {
-        self.store.find(key).or_else(|| self.store.push(key)).ok_or(OctreeError::Full)
     }
 
     /// Whether inserting a wavelet would add no vertex.
     pub(super) fn holds_stencil(&self, wavelet: Vertex<D>) -> bool {
-        let holds_cell = |mut cell: Cell<D>| {
+        let holds_cell = |mut cell: Octant<D>| {
             while !self.is_refined(cell) {
                 if !self.holds_box(cell.level - 1, cell.nodes()) {
                     return false;
@@ -184,8 +110,7 @@ impl<const D: usize, S: Store> Octree<D, S> {
     }
 
     fn holds_box(&self, level: u32, nodes: Block<D>) -> bool {
-        slots_in(&self.shape, level, nodes).all(|(key, slots)| {
-            self.store.find(key).is_some_and(|cube| slots & !self.store.marks()[cube].present == 0)
-        })
+        slots_in(&self.shape, level, nodes)
+            .all(|(key, slots)| slots & !self.supercubes.get(key).present == 0)
     }
 }

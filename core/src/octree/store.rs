@@ -1,117 +1,141 @@
-//! Where supercubes are kept: in fixed memory, or on the heap.
+//! The memory that an octree lives in: the caller's, its own, or the heap.
 
-use sealed::{Marks, Slot, Supercubes};
+use core::fmt;
 
-pub(crate) use sealed::Key;
+use sealed::Memory;
 
 /// Holds the supercubes of an [`Octree`](super::Octree).
-pub trait Store: Supercubes + Sync {}
+pub trait Store: Memory + Sync {}
+
+/// The index is at most half full, so a search ends soon.
+pub(super) const INDEX_WORDS: usize = 2;
+/// The index has 32 bits for a record's place.
+const MAX_WORDS: usize = u32::MAX as usize;
 
 pub(super) mod sealed {
-    /// A supercube's level, and its place among that level's cubes of 4 nodes an edge.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Key {
-        pub level: u32,
-        pub at: [u32; 3],
-    }
+    /// Two arrays of words: the records of the supercubes, and a hash table that leads to them.
+    pub trait Memory {
+        /// The slots of a supercube, if the store is made for one number of axes.
+        const SLOTS: Option<usize>;
 
-    /// A bit for each of a supercube's slots, x fastest.
-    #[derive(Clone, Copy, Debug)]
-    pub struct Marks {
-        pub key: Key,
-        /// The vertices of the mesh. A slot that is even along all axes is a coarser level's
-        /// vertex, so its bit tells instead that the cell which begins there is refined.
-        pub present: u64,
-        /// The vertices that have a wavelet.
-        pub kept: u64,
-    }
-
-    #[derive(Clone, Copy, Debug, Default)]
-    pub struct Slot {
-        pub value: f32,
-        pub coefficient: f32,
-    }
-
-    /// A list of supercubes with an index by key.
-    pub trait Supercubes {
-        const SLOTS: usize;
-        const IS_BOUNDED: bool;
-
-        fn find(&self, key: Key) -> Option<usize>;
-        /// Appends an empty supercube whose key is new, if there is room.
-        fn push(&mut self, key: Key) -> Option<usize>;
-        /// Puts the last supercube in the place of this one.
-        fn swap_remove(&mut self, cube: usize);
-        fn marks(&self) -> &[Marks];
-        fn marks_mut(&mut self) -> &mut [Marks];
-        fn slots(&self) -> &[Slot];
-        fn slots_mut(&mut self) -> &mut [Slot];
-
-        fn truncate(&mut self, len: usize) {
-            (len..self.marks().len()).rev().for_each(|cube| self.swap_remove(cube));
-        }
+        /// The records and the index.
+        fn parts(&self) -> (&[u32], &[u32]);
+        fn parts_mut(&mut self) -> (&mut [u32], &mut [u32]);
+        /// Whether there can be room for so many supercubes, whose records take so many words.
+        fn holds(&self, supercubes: usize, words: usize) -> bool;
+        /// Makes that room. The first `words` of the records stay, and the index is lost.
+        fn resize(&mut self, supercubes: usize, words: usize);
     }
 }
 
-/// Room for `N` supercubes, with no heap. `N` is a power of two, and `SLOTS` is 4, 16 or 64 for
-/// 1, 2 or 3 axes. A supercube takes `8 · SLOTS + 60` bytes.
-#[derive(Clone, Debug, Default)]
+/// A store in memory that the caller lends, of any length and for any number of axes.
+///
+/// Only the vertices and wavelets that exist take room, and no order of edits wastes any: an edit
+/// succeeds whenever [`Octree::words`](super::Octree::words) would then be at most the length.
+///
+/// ```
+/// use supercube_core::{Octree, Shape, SliceStore, Stencil, Wavelet};
+///
+/// // Firmware takes these from a `static`, for example with `cortex_m::singleton!`.
+/// let words = &mut [0; 1000];
+/// let store = SliceStore::new(words);
+/// let mut octree = Octree::new(Shape::new([100, 60])?, Wavelet::Interpolating, Stencil::Radial, store);
+/// octree.set([31, 7], 2.0)?;
+/// assert_eq!(octree.eval([31.5, 7.0]), 1.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct SliceStore<'a> {
+    words: &'a mut [u32],
+    /// The records come first. The border moves with the sizes of the supercubes.
+    index_at: usize,
+}
+
+impl<'a> SliceStore<'a> {
+    /// An empty store. What the words hold does not matter.
+    pub const fn new(words: &'a mut [u32]) -> Self {
+        Self { index_at: words.len(), words }
+    }
+}
+
+impl Store for SliceStore<'_> {}
+
+impl Memory for SliceStore<'_> {
+    const SLOTS: Option<usize> = None;
+
+    #[inline(always)]
+    fn parts(&self) -> (&[u32], &[u32]) {
+        self.words.split_at_checked(self.index_at).unwrap_or_default()
+    }
+
+    #[inline(always)]
+    fn parts_mut(&mut self) -> (&mut [u32], &mut [u32]) {
+        self.words.split_at_mut(self.index_at)
+    }
+
+    fn holds(&self, supercubes: usize, words: usize) -> bool {
+        words + INDEX_WORDS * supercubes <= self.words.len().min(MAX_WORDS)
+    }
+
+    fn resize(&mut self, supercubes: usize, words: usize) {
+        let least = INDEX_WORDS * supercubes;
+        let spare = self.words.len() - words - least;
+        self.index_at = self.words.len() - least - (spare / 8).min(2 * least);
+    }
+}
+
+impl fmt::Debug for SliceStore<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SliceStore").field("words", &self.words.len()).finish_non_exhaustive()
+    }
+}
+
+/// Room for `N` supercubes however full they are, with no heap. `SLOTS` is 4, 16 or 64 for 1, 2 or
+/// 3 axes, and a supercube takes `8 · SLOTS + 8` bytes. A [`SliceStore`] holds more in as many.
+#[derive(Clone)]
 pub struct FixedStore<const SLOTS: usize, const N: usize> {
-    index: heapless::index_map::FnvIndexMap<Key, u32, N>,
-    marks: heapless::Vec<Marks, N>,
-    slots: heapless::Vec<[Slot; SLOTS], N>,
+    /// A record's header takes the room of the slots that belong to coarser levels.
+    records: [[[u32; SLOTS]; 2]; N],
+    index: [[u32; INDEX_WORDS]; N],
 }
 
 impl<const SLOTS: usize, const N: usize> FixedStore<SLOTS, N> {
     /// An empty store.
     pub const fn new() -> Self {
-        Self {
-            index: heapless::IndexMap::new(),
-            marks: heapless::Vec::new(),
-            slots: heapless::Vec::new(),
-        }
+        Self { records: [[[0; SLOTS]; 2]; N], index: [[0; INDEX_WORDS]; N] }
+    }
+}
+
+impl<const SLOTS: usize, const N: usize> Default for FixedStore<SLOTS, N> {
+    fn default() -> Self {
+        Self::new()
     }
 }
 
 impl<const SLOTS: usize, const N: usize> Store for FixedStore<SLOTS, N> {}
 
-impl<const SLOTS: usize, const N: usize> Supercubes for FixedStore<SLOTS, N> {
-    const SLOTS: usize = SLOTS;
-    const IS_BOUNDED: bool = true;
+impl<const SLOTS: usize, const N: usize> Memory for FixedStore<SLOTS, N> {
+    const SLOTS: Option<usize> = Some(SLOTS);
 
-    fn find(&self, key: Key) -> Option<usize> {
-        self.index.get(&key).map(|&cube| cube as usize)
+    #[inline(always)]
+    fn parts(&self) -> (&[u32], &[u32]) {
+        (self.records.as_flattened().as_flattened(), self.index.as_flattened())
     }
 
-    fn push(&mut self, key: Key) -> Option<usize> {
-        let cube = self.marks.len();
-        self.marks.push(Marks { key, present: 0, kept: 0 }).ok()?;
-        self.slots.push([Slot::default(); SLOTS]).ok()?;
-        self.index.insert(key, cube as u32).ok().map(|_| cube)
+    #[inline(always)]
+    fn parts_mut(&mut self) -> (&mut [u32], &mut [u32]) {
+        (self.records.as_flattened_mut().as_flattened_mut(), self.index.as_flattened_mut())
     }
 
-    fn swap_remove(&mut self, cube: usize) {
-        self.index.swap_remove(&self.marks.swap_remove(cube).key);
-        self.slots.swap_remove(cube);
-        if let Some(moved) = self.marks.get(cube).and_then(|moved| self.index.get_mut(&moved.key)) {
-            *moved = cube as u32;
-        }
+    fn holds(&self, supercubes: usize, _words: usize) -> bool {
+        supercubes <= N
     }
 
-    fn marks(&self) -> &[Marks] {
-        &self.marks
-    }
+    fn resize(&mut self, _supercubes: usize, _words: usize) {}
+}
 
-    fn marks_mut(&mut self) -> &mut [Marks] {
-        &mut self.marks
-    }
-
-    fn slots(&self) -> &[Slot] {
-        self.slots.as_flattened()
-    }
-
-    fn slots_mut(&mut self) -> &mut [Slot] {
-        self.slots.as_flattened_mut()
+impl<const SLOTS: usize, const N: usize> fmt::Debug for FixedStore<SLOTS, N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FixedStore").field("supercubes", &N).finish_non_exhaustive()
     }
 }
 
@@ -121,80 +145,57 @@ pub use growing::GrowingStore;
 #[cfg(feature = "alloc")]
 mod growing {
     use alloc::vec::Vec;
+    use core::fmt;
 
-    use super::{Key, Marks, Slot, Store, Supercubes};
+    use super::{INDEX_WORDS, MAX_WORDS, Memory, Store};
 
-    /// Supercubes of `D` axes on the heap, as many as it takes.
-    #[derive(Clone, Debug, Default)]
+    /// Supercubes of `D` axes on the heap, as many as it takes, up to 16 GiB.
+    #[derive(Clone, Default)]
     pub struct GrowingStore<const D: usize> {
-        index: hashbrown::HashTable<(Key, u32)>,
-        marks: Vec<Marks>,
-        slots: Vec<Slot>,
+        records: Vec<u32>,
+        index: Vec<u32>,
     }
 
     impl<const D: usize> GrowingStore<D> {
         /// An empty store.
         pub const fn new() -> Self {
-            Self { index: hashbrown::HashTable::new(), marks: Vec::new(), slots: Vec::new() }
+            Self { records: Vec::new(), index: Vec::new() }
         }
-    }
-
-    #[inline(always)]
-    fn hash(Key { level, at: [x, y, z] }: Key) -> u64 {
-        let packed =
-            u64::from(x) ^ u64::from(y) << 20 ^ u64::from(z) << 40 ^ u64::from(level) << 59;
-        let mixed = packed.wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        (mixed ^ mixed >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(26)
     }
 
     impl<const D: usize> Store for GrowingStore<D> {}
 
-    impl<const D: usize> Supercubes for GrowingStore<D> {
-        const SLOTS: usize = 1 << (2 * D);
-        const IS_BOUNDED: bool = false;
+    impl<const D: usize> Memory for GrowingStore<D> {
+        const SLOTS: Option<usize> = Some(1 << (2 * D));
 
         #[inline(always)]
-        fn find(&self, key: Key) -> Option<usize> {
-            self.index.find(hash(key), |entry| entry.0 == key).map(|entry| entry.1 as usize)
+        fn parts(&self) -> (&[u32], &[u32]) {
+            (&self.records, &self.index)
         }
 
-        fn push(&mut self, key: Key) -> Option<usize> {
-            let cube = u32::try_from(self.marks.len()).ok()?;
-            self.index.insert_unique(hash(key), (key, cube), |entry| hash(entry.0));
-            self.marks.push(Marks { key, present: 0, kept: 0 });
-            self.slots.resize(self.slots.len() + Self::SLOTS, Slot::default());
-            Some(cube as usize)
+        #[inline(always)]
+        fn parts_mut(&mut self) -> (&mut [u32], &mut [u32]) {
+            (&mut self.records, &mut self.index)
         }
 
-        fn swap_remove(&mut self, cube: usize) {
-            let key = self.marks.swap_remove(cube).key;
-            if let Ok(entry) = self.index.find_entry(hash(key), |entry| entry.0 == key) {
-                entry.remove();
-            }
-            let last = self.marks.len() * Self::SLOTS;
-            self.slots.copy_within(last.., cube * Self::SLOTS);
-            self.slots.truncate(last);
-            if let Some(&Marks { key, .. }) = self.marks.get(cube)
-                && let Some(moved) = self.index.find_mut(hash(key), |entry| entry.0 == key)
-            {
-                moved.1 = cube as u32;
+        fn holds(&self, _supercubes: usize, words: usize) -> bool {
+            words < MAX_WORDS
+        }
+
+        fn resize(&mut self, supercubes: usize, words: usize) {
+            let records = words.saturating_add(words / 2 + 256).min(MAX_WORDS);
+            let index = 2 * INDEX_WORDS * supercubes;
+            for (part, len) in [(&mut self.records, records), (&mut self.index, index)] {
+                part.reserve_exact(len.saturating_sub(part.len()));
+                part.resize(len, 0);
             }
         }
+    }
 
-        fn marks(&self) -> &[Marks] {
-            &self.marks
-        }
-
-        fn marks_mut(&mut self) -> &mut [Marks] {
-            &mut self.marks
-        }
-
-        fn slots(&self) -> &[Slot] {
-            &self.slots
-        }
-
-        fn slots_mut(&mut self) -> &mut [Slot] {
-            &mut self.slots
+    impl<const D: usize> fmt::Debug for GrowingStore<D> {
+        fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            let words = self.records.len() + self.index.len();
+            f.debug_struct("GrowingStore").field("words", &words).finish_non_exhaustive()
         }
     }
 }

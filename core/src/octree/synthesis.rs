@@ -1,171 +1,287 @@
-//! The inverse transform on the mesh itself, and the function between its vertices.
+//! The inverse transform on the mesh: the one definition of a vertex's value.
+//!
+//! It walks down the refined cells, and works out 5 nodes an edge for each, from its parent's
+//! nodes and the coefficients around. It reads no stored value, so the result depends on the
+//! wavelets alone. A build walks everywhere, and an edit only through its wavelet's support.
 //!
 //! Lifting steps along different axes commute, so each level undoes all its updates first and all
 //! its predictions after. The updates then reach only the faces of each wavelet's own cube, which
 //! is why the radial stencil needs nothing else.
 
-use super::vertex::{evened, is_old, new_slots};
-use super::{Key, Neighbourhood, Octree, Owner, Stencil, Store, Vertex};
-use crate::grid::{Block, Corners};
+use core::array;
+
+use super::record::{Record, note_of, range_of};
+use super::vertex::{Key, Octant, Owner, slots_at};
+use super::window::{Window, for_each_place, index_of, place_of, undo_updates};
+use super::{Octree, Store};
+use crate::grid::{Block, Corners, Interval, set_bits};
 use crate::wavelet::Wavelet;
-use crate::work::{Workers, for_each_piece};
+use crate::work::vectorized;
+
+/// Calls a method whose arrays have `5^D` entries, a length that a type cannot work out itself.
+macro_rules! with_patch_len {
+    ($octree:ident.$method:ident($($argument:expr),*)) => {
+        match const { D } {
+            1 => $octree.$method::<5>($($argument),*),
+            2 => $octree.$method::<25>($($argument),*),
+            _ => $octree.$method::<125>($($argument),*),
+        }
+    };
+}
+pub(super) use with_patch_len;
+
+/// The nodes of a refined cell's grandchildren.
+struct Patch<const LEN: usize> {
+    /// The sum of the wavelets down to this level, which the finer ones start from.
+    coarse: [f32; LEN],
+    /// The function itself, where it is known: finer approximating wavelets move these nodes too.
+    values: [f32; LEN],
+    is_known: [bool; LEN],
+}
+
+/// The cells of one level on which the function has changed.
+#[derive(Clone, Copy)]
+struct Support<const D: usize> {
+    level: u32,
+    cells: Block<D>,
+}
+
+impl<const D: usize> Support<D> {
+    #[inline(always)]
+    fn meets(&self, cell: Octant<D>) -> bool {
+        let (up, down) =
+            (cell.level.saturating_sub(self.level), self.level.saturating_sub(cell.level));
+        self.cells.cubes(up).contains(cell.index.map(|at| at >> down))
+    }
+}
+
+/// Where a cell's nodes begin in its parent's patch.
+#[inline(always)]
+pub(super) fn origin_of<const D: usize>(cell: Octant<D>) -> usize {
+    index_of(5, cell.index.map(|at| 2 * (at as usize & 1)))
+}
 
 impl<const D: usize, S: Store> Octree<D, S> {
-    /// The value at a point in grid coordinates, clamped to the domain.
-    ///
-    /// It looks vertices up one by one; a written [`Field`](crate::Field) is many times quicker.
-    pub fn eval(&self, point: [f32; D]) -> f32 {
-        let (unit, within) = self.shape.locate(point);
-        let root_level = self.shape.root_level();
-        let root = |corner| Owner::of(&self.shape, root_level, Corners::node([0; D], corner));
-        let mut corners = Corners::from_fn(|corner| self.value(root(corner)).unwrap_or(0.0));
-        for level in (0..root_level).rev() {
-            corners = self.child_corners(&corners, level, unit.map(|at| at >> level));
+    /// Works out the values of all vertices, and the ranges of all refined cells.
+    pub(super) fn synthesize(&mut self) {
+        self.synthesize_around(Owner::Root(0));
+    }
+
+    /// As [`Octree::synthesize`], where only one wavelet has changed, or others within its support.
+    pub(super) fn synthesize_around(&mut self, wavelet: Owner<D>) {
+        let support = match wavelet {
+            Owner::Root(_) => {
+                let level = self.shape.root_level();
+                Support { level, cells: self.shape.cells(level) }
+            }
+            Owner::Vertex(vertex) => {
+                let cells = self.wavelet.support(&self.shape, vertex.level, vertex.at);
+                Support { level: vertex.level + 1, cells }
+            }
+        };
+        with_patch_len!(self.settle_root(&support));
+    }
+
+    /// The cell above the root, which counts as refined, and the patch that it starts from.
+    pub(super) fn top<const LEN: usize>(&self) -> (Octant<D>, [f32; LEN]) {
+        let mut coarse = [0.0; LEN];
+        for corner in 0..Corners::<D>::COUNT {
+            let place = Corners::node([0; D], corner).map(|at| at as usize);
+            coarse[index_of(5, place)] = self.root_coefficients[corner] + 0.0;
         }
-        corners.at(within)
+        (Octant { level: self.shape.root_level() + 1, index: [0; D] }, coarse)
     }
 
-    /// The values at the corners of a cell, from its parent's. Absent vertices are predicted.
-    fn child_corners(&self, parent: &Corners<D>, level: u32, cell: [u32; D]) -> Corners<D> {
-        let nodes = Block { first: cell.map(|at| at & !1), size: [3; D] };
-        let last = self.shape.last_node(level);
-        let mut values = [0.0; 27];
-        for odd_axes in 0..=D as u32 {
-            for at in nodes.iter() {
-                let vertex = Vertex { level, at };
-                let exists = (0..D).all(|axis| at[axis] & 1 == 0 || at[axis] < last[axis]);
-                if vertex.odd_axes() != odd_axes || !exists {
-                    continue;
-                }
-                values[nodes.index(at) as usize] = if odd_axes == 0 {
-                    parent.0[(0..D)
-                        .map(|a| ((at[a] - nodes.first[a]) as usize / 2) << a)
-                        .sum::<usize>()]
-                } else {
-                    self.value(Owner::Vertex(vertex)).unwrap_or_else(|| {
-                        let radial = self.stencil == Stencil::Radial;
-                        vertex
-                            .predict(&self.shape, radial, |face| values[nodes.index(face) as usize])
-                    })
-                };
-            }
-        }
-        Corners::from_fn(|corner| {
-            values[nodes.index(evened(&self.shape, level, Corners::node(cell, corner))) as usize]
-        })
-    }
-
-    /// Works out the values at all vertices from the coefficients.
-    pub(super) fn synthesize(&mut self, workers: &dyn Workers) {
-        self.root_values = self.root_coefficients;
-        self.store.slots_mut().iter_mut().for_each(|slot| slot.value = slot.coefficient);
-        for level in (0..self.shape.root_level()).rev() {
-            for cube in 0..self.supercubes() {
-                let key = self.store.marks()[cube].key;
-                if key.level == level && self.wavelet == Wavelet::Approximating {
-                    self.undo_updates(cube, key);
-                }
-            }
-            // A vertex takes from faces with fewer odd axes, which must still hold coefficients.
-            for odd_axes in (2..=D as u32).rev() {
-                self.rewrite(level, workers, &|octree, cube, values| {
-                    octree.add_faces(cube, odd_axes, values)
-                });
-            }
-            self.rewrite(level, workers, &Self::add_corners);
-        }
-    }
-
-    /// Lets `change` work on a copy of the values of each supercube of a level, side by side.
-    fn rewrite(
-        &mut self,
-        level: u32,
-        workers: &dyn Workers,
-        change: &(dyn Fn(&Self, usize, &mut [f32; 64]) + Sync),
-    ) {
-        const AT_ONCE: usize = if cfg!(small_stack) { 1 } else { 256 };
-        let (mut copies, mut next) = (heapless::Vec::<(usize, [f32; 64]), AT_ONCE>::new(), 0);
-        while next < self.supercubes() {
-            copies.clear();
-            while next < self.supercubes() && !copies.is_full() {
-                if self.store.marks()[next].key.level == level {
-                    _ = copies.push((next, [0.0; 64]));
-                }
-                next += 1;
-            }
-            for_each_piece(workers, &mut copies, 16, &|_, copies| {
-                for (cube, values) in copies {
-                    let slots = &self.store.slots()[*cube * S::SLOTS..][..S::SLOTS];
-                    values.iter_mut().zip(slots).for_each(|(value, slot)| *value = slot.value);
-                    change(self, *cube, values);
-                }
-            });
-            for (cube, values) in &copies {
-                let slots = &mut self.store.slots_mut()[cube * S::SLOTS..][..S::SLOTS];
-                slots.iter_mut().zip(values).for_each(|(slot, value)| slot.value = *value);
-            }
-        }
-    }
-
-    /// The vertices that a supercube has.
-    pub(crate) fn vertices_of(&self, cube: usize) -> impl Iterator<Item = Vertex<D>> + use<D, S> {
-        let marks = self.store.marks()[cube];
-        Vertex::each(marks.key, marks.present & new_slots::<D>())
-    }
-
-    /// Turns approximating wavelets into interpolating ones and changes to the coarser level.
-    fn undo_updates(&mut self, cube: usize, key: Key) {
-        let (kept, shape) = (self.store.marks()[cube].kept, self.shape);
-        if kept == 0 {
+    fn settle_root<const LEN: usize>(&mut self, support: &Support<D>) {
+        if self.shape.root_level() == 0 {
+            self.root_values = self.root_coefficients;
             return;
         }
-        let mut around = Neighbourhood::new(self, key);
-        for vertex in Vertex::<D>::each(key, kept) {
-            let coefficient = self.store.slots()[cube * S::SLOTS + vertex.slot()].coefficient;
-            let shares = |axis: usize| {
-                [vertex.at[axis] - 1, vertex.at[axis] + 1]
-                    .map(|old| -shape.axis(axis, key.level).update_share(old))
-            };
-            vertex.for_each_face(shares, |face, share| {
-                if is_old(face) {
-                    around.old[around.old_index(face)] += share * coefficient;
-                } else if face != vertex.at
-                    && let Some(slot) = around.slot(&self.store, face)
-                {
-                    self.store.slots_mut()[slot].value += share * coefficient;
-                }
-            });
-        }
-        for (node, change) in
-            around.old_nodes().iter().zip(around.old).filter(|&(_, change)| change != 0.0)
-        {
-            if let Some(value) = self.value_mut(Owner::of(&shape, key.level + 1, node)) {
-                *value += change;
+        let (top, coarse) = self.top();
+        let mut patch = Patch::<LEN> { coarse, values: coarse, is_known: [false; LEN] };
+        self.settle(top, &mut patch, support);
+        let window = Window::<D, 5> { shape: &self.shape, level: top.level - 1, first: [0; D] };
+        for corner in 0..Corners::<D>::COUNT {
+            let at = window.index(Corners::node([0; D], corner));
+            if patch.is_known[at] {
+                self.root_values[corner] = patch.values[at];
             }
         }
     }
 
-    /// Adds the interpolating wavelets on their cubes' faces to the vertices with so many odd axes.
-    fn add_faces(&self, cube: usize, odd_axes: u32, values: &mut [f32; 64]) {
-        let (key, mut around) = (self.store.marks()[cube].key, None);
-        for vertex in self.vertices_of(cube).filter(|vertex| vertex.odd_axes() == odd_axes) {
-            let around = &*around.get_or_insert_with(|| Neighbourhood::new(self, key));
-            let mut sum = 0.0;
-            let ends = |axis| vertex.interpolation(&self.shape, axis);
-            vertex.for_each_face(ends, |face, weight| {
-                sum += weight * around.value(&self.store, face)
-            });
-            values[vertex.slot()] = sum;
+    /// Stores the values in a refined cell, tells the parent those at its own nodes, and returns
+    /// the range of the function there.
+    fn settle<const LEN: usize>(
+        &mut self,
+        cell: Octant<D>,
+        parent: &mut Patch<LEN>,
+        support: &Support<D>,
+    ) -> Interval {
+        let coarse = self.refine(cell, &parent.coarse, f32::NEG_INFINITY);
+        let mut patch = Patch { coarse, values: coarse, is_known: [false; LEN] };
+        let (own, mut range) = (self.supercubes.find(cell.supercube()), Interval::around([]));
+        for corner in 0..Corners::<D>::COUNT {
+            let Some(child) = cell.child(&self.shape, corner) else { continue };
+            let part = if !own.is_some_and(|own| own.has(child.mark().slot())) {
+                // No finer wavelet reaches the nodes of a cell that is not refined.
+                let mut part = Interval::around([]);
+                self.for_each_node_of(child, |at| {
+                    patch.is_known[at] = true;
+                    part = part.union(patch.coarse[at].into());
+                });
+                part
+            } else if !support.meets(child)
+                && let Some(unchanged) = self.range(child)
+            {
+                unchanged
+            } else {
+                self.settle(child, &mut patch, support)
+            };
+            range = range.union(part);
         }
+        if let Some(own) = own {
+            self.supercubes.set_note(own, note_of(range));
+        }
+        self.store_patch(cell, &patch, parent);
+        range
     }
 
-    /// Adds the coarser level's function.
-    fn add_corners(&self, cube: usize, values: &mut [f32; 64]) {
-        let around = Neighbourhood::with_values(self, self.store.marks()[cube].key);
-        for vertex in self.vertices_of(cube) {
-            let coarse =
-                vertex.predict(&self.shape, false, |corner| around.old[around.old_index(corner)]);
-            values[vertex.slot()] += coarse;
+    /// Calls `visit` with the index of each of a cell's 3 nodes an edge in its parent's patch.
+    #[inline(always)]
+    pub(super) fn for_each_node_of(&self, cell: Octant<D>, mut visit: impl FnMut(usize)) {
+        let (origin, is_wide) =
+            (origin_of(cell), self.shape.last.map(|last| usize::from(last > 0)));
+        for_each_place::<D>(3, |place| {
+            visit(origin + index_of::<D>(5, array::from_fn(|axis| place[axis] * is_wide[axis])))
+        });
+    }
+
+    /// The range of the function on a refined cell, if it has a supercube that tells.
+    #[inline(always)]
+    pub(super) fn range(&self, cell: Octant<D>) -> Option<Interval> {
+        range_of(self.supercubes.note(self.supercubes.find(cell.supercube())?))
+    }
+
+    #[inline(never)]
+    fn store_patch<const LEN: usize>(
+        &mut self,
+        cell: Octant<D>,
+        patch: &Patch<LEN>,
+        parent: &mut Patch<LEN>,
+    ) {
+        vectorized(
+            #[inline(always)]
+            || {
+                let mut parts = heapless::Vec::<(Record<D>, u64, usize), 8>::new();
+                self.parts::<5>(
+                    cell.level - 2,
+                    cell.index.map(|at| 4 * at),
+                    |record, slots, origin| _ = parts.push((record, slots, origin)),
+                );
+                for &(record, slots, origin) in &parts {
+                    for slot in set_bits(record.vertices() & slots) {
+                        let at = origin + index_of(5, place_of::<D>(slot));
+                        if patch.is_known[at] {
+                            self.supercubes.set_number(record.value_at(slot), patch.values[at]);
+                        }
+                    }
+                }
+                // The steps to the last node, which the parent has one place further if it is odd.
+                let last = self.shape.last_node(cell.level - 1);
+                let last: [usize; D] = array::from_fn(|a| (last[a] - 2 * cell.index[a]) as usize);
+                for_each_place::<D>(3, |place| {
+                    let at = 2 * index_of(5, place);
+                    if patch.is_known[at] && (0..D).all(|axis| place[axis] <= last[axis]) {
+                        let moved =
+                            |a: usize| if place[a] == 1 && last[a] == 1 { 2 } else { place[a] };
+                        let to = origin_of(cell) + index_of::<D>(5, array::from_fn(moved));
+                        (parent.values[to], parent.is_known[to]) = (patch.values[at], true);
+                    }
+                });
+            },
+        );
+    }
+
+    /// One level of the inverse transform, from a refined cell's parent's patch to its own. Only
+    /// coefficients whose magnitude is above `floor` count.
+    #[inline(never)]
+    pub(super) fn refine<const LEN: usize>(
+        &self,
+        cell: Octant<D>,
+        parent: &[f32; LEN],
+        floor: f32,
+    ) -> [f32; LEN] {
+        let key = cell.supercube();
+        let window =
+            Window::<D, 5> { shape: &self.shape, level: key.level, first: key.at.map(|at| 4 * at) };
+        let mut values = [0.0; LEN];
+        if self.wavelet == Wavelet::Approximating {
+            self.read_updated(key, floor, &mut values);
+        }
+        vectorized(
+            #[inline(always)]
+            || {
+                if self.wavelet == Wavelet::Interpolating {
+                    self.parts::<5>(
+                        key.level,
+                        window.first,
+                        #[inline(always)]
+                        |record, slots, origin| {
+                            self.read_coefficients::<5>(record, slots, floor, origin, &mut values)
+                        },
+                    );
+                }
+                let origin = origin_of(cell);
+                for_each_place::<D>(3, |place| {
+                    values[2 * index_of(5, place)] += parent[origin + index_of(5, place)]
+                });
+                window.lift(&mut values);
+            },
+        );
+        values
+    }
+
+    /// What the approximating wavelets in and around a supercube leave after their updates.
+    #[inline(never)]
+    fn read_updated<const LEN: usize>(&self, key: Key<D>, floor: f32, values: &mut [f32; LEN]) {
+        vectorized(
+            #[inline(always)]
+            || {
+                let mut wider = [0.0; 7 * 7 * 7];
+                for side in (Block { first: [0; D], size: [3; D] }).iter() {
+                    if (0..D).any(|axis| key.at[axis] + side[axis] == 0) {
+                        continue;
+                    }
+                    let at = array::from_fn(|axis| key.at[axis] + side[axis] - 1);
+                    let Some(record) = self.supercubes.find(Key { at, ..key }) else { continue };
+                    // The last place of the supercube before, and the first two of the one after.
+                    let slots = slots_at::<D>(|axis| 0b0011_1111_1000 >> (4 * side[axis]));
+                    let origin = index_of(7, side.map(|side| 4 * side as usize));
+                    let origin = origin.wrapping_sub(index_of(7, [3; D]));
+                    self.read_coefficients::<7>(record, slots, floor, origin, &mut wider);
+                }
+                undo_updates(&self.shape, key, &mut wider);
+                for_each_place::<D>(5, |place| {
+                    values[index_of(5, place)] = wider[index_of(7, place.map(|at| at + 1))]
+                });
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn read_coefficients<const EDGE: usize>(
+        &self,
+        record: Record<D>,
+        slots: u64,
+        floor: f32,
+        origin: usize,
+        values: &mut [f32],
+    ) {
+        for slot in set_bits(record.kept & slots) {
+            let coefficient = self.supercubes.number(record.coefficient_at(slot));
+            // Adding zero leaves one kind of zero, so a wavelet of zero is as good as none.
+            values[origin.wrapping_add(index_of(EDGE, place_of::<D>(slot)))] =
+                if coefficient.abs() > floor { coefficient + 0.0 } else { 0.0 };
         }
     }
 }

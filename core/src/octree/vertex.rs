@@ -5,8 +5,65 @@
 
 use core::array;
 
-use super::Key;
-use crate::grid::{Block, Shape, set_bits};
+use crate::grid::{Block, Corners, Shape, set_bits, sum_axes};
+
+/// A supercube's level, and its place among that level's cubes of 4 nodes an edge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Key<const D: usize> {
+    pub level: u32,
+    pub at: [u32; D],
+}
+
+/// A cell, by the level of its own corners.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Octant<const D: usize> {
+    pub level: u32,
+    pub index: [u32; D],
+}
+
+impl<const D: usize> Octant<D> {
+    /// The cell of a level that holds a unit cell.
+    #[inline(always)]
+    pub fn around(unit: [u32; D], level: u32) -> Self {
+        Self { level, index: unit.map(|at| at >> level) }
+    }
+
+    /// The corner that it shares with its parent.
+    #[inline(always)]
+    pub fn corner_in_parent(self) -> usize {
+        sum_axes::<D, _>(|axis| (self.index[axis] as usize & 1) << axis)
+    }
+
+    /// The nodes that refining the cell brings, which are one level down.
+    #[inline(always)]
+    pub fn nodes(self) -> Block<D> {
+        Block { first: self.index.map(|at| 2 * at), size: [3; D] }
+    }
+
+    /// The slot whose bit tells that the cell is refined.
+    #[inline(always)]
+    pub fn mark(self) -> Vertex<D> {
+        Vertex { level: self.level - 1, at: self.nodes().first }
+    }
+
+    /// The supercube that covers the cell, and has its children's marks.
+    #[inline(always)]
+    pub fn supercube(self) -> Key<D> {
+        Key { level: self.level - 2, at: self.index }
+    }
+
+    #[inline(always)]
+    pub fn parent(self) -> Self {
+        Self { level: self.level + 1, index: self.index.map(|at| at / 2) }
+    }
+
+    /// The child at a corner, unless it lies outside the shape.
+    #[inline(always)]
+    pub fn child(self, shape: &Shape<D>, corner: usize) -> Option<Self> {
+        let (level, index) = (self.level - 1, Corners::node(self.nodes().first, corner));
+        shape.cells(level).contains(index).then_some(Self { level, index })
+    }
+}
 
 /// A vertex at the level where it is new: the centre of a cube that spans its odd axes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,17 +82,20 @@ pub(crate) enum Owner<const D: usize> {
 impl<const D: usize> Owner<D> {
     /// Takes the last node by either of its numbers.
     #[inline(always)]
-    pub fn of(shape: &Shape<D>, mut level: u32, mut node: [u32; D]) -> Self {
-        while level < shape.root_level() {
-            let at = evened(shape, level, node);
-            if at.iter().any(|at| at & 1 == 1) {
-                return Self::Vertex(Vertex { level, at });
-            }
-            (level, node) = (level + 1, at.map(|at| at / 2));
+    pub fn of(shape: &Shape<D>, level: u32, node: [u32; D]) -> Self {
+        let sample = shape.position(level, node);
+        // A sample is new at the level of its lowest bit, but every level has an axis's last one.
+        let is_last = |axis: usize| sample[axis] == shape.last[axis];
+        let bits = (0..D).fold(0, |bits, axis| bits | if is_last(axis) { 0 } else { sample[axis] });
+        if bits == 0 {
+            return Self::Root(sum_axes::<D, _>(|axis| usize::from(sample[axis] > 0) << axis));
         }
-        Self::Root(
-            (0..D).map(|axis| (node[axis].min(shape.last[axis]).min(1) as usize) << axis).sum(),
-        )
+        let level = bits.trailing_zeros();
+        let at = array::from_fn(|axis| match is_last(axis) {
+            true => 2 * shape.axis(axis, level + 1).cells(),
+            false => sample[axis] >> level,
+        });
+        Self::Vertex(Vertex { level, at })
     }
 }
 
@@ -51,9 +111,22 @@ pub(super) const fn new_slots<const D: usize>() -> u64 {
     [0b1010, 0xFAFA, 0xFFFF_FAFA_FFFF_FAFA][D - 1]
 }
 
+/// The slots at some places along each axis, given as four bits.
 #[inline(always)]
-pub(crate) fn key_of<const D: usize>(level: u32, cube: [u32; D]) -> Key {
-    Key { level, at: array::from_fn(|axis| if axis < D { cube[axis] } else { 0 }) }
+pub(super) fn slots_at<const D: usize>(places: impl Fn(usize) -> usize) -> u64 {
+    /// Four bits, one for each place along an axis, as that axis's slots.
+    const SPREAD: [[u64; 16]; 3] = {
+        let (mut spread, mut entry) = ([[0; 16]; 3], 0);
+        while entry < 3 * 16 * 4 {
+            let (axis, bits, place) = (entry / 64, entry / 4 % 16, entry % 4);
+            spread[axis][bits] |= (bits as u64 >> place & 1) << (place << (2 * axis));
+            entry += 1;
+        }
+        spread
+    };
+    // A product repeats one axis's slots at each of the next one's: x at 0 and 1 and y at 0 and 2
+    // give 0b11 · 0b1_0000_0001, which has the slots 0, 1, 8 and 9.
+    (0..D).fold(1, |slots, axis| slots * SPREAD[axis][places(axis) & 15])
 }
 
 /// The supercubes that have new vertices in a box of nodes, each with their slots.
@@ -62,36 +135,27 @@ pub(super) fn slots_in<const D: usize>(
     shape: &Shape<D>,
     level: u32,
     nodes: Block<D>,
-) -> impl Iterator<Item = (Key, u64)> + use<D> {
+) -> impl Iterator<Item = (Key<D>, u64)> + use<D> {
     let (last_node, last) = (shape.last_node(level), nodes.last());
-    let cubes = nodes.cubes(2).iter().map(move |cube| {
-        let mut slots = 1;
-        for axis in 0..D {
-            /// Four bits, one for each place along an axis, as that axis's slots.
-            const SPREAD: [[u64; 16]; 3] = {
-                let (mut spread, mut entry) = ([[0; 16]; 3], 0);
-                while entry < 3 * 16 * 4 {
-                    let (axis, bits, place) = (entry / 64, entry / 4 % 16, entry % 4);
-                    spread[axis][bits] |= (bits as u64 >> place & 1) << (place << (2 * axis));
-                    entry += 1;
-                }
-                spread
-            };
-            let below = |end: u32| (1usize << end.saturating_sub(4 * cube[axis]).min(4)) - 1;
-            let end = last_node[axis];
-            let existing = below(end) | below(((end + 1) & !1) + 1) & 0b0101;
-            slots *=
-                SPREAD[axis][below(last[axis] + 1) & !below(nodes.first[axis]) & existing & 15];
-        }
-        (key_of(level, cube), slots & new_slots::<D>())
-    });
+    let cubes = nodes.cubes(2).iter().map(
+        #[inline(always)]
+        move |at| {
+            let slots = slots_at::<D>(|axis| {
+                let below = |end: u32| (1usize << end.saturating_sub(4 * at[axis]).min(4)) - 1;
+                let end = last_node[axis];
+                let existing = below(end) | below(((end + 1) & !1) + 1) & 0b0101;
+                below(last[axis] + 1) & !below(nodes.first[axis]) & existing
+            });
+            (Key { level, at }, slots & new_slots::<D>())
+        },
+    );
     cubes.filter(|&(_, slots)| slots != 0)
 }
 
 impl<const D: usize> Vertex<D> {
     /// The vertices in some slots of a supercube.
     #[inline(always)]
-    pub fn each(key: Key, slots: u64) -> impl Iterator<Item = Self> {
+    pub fn each(key: Key<D>, slots: u64) -> impl Iterator<Item = Self> {
         set_bits(slots).map(move |slot| Self {
             level: key.level,
             at: array::from_fn(|axis| 4 * key.at[axis] + (slot as u32 >> (2 * axis) & 3)),
@@ -99,13 +163,13 @@ impl<const D: usize> Vertex<D> {
     }
 
     #[inline(always)]
-    pub fn key(self) -> Key {
-        key_of(self.level, self.at.map(|at| at / 4))
+    pub fn key(self) -> Key<D> {
+        Key { level: self.level, at: self.at.map(|at| at / 4) }
     }
 
     #[inline(always)]
     pub fn slot(self) -> usize {
-        (0..D).map(|axis| (self.at[axis] as usize & 3) << (2 * axis)).sum()
+        sum_axes::<D, _>(|axis| (self.at[axis] as usize & 3) << (2 * axis))
     }
 
     pub fn odd_axes(self) -> u32 {
@@ -122,68 +186,4 @@ impl<const D: usize> Vertex<D> {
         let first = array::from_fn(|axis| self.at[axis].saturating_sub(reach[axis]));
         Block::between(first, array::from_fn(|axis| self.at[axis] + reach[axis]))
     }
-
-    /// Calls `visit` with the centre of each face of the vertex's cube, from its corners to the
-    /// cube itself, and the product of `ends` over the axes along which the centre has moved.
-    #[inline(always)]
-    pub fn for_each_face(self, ends: impl Fn(usize) -> [f32; 2], visit: impl FnMut([u32; D], f32)) {
-        self.for_each_around(3, ends, visit);
-    }
-
-    /// Along each odd axis, `places` are the cube's two ends and then its middle.
-    #[inline(always)]
-    fn for_each_around(
-        self,
-        places: usize,
-        ends: impl Fn(usize) -> [f32; 2],
-        mut visit: impl FnMut([u32; D], f32),
-    ) {
-        let [xs, ys, zs] = array::from_fn(|axis| match self.at.get(axis).copied().unwrap_or(0) {
-            at if at & 1 == 0 => ([(at, 1.0); 3], 1),
-            at => {
-                let [below, above] = ends(axis);
-                ([(at - 1, below), (at + 1, above), (at, 1.0)], places)
-            }
-        });
-        for &(z, z_weight) in &zs.0[..zs.1] {
-            for &(y, y_weight) in &ys.0[..ys.1] {
-                for &(x, x_weight) in &xs.0[..xs.1] {
-                    visit(array::from_fn(|axis| [x, y, z][axis]), x_weight * (y_weight * z_weight));
-                }
-            }
-        }
-    }
-
-    /// The weights of the two ends of an odd axis in linear interpolation.
-    #[inline(always)]
-    pub fn interpolation(self, shape: &Shape<D>, axis: usize) -> [f32; 2] {
-        let weight = shape.axis(axis, self.level).weight(self.at[axis]);
-        [1.0 - weight, weight]
-    }
-
-    /// What the vertices around predict for this one: its cube's corners alone, or with `radial`
-    /// the centres of all its faces.
-    #[inline(always)]
-    pub fn predict(self, shape: &Shape<D>, radial: bool, value: impl Fn([u32; D]) -> f32) -> f32 {
-        let mut sum = 0.0;
-        if radial {
-            let ends = |axis| self.interpolation(shape, axis).map(|weight| -weight);
-            self.for_each_face(ends, |face, weight| {
-                sum -= if face == self.at { 0.0 } else { weight * value(face) }
-            });
-        } else {
-            self.for_each_around(
-                2,
-                |axis| self.interpolation(shape, axis),
-                |corner, weight| sum += weight * value(corner),
-            );
-        }
-        sum
-    }
-}
-
-/// Whether a coarser level has this node too.
-#[inline(always)]
-pub(super) fn is_old<const D: usize>(node: [u32; D]) -> bool {
-    node.iter().all(|at| at & 1 == 0)
 }
