@@ -42,6 +42,8 @@ pub use build::{Buffers, BuildError, BuildOptions, Encoder, Focus, Goal, Prefer}
 pub use container::{Error, Hierarchy, Summary, dimensions};
 #[doc(hidden)]
 pub use field::ByAxes;
+#[doc(hidden)]
+pub use field::layout::{FileLayout, SectionLayout};
 pub use field::{AnyField, Cursor, DecodeError, Field};
 pub use grid::{
     CoordinateSystem, Interval, Placement, Region, Shape, ShapeError, WorldToGrid, WorldToGridF32,

@@ -8,4 +8,5 @@ mod main_job;
 mod pictures;
 mod real_data;
 mod root_of_two;
+mod standalone;
 mod support;

@@ -12,6 +12,7 @@ pub(crate) mod bricks;
 mod cells;
 mod cursor;
 mod decode;
+pub(crate) mod layout;
 pub(crate) mod offsets;
 mod open;
 mod query;
