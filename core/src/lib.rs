@@ -39,7 +39,7 @@ mod wavelet;
 mod work;
 
 pub use build::{Buffers, BuildError, BuildOptions, Encoder, Focus, Goal, Prefer};
-pub use container::{Error, Hierarchy, Summary, dimensions};
+pub use container::{Error, Hierarchy, Summary, description, dimensions};
 #[doc(hidden)]
 pub use field::ByAxes;
 #[doc(hidden)]

@@ -25,17 +25,18 @@ use crate::output::write_atomically;
 
 /// Reads and validates a `.scont` file.
 pub fn open(path: impl AsRef<Path>) -> Result<ContourSet> {
-    read(path.as_ref()).map_err(|error| error.in_file(path))
+    let open = || Ok(ContourSet::from_bytes(&read(path.as_ref())?)?);
+    open().map_err(|error: crate::Error| error.in_file(path))
 }
 
-fn read(path: &Path) -> Result<ContourSet> {
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     let (mut file, mut bytes) = (File::open(path)?, Vec::new());
     // Another kind of file may be huge, or an endless device.
     (&mut file).take(ContourSet::MAGIC.len() as u64).read_to_end(&mut bytes)?;
     if bytes == ContourSet::MAGIC {
         file.read_to_end(&mut bytes)?;
     }
-    Ok(ContourSet::from_bytes(&bytes)?)
+    Ok(bytes)
 }
 
 /// Writes a `.scont` file and returns its length. A failure leaves an existing file as it was.

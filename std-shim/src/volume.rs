@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use supercube_core::Placement;
 
 use crate::error::bail;
-use crate::formats::{self, Dtype, Format, ReadOptions, Samples, Scalar};
+use crate::formats::{self, Description, Dtype, Format, Grid, ReadOptions, Samples, Scalar};
 use crate::{Error, Result};
 
 /// A scalar field sampled on a grid of one to three axes, in memory or on disk.
@@ -18,6 +18,10 @@ pub struct Volume {
     pub(crate) format: Format,
     pub(crate) dtype: Dtype,
     pub(crate) rounding: f32,
+    /// The width of the values' range before they were rounded to `f32`, or 0 if none was.
+    pub(crate) exact_width: f64,
+    pub(crate) description: Description,
+    pub(crate) warnings: Vec<String>,
     pub(crate) samples: Samples,
     pub(crate) path: Option<PathBuf>,
 }
@@ -60,6 +64,9 @@ impl Volume {
             format: Format::Memory,
             dtype: Dtype::little(Scalar::F32),
             rounding: 0.0,
+            exact_width: 0.0,
+            description: Description::default(),
+            warnings: Vec::new(),
             samples: Samples::Memory(samples),
             path: None,
         })
@@ -67,7 +74,11 @@ impl Volume {
 
     /// Puts the grid somewhere else in the world.
     #[must_use]
-    pub fn with_placement(self, placement: Placement) -> Self {
+    pub fn with_placement(mut self, placement: Placement) -> Self {
+        if placement.system != self.placement.system {
+            let value_unit = self.description.value_unit;
+            self.description = Description { value_unit, ..Description::default() };
+        }
         Self { placement, ..self }
     }
 
@@ -101,6 +112,12 @@ impl Volume {
         self.rounding
     }
 
+    /// What the file declares and was not applied, and what had to be assumed to read it. Show
+    /// these to the user: the samples or their place may not be what the file's author meant.
+    pub fn warnings(&self) -> impl Iterator<Item = impl fmt::Display> {
+        self.warnings.iter().map(|warning| self.named(Error::new(warning)))
+    }
+
     /// Fills `out` with the samples `start`, `start + step`, `start + 2 · step` and so on.
     pub fn read(&self, start: u64, step: usize, out: &mut [f32]) -> Result<()> {
         let Some(steps) = out.len().checked_sub(1) else { return Ok(()) };
@@ -131,9 +148,9 @@ impl Volume {
     /// `.nii`, `.nii.gz`, `.vti` or, in 2D, `.tif`. A failure leaves an existing file as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let slab = self.sample_count() / self.shape[self.shape.len() - 1] as u64;
-        formats::write_volume(path, &self.shape, self.placement, |first, out| {
-            self.read(first as u64 * slab, 1, out)
-        })
+        let Self { shape, placement, description, .. } = self;
+        let grid = Grid { shape, placement: *placement, description };
+        formats::write_volume(path, grid, |first, out| self.read(first as u64 * slab, 1, out))
     }
 
     /// Adds the name of the volume's file, if it has one, to an error.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
 
 use serde_json::Value;
-use supercube::Volume;
+use supercube::{Placement, Volume};
 
 pub struct Sandbox(tempfile::TempDir);
 
@@ -55,6 +55,37 @@ impl Sandbox {
             String::from_utf8_lossy(&output.stderr)
         );
         String::from_utf8(output.stdout).unwrap()
+    }
+
+    /// The numbers that a command prints, and its standard error.
+    pub fn answers(&self, arguments: &str, input: &str) -> (Vec<f32>, String) {
+        let output = self.output(arguments, input);
+        let [answers, notes] =
+            [output.stdout, output.stderr].map(|s| String::from_utf8(s).unwrap());
+        assert!(output.status.success(), "{arguments}: {notes}");
+        (answers.lines().filter_map(|line| line.parse().ok()).collect(), notes)
+    }
+
+    /// The standard error of a command that must succeed.
+    pub fn notes(&self, arguments: &str) -> String {
+        self.answers(arguments, "").1
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), bytes).unwrap();
+    }
+
+    /// Saves a 2D field whose sample at x, y is `value(x, y)`.
+    pub fn save(
+        &self,
+        name: &str,
+        shape: [usize; 2],
+        placement: Placement,
+        value: fn(usize, usize) -> f32,
+    ) {
+        let samples = (0..shape[0] * shape[1]).map(|at| value(at % shape[0], at / shape[0]));
+        let volume = Volume::new(shape, samples.collect()).unwrap();
+        volume.with_placement(placement).save(self.path(name)).unwrap();
     }
 
     pub fn run(&self, arguments: &str) -> String {

@@ -4,7 +4,7 @@ use supercube::Volume;
 
 use crate::support::*;
 use crate::tiff::Value::Longs;
-use crate::{dicom, medical, numpy, terrain, tiff, vtk};
+use crate::{dicom, jpeg, medical, numpy, terrain, tiff, vtk};
 
 /// A valid binary file of each format, and the array to choose in it.
 fn valid_files() -> Vec<(&'static str, Vec<u8>, Option<&'static str>)> {
@@ -26,6 +26,7 @@ fn valid_files() -> Vec<(&'static str, Vec<u8>, Option<&'static str>)> {
         ("a.dcm", dicom::enhanced("1.2.840.10008.1.2.5\0"), None),
     ];
     files.extend(tiff::compressed_files().into_iter().map(|file| ("a.tif", file, None)));
+    files.extend(jpeg::files().map(|file| ("a.dcm", file, None)));
     files
 }
 

@@ -5,13 +5,13 @@ use supercube::{CoordinateSystem, Volume};
 use crate::support::*;
 
 /// An element in the implicit form, which has no type.
-fn element(tag: u32, value: impl AsRef<[u8]>) -> Vec<u8> {
+pub fn element(tag: u32, value: impl AsRef<[u8]>) -> Vec<u8> {
     let (value, halves) = (value.as_ref(), [(tag >> 16) as u16, tag as u16]);
     [&bytes_of(&halves, u16::to_le_bytes), &(value.len() as u32).to_le_bytes()[..], value].concat()
 }
 
 /// A sequence whose end a delimiter marks.
-fn sequence(tag: u32, items: &[Vec<u8>]) -> Vec<u8> {
+pub fn sequence(tag: u32, items: &[Vec<u8>]) -> Vec<u8> {
     let mut bytes = element(tag, []);
     put(&mut bytes, 4, [255; 4]);
     bytes.extend(items.iter().flat_map(|item| element(0xfffe_e000, item)));
@@ -19,7 +19,7 @@ fn sequence(tag: u32, items: &[Vec<u8>]) -> Vec<u8> {
 }
 
 /// Two signed 12-bit pixels in a row, in a sagittal plane.
-fn image(syntax: &str, elements: &[Vec<u8>]) -> Vec<u8> {
+pub fn image(syntax: &str, elements: &[Vec<u8>]) -> Vec<u8> {
     let meta = [&[0; 128][..], b"DICM\x02\0\x10\0UI", &[syntax.len() as u8, 0], syntax.as_bytes()];
     let shorts = [(0x10, 1), (0x11, 2), (0x100, 16), (0x101, 12), (0x103, 1)];
     let description = [
@@ -108,5 +108,8 @@ fn a_cut_slice_is_named_and_not_dropped() {
 fn compressed_frames_with_their_own_positions() {
     let volume = check(open("a", enhanced("1.2.840.10008.1.2.5\0")), &[2, 1, 2], &ramp(4));
     lies_at(&volume, [0.0, 0.0, 1.0], [-4.0, 0.0, 0.0]);
-    refused(open("a", enhanced("1.2.840.10008.1.2.4.90")), "JPEG 2000");
+    refused(
+        open("a", enhanced("1.2.840.10008.1.2.4.201\0")),
+        "JPEG 2000 compression is not supported",
+    );
 }

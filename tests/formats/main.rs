@@ -6,10 +6,16 @@ mod bad_input;
 #[cfg(feature = "cli")]
 mod command_line;
 mod dicom;
+mod dicom_objects;
 mod expected;
+mod jpeg;
 mod large;
+mod meaning;
 mod medical;
+mod missing;
 mod numpy;
+mod pages;
+mod side_files;
 mod support;
 mod tables;
 mod terrain;

@@ -57,6 +57,13 @@ pub fn refused<T: std::fmt::Debug>(result: Result<T>, cause: &str) {
     assert!(message.contains(cause) && !message.contains('\n'), "{message}");
 }
 
+/// Checks that there is one warning, and that it names the cause.
+#[track_caller]
+pub fn warns(volume: &Volume, cause: &str) {
+    let warnings: Vec<_> = volume.warnings().map(|warning| warning.to_string()).collect();
+    assert!(matches!(&warnings[..], [only] if only.contains(cause)), "{warnings:?}");
+}
+
 /// Checks where a grid point lies in the world.
 #[track_caller]
 pub fn lies_at(volume: &Volume, point: [f64; 3], world: [f64; 3]) {

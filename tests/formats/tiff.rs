@@ -60,7 +60,7 @@ pub fn shorts(numbers: &[u16]) -> Vec<u8> {
     bytes_of(numbers, u16::to_be_bytes)
 }
 
-fn page(first: u16) -> Vec<Vec<u8>> {
+pub fn page(first: u16) -> Vec<Vec<u8>> {
     vec![shorts(&[0, 1, 2, 3, 4, 5].map(|number| first + number))]
 }
 

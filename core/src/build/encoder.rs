@@ -134,7 +134,11 @@ impl<'a, const D: usize> Encoder<'a, D> {
         let mut header = Header::plain(source.shape);
         let mut sizes = source.shape.sizes();
         for axis in (0..D).filter(|&axis| options.wrap[axis]) {
-            let closed = !ends_repeat(&source, axis)?;
+            // Around the Earth, equal ends may be chance and unequal ones noise.
+            let closed = match source.placement.steps_in_a_turn(axis).map(|turn| turn as usize) {
+                Some(turn) if turn == sizes[axis] || turn == sizes[axis] - 1 => turn == sizes[axis],
+                _ => !ends_repeat(&source, axis)?,
+            };
             header.periodic |= 1 << axis;
             header.closed |= u8::from(closed) << axis;
             sizes[axis] += usize::from(closed);

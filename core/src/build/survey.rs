@@ -41,6 +41,9 @@ impl Survey {
         source: &Source<D>,
         workers: &dyn Workers,
     ) -> Result<Self, BuildError> {
+        if !source.placement.is_finite() {
+            return Err(BuildError::Invalid("placement, which is not finite,"));
+        }
         let job = |range| Self::of_range(source, range);
         let merge = |a: Result<Self, _>, b: Result<Self, _>| Ok(a?.merge(b?));
         let survey = reduce(workers, 0..source.shape.sample_count(), 1 << 20, &job, &merge)?;

@@ -3,6 +3,7 @@
 //! The modules above this one give the sections their meaning. `docs/format.md` specifies the bytes.
 
 pub(crate) mod bytes;
+pub mod description;
 mod error;
 mod header;
 mod placement;

@@ -72,6 +72,25 @@ impl Placement {
         world
     }
 
+    pub(crate) fn is_finite(&self) -> bool {
+        self.axes.iter().flatten().chain(&self.origin).all(|entry| entry.is_finite())
+    }
+
+    /// The steps along an axis that make 360 degrees, if the axis may be a longitude and they are
+    /// a whole number. Files round their steps, so a quarter of one is allowed for.
+    #[doc(hidden)]
+    pub fn steps_in_a_turn(&self, axis: usize) -> Option<u32> {
+        let may_be_degrees = match self.system {
+            CoordinateSystem::Unspecified => *self != Self::IDENTITY,
+            system => matches!(system, CoordinateSystem::Geographic(_)),
+        };
+        let [east, north, _] = *self.axes.get(axis)?;
+        let steps = 360.0 / east.abs();
+        let whole = (steps + 0.5) as u32;
+        (may_be_degrees && north == 0.0 && whole > 1 && (steps - f64::from(whole)).abs() < 0.25)
+            .then_some(whole)
+    }
+
     /// Whether the axes are left-handed, so that the map turns solids inside out.
     pub fn is_mirrored(&self) -> bool {
         let [x, y, z] = self.axes;

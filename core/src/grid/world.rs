@@ -100,14 +100,18 @@ const fn cross_f32(a: [f32; 3], b: [f32; 3]) -> [f32; 3] {
 
 impl<const D: usize> WorldToGrid<D> {
     /// The grid coordinates of a world point.
-    pub fn point(&self, mut world: [f64; D]) -> [f32; D] {
+    pub fn point(&self, world: [f64; D]) -> [f32; D] {
+        self.precise_point(world).map(|part| part as f32)
+    }
+
+    /// As [`WorldToGrid::point`], before it is rounded to `f32`.
+    #[doc(hidden)]
+    pub fn precise_point(&self, mut world: [f64; D]) -> [f64; D] {
         let [west, east] = self.longitudes;
         if world[0] < west || world[0] > east {
             world[0] -= f64::from(TURN) * libm::floor((world[0] - west) / f64::from(TURN));
         }
-        self.rows.map(|row| {
-            (0..D).map(|axis| row[axis] * (world[axis] - self.origin[axis])).sum::<f64>() as f32
-        })
+        self.rows.map(|row| (0..D).map(|axis| row[axis] * (world[axis] - self.origin[axis])).sum())
     }
 
     /// Turns a gradient per grid step into one per world unit.

@@ -15,15 +15,21 @@ use crate::tree::{Cell, Tree};
 /// Triangles face up, and cells with a missing sample are left out. At every sample, the triangles
 /// are within [`Projected::max_error`] of the full field.
 pub fn heights(field: &Projected<2>, scale: f64, sink: &mut impl Sink) {
+    heights_up_to(usize::MAX, field, scale, sink);
+}
+
+/// As [`heights`], unless its cells make over `most` triangles. It says whether it made them.
+#[doc(hidden)]
+pub fn heights_up_to(most: usize, field: &Projected<2>, scale: f64, sink: &mut impl Sink) -> bool {
     if field.lattice().last.contains(&0) {
-        return;
+        return true;
     }
     let placement = field.placement();
     let normal = cross(placement.axes[0], placement.axes[1]);
     let is_mirrored = normal[2] < 0.0;
     let factor = if is_mirrored { -scale } else { scale } / libm::sqrt(dot(normal, normal));
     let up = normal.map(|part| part * factor);
-    let leaves = leaves(field);
+    let Some(leaves) = leaves(field, most / 2) else { return false };
     let mut graph = Graph { placement, up, corners: HashMap::new() };
     for leaf in &leaves {
         for (corner, value) in ring(leaf) {
@@ -55,10 +61,12 @@ pub fn heights(field: &Projected<2>, scale: f64, sink: &mut impl Sink) {
             sink.triangle(if is_mirrored { [apex, to, from] } else { [apex, from, to] });
         }
     }
+    true
 }
 
 /// The cells to draw: the leaves, split further where flat triangles would miss the tolerance.
-fn leaves(field: &Projected<2>) -> Vec<Cell<2>> {
+/// They are counted first, so that more than `most` take no memory.
+fn leaves(field: &Projected<2>, most: usize) -> Option<Vec<Cell<2>>> {
     // Halfway along a diagonal, a bilinear function is a quarter of its twist off the chord.
     let sag = |cell: &Cell<2>| {
         let [a, b, c, d] = ring(cell).map(|(_, value)| value);
@@ -68,9 +76,12 @@ fn leaves(field: &Projected<2>) -> Vec<Cell<2>> {
         let cell = field.cell(node);
         cell.level() > 0 && (!field.is_leaf(node) || sag(&cell) > field.room(node))
     };
-    let mut leaves = field.leaves();
-    let leaves = iter::from_fn(|| leaves.next_by(|node| !is_split(node)));
-    leaves.filter(|cell| !sag(cell).is_nan()).collect()
+    let all = || {
+        let mut leaves = field.leaves();
+        iter::from_fn(move || leaves.next_by(|node| !is_split(node)))
+    };
+    let fits = field.lattice().sample_count() <= most as u64 || all().nth(most).is_none();
+    fits.then(|| all().filter(|cell| !sag(cell).is_nan()).collect())
 }
 
 /// A cell's corners with their values, anticlockwise.

@@ -23,6 +23,9 @@ pub trait Sink {
 }
 
 /// A [`Sink`] that keeps everything.
+///
+/// # Panics
+/// If it is given more than 2^32 vertices.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Mesh {
@@ -52,18 +55,27 @@ impl Sink for Mesh {
 
 impl Mesh {
     /// The sum of the triangles' areas.
+    ///
+    /// # Panics
+    /// If a triangle names a vertex that the mesh lacks.
     pub fn area(&self) -> f64 {
         let spans = self.triangles.iter().map(|&triangle| self.span(triangle));
         spans.map(|span| libm::sqrt(dot(span, span))).sum::<f64>() / 2.0
     }
 
     /// The volume of the solid, if the mesh is closed.
+    ///
+    /// # Panics
+    /// If a triangle names a vertex that the mesh lacks.
     pub fn volume(&self) -> f64 {
         let cone = |&triangle: &[u32; 3]| dot(self.edge(0, triangle[0]), self.span(triangle));
         self.triangles.iter().map(cone).sum::<f64>() / 6.0
     }
 
     /// Whether every directed edge is met by its reverse.
+    ///
+    /// # Panics
+    /// If a triangle names a vertex that the mesh lacks.
     pub fn is_closed(&self) -> bool {
         // Around a vertex of a closed mesh, the vertices that follow it are those that precede it.
         let scatter = |vertex: u32| (u64::from(vertex) + 1).wrapping_pow(5);
@@ -78,11 +90,17 @@ impl Mesh {
     }
 
     /// The unit normal of a triangle.
+    ///
+    /// # Panics
+    /// If a triangle names a vertex that the mesh lacks.
     pub fn normal(&self, triangle: [u32; 3]) -> [f32; 3] {
         unit(self.span(triangle))
     }
 
     /// A unit normal for each vertex: the mean of its triangles', weighted by their areas.
+    ///
+    /// # Panics
+    /// If a triangle names a vertex that the mesh lacks.
     pub fn vertex_normals(&self) -> Vec<[f32; 3]> {
         let mut sums = vec![[0.0; 3]; self.vertices.len()];
         for &triangle in &self.triangles {

@@ -26,7 +26,7 @@ mod triangles;
 
 #[cfg(feature = "alloc")]
 pub use self::{
-    heights::heights,
+    heights::{heights, heights_up_to},
     join::Isoline,
     lines::{AxisSlice, isolines, slice_isolines},
     mesh::{Mesh, Sink},

@@ -141,7 +141,8 @@ impl<T: Tree<3>> Tree<3> for Shell<'_, T> {
 
     #[inline(always)]
     fn child(&self, parent: &ShellNode, corner: usize) -> Option<ShellNode> {
-        let link = self.splits.get(parent.link.checked_sub(SPLIT)? as usize)?[corner];
+        let link =
+            self.splits.get(parent.link.checked_sub(SPLIT)? as usize)?.get(corner).copied()?;
         let (level, index) =
             (parent.level - 1, Corners::node(parent.index.map(|at| 2 * at), corner));
         self.grid.cells(level).contains(index).then_some(ShellNode { link, level, index })

@@ -8,8 +8,8 @@ use supercube_core::{BuildOptions, Focus, Goal, Interval, Prefer, Region, Stenci
 use super::flags::{InputFlags, refuse_other_format, refuse_overwrite};
 use super::progress::Progress;
 use super::report::Report;
+use super::wrap::periodic_axes;
 use crate::error::bail;
-
 use crate::simplex::{Extent, Subdivision};
 use crate::text::flags::{Amount, RegionFlag, parse_bytes, parse_interval, parse_number};
 use crate::{Error, Keep, Result, Scube, Threads, Volume};
@@ -60,7 +60,7 @@ pub(super) struct Args {
         help_heading = "To a bound"
     )]
     outside_error: Option<Amount>,
-    /// Axes that are periodic, such as longitude
+    /// Axes that are periodic [default: the longitude of a grid around the Earth]
     #[arg(long, value_name = "AXES", value_enum, value_delimiter = ',', ignore_case = true)]
     #[arg(conflicts_with = "wavelets", help_heading = "To a bound")]
     wrap: Vec<AxisFlag>,
@@ -156,7 +156,10 @@ impl Args {
         refuse_other_format(&self.output, "scube")?;
         let volume = self.reading.open(&self.input)?;
         let report = with_dimensions!(volume.shape().len(), D => self.build::<D>(&volume));
-        report.map_err(|error| error.in_file(&self.input))?.print(self.json)
+        report
+            .map_err(|error| error.in_file(&self.input))?
+            .with_units(&volume.description)
+            .print(self.json)
     }
 
     fn build<const D: usize>(&self, volume: &Volume) -> Result<Report> {
@@ -169,7 +172,9 @@ impl Args {
         let scube = if self.keep.is_some() || self.depth.is_some() {
             Scube::keep_on(volume, self.wavelets::<D>(volume)?, &progress)?
         } else {
-            Scube::build_on(volume, self.options::<D>(volume)?, &progress)?
+            let mut options = self.options::<D>(volume)?;
+            options.wrap = periodic_axes(volume, options.wrap)?;
+            Scube::build_on(volume, options, &progress)?
         };
         scube.save(&self.output)?;
         Ok(Report::of_field(&self.output, &scube.field::<D>()?, scube.bytes().len()))

@@ -100,7 +100,9 @@ impl Args {
             return Layer::of_volume(&self.reading.open(&self.input)?, self.slice);
         }
         self.reading.refuse(&self.input)?;
-        let scube = FieldFlags { path: self.input.clone(), partial: false, step: None }.open()?;
+        let scube =
+            FieldFlags { path: self.input.clone(), partial: false, step: None, no_limit: false }
+                .open()?;
         with_dimensions!(scube.dimensions()?, D => {
             let field = scube.field::<D>()?;
             let (mut plane, slice) = Layer::blank(&field.shape().sizes(), field.placement(), self.slice)?;
@@ -190,7 +192,7 @@ impl LevelFlag {
             (true, _) if file.partial => refuse("--partial is for .scube files; try --level"),
             (true, level) => {
                 file.refuse_step()?;
-                let set = contours::open(&file.path)?;
+                let set = file.contour_set()?;
                 let finest = set.subdivisions();
                 match level.unwrap_or(finest) {
                     level if level <= finest => Ok(Some((set, level))),
@@ -202,8 +204,8 @@ impl LevelFlag {
 }
 
 /// What `info` tells about a `.scont` file.
-pub(super) fn info(path: &Path) -> Result<Report> {
-    let set = contours::open(path)?;
+pub(super) fn info(file: &FieldFlags) -> Result<Report> {
+    let (path, set) = (&file.path, file.contour_set()?);
     Ok(describe(path, &set, path.metadata().map_or(0, |file| file.len()), &[]))
 }
 

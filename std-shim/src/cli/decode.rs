@@ -7,12 +7,13 @@ use supercube_core::{Field, Workers};
 use super::detail::{DetailFlags, Prepared};
 use super::flags::{FieldFlags, is_root_of_two};
 use super::progress::Progress;
-use crate::Result;
-use crate::formats::write_volume;
+use super::report::note;
+use crate::formats::{Description, Grid, loss_in, write_volume};
 use crate::output::extension;
 use crate::parallel::{decode_slabs, in_slabs};
 use crate::simplex::RootOfTwo;
 use crate::surface::{write_cells, write_simplices};
+use crate::{Error, Result};
 
 /// Write a field's value at every sample, or its cells
 #[derive(clap::Args)]
@@ -31,33 +32,49 @@ impl Args {
     pub fn run(&self) -> Result<()> {
         self.detail.refuse_overwrite(&self.field, &self.output)?;
         let scube = self.field.open_as_stored()?;
+        let description = &scube.description();
         if is_root_of_two(&scube) && (self.wants_cells() || !self.detail.is_given()) {
-            return with_dimensions!(scube.dimensions()?, D => self.decode_step::<D>(&self.field.root_of_two(&scube)?));
+            return with_dimensions!(scube.dimensions()?, D => self.decode_step::<D>(&self.field.root_of_two(&scube)?, description));
         }
         let scube = self.field.as_octree(scube)?;
-        with_dimensions!(scube.dimensions()?, D => self.decode::<D>(&self.field.field(&scube)?))
+        with_dimensions!(scube.dimensions()?, D => self.decode::<D>(&self.field.field(&scube)?, description))
     }
 
     fn wants_cells(&self) -> bool {
         extension(&self.output) == "vtu"
     }
 
-    fn decode_step<const D: usize>(&self, file: &RootOfTwo<D>) -> Result<()> {
+    fn write(&self, grid: Grid, fill: impl FnMut(usize, &mut [f32]) -> Result<()>) -> Result<()> {
+        write_volume(&self.output, grid, fill)?;
+        if let Some(loss) = loss_in(&self.output, grid) {
+            note(Error::at(&self.output, loss));
+        }
+        Ok(())
+    }
+
+    fn decode_step<const D: usize>(
+        &self,
+        file: &RootOfTwo<D>,
+        description: &Description,
+    ) -> Result<()> {
         if self.wants_cells() {
             let volume = self.detail.tetrahedra(&self.field, file)?;
             return write_simplices(&self.output, &volume).map(drop);
         }
         let (sizes, progress) = (file.shape().sizes(), Progress::start());
-        write_volume(&self.output, &sizes, file.placement(), |first, values| {
-            progress.progress("decoding", first as u64, sizes[D - 1] as u64);
-            let scratch_len = |size| file.decode_scratch_len(size);
-            in_slabs(file.shape(), first, values, &scratch_len, &|start, size, out, scratch| {
-                file.decode(start, size, out, scratch)
-            })
-        })
+        self.write(
+            Grid { shape: &sizes, placement: file.placement(), description },
+            |first, values| {
+                progress.progress("decoding", first as u64, sizes[D - 1] as u64);
+                let scratch_len = |size| file.decode_scratch_len(size);
+                in_slabs(file.shape(), first, values, &scratch_len, &|start, size, out, scratch| {
+                    file.decode(start, size, out, scratch)
+                })
+            },
+        )
     }
 
-    fn decode<const D: usize>(&self, field: &Field<D>) -> Result<()> {
+    fn decode<const D: usize>(&self, field: &Field<D>, description: &Description) -> Result<()> {
         let prepared = self.detail.prepare(&self.field, field)?;
         let view = prepared.as_ref().map(Prepared::view).transpose()?;
         if self.wants_cells() {
@@ -67,16 +84,19 @@ impl Args {
             };
         }
         let (sizes, progress) = (field.shape().sizes(), Progress::start());
-        write_volume(&self.output, &sizes, field.placement(), |first, values| {
-            progress.progress("decoding", first as u64, sizes[D - 1] as u64);
-            match &view {
-                Some(view) => {
-                    in_slabs(view.shape(), first, values, &|_| 0, &|start, size, out, _| {
-                        view.decode(start, size, out)
-                    })
+        self.write(
+            Grid { shape: &sizes, placement: field.placement(), description },
+            |first, values| {
+                progress.progress("decoding", first as u64, sizes[D - 1] as u64);
+                match &view {
+                    Some(view) => {
+                        in_slabs(view.shape(), first, values, &|_| 0, &|start, size, out, _| {
+                            view.decode(start, size, out)
+                        })
+                    }
+                    None => decode_slabs(field, first, values),
                 }
-                None => decode_slabs(field, first, values),
-            }
-        })
+            },
+        )
     }
 }

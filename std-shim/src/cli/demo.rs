@@ -15,6 +15,8 @@ use crate::{Error, Result, Scube, Volume};
 
 const BRAIN: &[u8] = include_bytes!("../../samples/brain.nrrd");
 const GEOID: &[u8] = include_bytes!("../../samples/geoid.nrrd");
+/// The sample is rounded to quarters of a metre, which counts against the bound.
+const GEOID_ROUNDING: f64 = 0.125;
 
 /// Build, query and draw two real samples that come with the program
 #[derive(clap::Args)]
@@ -44,9 +46,9 @@ impl Args {
         self.draw("brain", &cut_open(&field)?)?;
 
         print(
-            "The EGM96 geoid (NASA and NIMA), to within 1 m, around the world without a seam:\n",
+            "The EGM96 geoid (NASA and NIMA), to within 1 m of its 15′ grid, and without a seam:\n",
         )?;
-        let mut options = BuildOptions::new(Goal::MaxError(1.0));
+        let mut options = BuildOptions::new(Goal::MaxError(1.0 - GEOID_ROUNDING));
         options.wrap = [true, false];
         let geoid = self.build::<2>("geoid", GEOID, options)?;
         let field = geoid.field::<2>()?;

@@ -9,6 +9,7 @@ use supercube_core::{Field, Hierarchy};
 
 use super::report::note;
 use crate::contours::ContourSet;
+use crate::formats::is_finite;
 use crate::output::extension;
 use crate::text::flags::{parse_nodata, parse_numbers, parse_shape};
 use crate::{Dtype, Error, ReadOptions, Result, Scube, Threads, Volume};
@@ -44,8 +45,12 @@ pub(super) struct InputFlags {
 }
 
 impl InputFlags {
+    /// Reads the samples, and tells standard error what is doubtful about them.
     pub fn open(&self, path: &Path) -> Result<Volume> {
-        Volume::open_with(path, &self.options())
+        let mut volume = Volume::open_with(path, &self.options())?;
+        volume.warnings.extend(super::fill::warning(&volume)?);
+        volume.warnings().for_each(super::report::note);
+        Ok(volume)
     }
 
     /// Refuses all of them, where no file of samples is read.
@@ -81,6 +86,9 @@ pub(super) struct FieldFlags {
     /// [default: the last]
     #[arg(long, value_name = "K")]
     pub step: Option<u32>,
+    /// Let a short file unfold into any number of triangles or quadrilaterals
+    #[arg(long, hide_short_help = true)]
+    pub no_limit: bool,
 }
 
 impl FieldFlags {
@@ -117,6 +125,10 @@ impl FieldFlags {
             let text =
                 format_args!("a prefix down to level {level}, with a maximum error of {error}");
             note(Error::at(&self.path, text));
+        }
+        if !is_finite(&field.placement()) {
+            let warning = "its placement is not finite, so it has no world coordinates";
+            super::report::note(Error::at(&self.path, warning));
         }
         Ok(field)
     }

@@ -24,13 +24,21 @@ pub(super) struct Args {
     /// For a root-of-two file, the step to describe [default: the last]
     #[arg(long, value_name = "K")]
     step: Option<u32>,
+    /// Let a short .scont file unfold into any number of quadrilaterals
+    #[arg(long, hide_short_help = true)]
+    no_limit: bool,
     #[command(flatten)]
     reading: InputFlags,
 }
 
 impl Args {
     pub fn run(&self) -> Result<()> {
-        let file = FieldFlags { path: self.path.clone(), partial: self.partial, step: self.step };
+        let file = FieldFlags {
+            path: self.path.clone(),
+            partial: self.partial,
+            step: self.step,
+            no_limit: self.no_limit,
+        };
         let (is_set, is_field) = (is_scont(&self.path), is_scube(&self.path));
         if is_set || is_field {
             self.reading.refuse(&self.path)?;
@@ -42,19 +50,19 @@ impl Args {
         if self.partial {
             return Err(Error::at(&self.path, "--partial is for .scube files; leave it out"));
         }
-        let report = if is_set { super::contours::info(&self.path) } else { self.of_source() };
+        let report = if is_set { super::contours::info(&file) } else { self.of_source() };
         report?.print(self.json)
     }
 
     fn of_scube(&self, file: &FieldFlags) -> Result<Report> {
         let scube = file.open_as_stored()?;
-        with_dimensions!(scube.dimensions()?, D => {
-            if is_root_of_two(&scube) {
-                return Ok(Report::of_root_of_two(&self.path, &file.root_of_two::<D>(&scube)?));
-            }
+        let report = with_dimensions!(scube.dimensions()?, D => if is_root_of_two(&scube) {
+            Report::of_root_of_two(&self.path, &file.root_of_two::<D>(&scube)?)
+        } else {
             let field = if self.partial { scube.field_from_prefix::<D>()? } else { scube.field()? };
-            Ok(Report::of_field(&self.path, &field, scube.bytes().len()))
-        })
+            Report::of_field(&self.path, &field, scube.bytes().len())
+        });
+        Ok(report.with_units(&scube.description()))
     }
 
     fn of_source(&self) -> Result<Report> {
@@ -86,6 +94,6 @@ impl Args {
             crate::text::Exact(mean as f32),
             json!({ "mean": mean, "missing": missing }),
         );
-        Ok(report)
+        Ok(report.with_units(&volume.description))
     }
 }

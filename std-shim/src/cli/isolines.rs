@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 use supercube_core::surface::{AxisSlice, Isoline, isolines, slice_isolines};
-use supercube_core::{Interval, Placement, Summary, Tree};
+use supercube_core::{CoordinateSystem, Interval, Placement, Summary, Tree};
 
 use super::contours::LevelFlag;
 use super::detail::{DetailFlags, with_detail};
@@ -13,6 +13,7 @@ use super::flags::FieldFlags;
 use super::level_sets::{file_name, nothing_at, slice_in, slice_text};
 use super::report::{Report, note};
 use crate::contours::ContourSet;
+use crate::formats::NO_EPSG_CODE;
 use crate::lines::{LineFormat, LineSet};
 use crate::output::write_atomically;
 use crate::text::flags::{parse_slice, parse_values};
@@ -134,6 +135,13 @@ impl Args {
             LineSet { lines, shape, placement, title }.write(self.format()?, &mut out)?;
             Ok(out.flush()?)
         })?;
+        if self.format()? == LineFormat::GeoJson
+            && placement.system == CoordinateSystem::Projected(NO_EPSG_CODE)
+        {
+            let warning =
+                "GeoJSON cannot name a projection that has no EPSG code; assign it in your GIS";
+            note(Error::at(&self.output, warning));
+        }
         let (count, closed) = (lines.len(), lines.iter().filter(|line| line.closed).count());
         let points: usize = lines.iter().map(|line| line.points.len()).sum();
         let mut report = Report::about(&self.output);

@@ -7,12 +7,18 @@ use std::path::Path;
 use serde_json::{Map, Value, json};
 use supercube_core::{CoordinateSystem, Field, Interval, Placement, Summary};
 
-use crate::formats::shape_text;
+use crate::formats::{Description, NO_EPSG_CODE, shape_text};
+use crate::output::standard_output_has_data;
 use crate::text::Exact;
 use crate::{Error, Result};
 
 /// Writes to standard output. Unlike `print!`, it reports a closed pipe instead of panicking.
+///
+/// Where a file went to standard output, the text goes to standard error.
 pub(super) fn print(text: impl Display) -> Result<()> {
+    if standard_output_has_data() {
+        return Ok(writeln!(io::stderr(), "{text}")?);
+    }
     writeln!(io::stdout(), "{text}").map_err(|error| Error::from(error).in_file("standard output"))
 }
 
@@ -65,6 +71,8 @@ impl Report {
         let system = match placement.system {
             CoordinateSystem::Ras => Some("RAS".to_owned()),
             CoordinateSystem::Lps => Some("LPS".to_owned()),
+            CoordinateSystem::Geographic(NO_EPSG_CODE) => Some("geographic".to_owned()),
+            CoordinateSystem::Projected(NO_EPSG_CODE) => Some("projected".to_owned()),
             CoordinateSystem::Geographic(code) | CoordinateSystem::Projected(code) => {
                 Some(format!("EPSG:{code}"))
             }
@@ -86,13 +94,32 @@ impl Report {
             };
             let steps =
                 axes.iter().map(|axis| format!("({})", list(axis))).collect::<Vec<_>>().join(" ");
-            let system = system.map(|system| format!(" in {system}")).unwrap_or_default();
+            let noun = if system.as_deref().is_some_and(|name| name.starts_with(char::is_lowercase))
+            {
+                " coordinates"
+            } else {
+                ""
+            };
+            let system = system.map(|system| format!(" in {system}{noun}")).unwrap_or_default();
             self.add(
                 "world",
                 format_args!("from ({}) by {steps}{system}", list(origin)),
                 Value::Null,
             );
         }
+    }
+
+    pub fn with_units(mut self, description: &Description) -> Self {
+        let units = [("values", &description.value_unit), ("world", &description.world_unit)];
+        let [value_unit, world_unit] =
+            units.map(|(_, unit)| Some(unit).filter(|unit| !unit.is_empty()));
+        self.add_json(json!({ "value_unit": value_unit, "world_unit": world_unit }));
+        let known = units.iter().filter(|(_, unit)| !unit.is_empty());
+        let known: Vec<_> = known.map(|(what, unit)| format!("{what} in {unit}")).collect();
+        if !known.is_empty() {
+            self.add("units", known.join(", ").replace(char::is_control, "?"), Value::Null);
+        }
+        self
     }
 
     pub fn add_range(&mut self, Interval { low: min, high: max }: Interval, has_missing: bool) {

@@ -10,7 +10,9 @@ use super::detail::{DetailFlags, with_detail};
 use super::flags::{FieldFlags, is_root_of_two};
 use super::level_sets::{InsideFlag, nothing_at};
 use super::report::{Report, note};
-use crate::surface::{Isosurface, Layer, Mesh, MeshFormat, far_centre, heights, write_meshes};
+use crate::surface::{
+    Isosurface, Layer, Mesh, MeshFormat, far_centre, heights_up_to, write_meshes,
+};
 use crate::text::Exact;
 use crate::text::flags::{parse_number, parse_values};
 use crate::{Error, Result, Scube, Threads};
@@ -70,9 +72,12 @@ impl Args {
             let file = self.field.root_of_two::<3>(&scube)?;
             self.refuse_flat(file.shape())?;
             let volume = self.detail.tetrahedra(&self.field, &file)?;
-            return self.write(&file.summary(), |surface, mesh| volume.extract(surface, mesh));
+            return self.write(&file.summary(), |surface, mesh| {
+                volume.extract(surface, mesh);
+                Ok(())
+            });
         }
-        with_detail!(self, &scube, |tree, summary| self.extract(tree, summary))
+        with_detail!(self, &scube, |tree, summary| self.extract(tree, summary, scube.bytes().len()))
     }
 
     fn terrain(&self, scube: &Scube) -> Result<()> {
@@ -82,7 +87,10 @@ impl Args {
         }
         let prepared = self.detail.prepare_always(&self.field, &self.field.field(scube)?)?;
         let (started, mut mesh) = (Instant::now(), Mesh::default());
-        heights(&prepared.view()?, self.height_scale.unwrap_or(1.0), &mut mesh);
+        let (view, scale) = (prepared.view()?, self.height_scale.unwrap_or(1.0));
+        self.field.within_limit(scube.bytes().len(), |most| {
+            heights_up_to(most, &view, scale, &mut mesh)
+        })?;
         let seconds = started.elapsed().as_secs_f64();
         if mesh.triangles.is_empty() {
             let cause = "no cell has four samples, so there is no terrain to draw";
@@ -101,25 +109,31 @@ impl Args {
         Ok(())
     }
 
-    fn extract(&self, tree: &impl Tree<3>, summary: &Summary) -> Result<()> {
+    fn extract(&self, tree: &impl Tree<3>, summary: &Summary, bytes: usize) -> Result<()> {
         self.refuse_flat(tree.lattice())?;
-        self.write(summary, |surface, mesh| surface.extract(tree, &Threads, mesh))
+        self.write(summary, |surface, mesh| {
+            self.field.within_limit(bytes, |most| surface.extract_up_to(most, tree, &Threads, mesh))
+        })
     }
 
     /// Writes and reports the meshes that `extract` makes, one for each value.
-    fn write(&self, summary: &Summary, extract: impl Fn(Isosurface, &mut Mesh)) -> Result<()> {
+    fn write(
+        &self,
+        summary: &Summary,
+        extract: impl Fn(Isosurface, &mut Mesh) -> Result<()>,
+    ) -> Result<()> {
         let started = Instant::now();
         let (mut found, mut absent) = (Vec::new(), Vec::new());
         for &value in self.iso.iter().flatten() {
             let make = |close| {
                 let (mut surface, mut mesh) = (Isosurface::new(value), Mesh::default());
                 (surface.inside, surface.close) = (self.inside.into(), close);
-                extract(surface, &mut mesh);
-                Some(mesh).filter(|mesh| !mesh.triangles.is_empty())
+                extract(surface, &mut mesh)
+                    .map(|()| Some(mesh).filter(|mesh| !mesh.triangles.is_empty()))
             };
             // Caps alone, around a volume that is solid throughout, are no surface at the value.
-            let is_likely = (summary.min..=summary.max).contains(&value) || make(false).is_some();
-            match is_likely.then(|| make(self.close)).flatten() {
+            let is_likely = (summary.min..=summary.max).contains(&value) || make(false)?.is_some();
+            match is_likely.then(|| make(self.close)).transpose()?.flatten() {
                 Some(mesh) => found.push((value, format!("iso_{}", Exact(value)), mesh)),
                 None => absent.push(value),
             }

@@ -81,30 +81,3 @@ pub(super) fn unpack_bits(bytes: &[u8], bits: u32) -> impl Iterator<Item = u32> 
         Some((held >> count & ((1 << bits) - 1)) as u32)
     })
 }
-
-/// A baseline or lossless JPEG image of `width` by at most `height` pixels, as interleaved bytes,
-/// or as 16-bit numbers in the machine's byte order.
-#[cfg(any(feature = "dicom", feature = "tiff"))]
-pub(super) fn decode_jpeg(data: &[u8], width: usize, height: usize, rgb: bool) -> Result<Vec<u8>> {
-    /// The decoder allocates for the whole image before it reads any of it.
-    const MOST_PIXELS: usize = 1 << 25;
-    let failed = |error| match error {
-        jpeg_decoder::Error::Unsupported(feature) => Error::new(format!(
-            "this kind of JPEG ({feature:?}) is not supported; decompress the file first"
-        )),
-        error => damaged(error),
-    };
-    let mut decoder = jpeg_decoder::Decoder::new(data);
-    decoder.read_info().map_err(failed)?;
-    let info = decoder.info().ok_or_else(|| damaged("no JPEG frame"))?;
-    if usize::from(info.width) != width || usize::from(info.height) > height {
-        return Err(damaged("the JPEG image is not of the declared size"));
-    }
-    if width * usize::from(info.height) > MOST_PIXELS {
-        crate::error::bail!("holds a JPEG image of over 2^25 pixels; decompress the file first");
-    }
-    if rgb && info.pixel_format == jpeg_decoder::PixelFormat::RGB24 {
-        decoder.set_color_transform(jpeg_decoder::ColorTransform::RGB);
-    }
-    decoder.decode().map_err(failed)
-}

@@ -4,14 +4,17 @@ use std::io::{self, Read};
 
 use supercube_core::Placement;
 
-use super::header::{Fields, expect_end, is_space, next_word, read_words};
+use super::header::{Fields, is_space, next_word, read_all_words};
 use super::input::{Input, Stream};
 use super::load::{Layout, Sink};
-use super::{Dtype, Format, ReadOptions, Scalar};
+use super::{Dtype, Format, ReadOptions, Scalar, side_files};
 use crate::{Result, Volume, text};
 
+/// The mark of a file that names none.
+const DEFAULT_NODATA: f64 = -9999.0;
+
 pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
-    let (fields, mut stream) = read_header(input.text()?)?;
+    let (fields, stream) = read_header(input.text()?)?;
     let shape = [fields.required_number("ncols")?, fields.required_number::<usize>("nrows")?];
     let step = |own| fields.number(own)?.map_or_else(|| fields.required_number("cellsize"), Ok);
     let (dx, dy): (f64, f64) = (step("dx")?, step("dy")?);
@@ -21,20 +24,15 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     };
     let west = lowest_centre("xllcenter", "xllcorner", dx)?;
     let north = lowest_centre("yllcenter", "yllcorner", dy)? + (shape[1] as f64 - 1.0) * dy;
-    let layout = Layout {
+    let mut layout = Layout {
+        nodata: Some(fields.number("NODATA_value")?.unwrap_or(DEFAULT_NODATA)),
         placement: Placement::aligned([west, north, 0.0], [dx, -dy, 1.0]),
         ..Layout::new(Format::EsriAscii, Dtype::little(Scalar::F64), &shape)
     };
-    // Writers print a mark such as the lowest f32 with more digits in the header than below it.
-    let nodata = fields.number::<f64>("NODATA_value")?.unwrap_or(f64::NAN);
-    let is_mark = |value: f64| value == nodata || (nodata.abs() > 1e30 && value / nodata > 0.9999);
+    side_files::apply(input, &mut layout, true, options)?;
     let mut sink = Sink::for_values(layout, options)?;
-    let count = sink.total_values();
-    read_words(&mut stream, count, is_space, |value| {
-        sink.push_value(if is_mark(value) { f64::NAN } else { value })
-    })?;
-    expect_end(&mut stream, count, is_space)?;
-    sink.finish()
+    read_all_words(stream, sink.total_values(), is_space, &mut sink)?;
+    side_files::apply_mask(input, sink.finish()?, options)
 }
 
 /// Pairs of a name and a number, up to the first word that is a number and has no name.

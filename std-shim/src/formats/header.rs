@@ -145,7 +145,7 @@ pub(super) fn read_all_words(
 }
 
 /// Checks that no word follows the `count` that were read.
-pub(super) fn expect_end(stream: &mut Stream, count: u64, separates: fn(u8) -> bool) -> Result<()> {
+fn expect_end(stream: &mut Stream, count: u64, separates: fn(u8) -> bool) -> Result<()> {
     if next_word(stream, separates, &mut Vec::new())? {
         bail!("the data has more than the {count} values that the header declares; correct it");
     }

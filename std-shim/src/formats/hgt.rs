@@ -35,6 +35,8 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
         let [dx, dy] = shape.map(|size| 1.0 / (size - 1) as f64);
         let placement = Placement::aligned([west, south + 1.0, 0.0], [dx, -dy, 1.0]);
         layout.placement = placement.with_system(CoordinateSystem::Geographic(4326));
+    } else if options.origin.is_none() {
+        layout.warn("only a name such as N47E008.hgt places a tile, so this one has no place");
     }
     layout.load(input.stream(), Trailing::Nothing, options)
 }

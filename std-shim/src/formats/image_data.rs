@@ -6,7 +6,7 @@ use super::header::Fields;
 use super::load::{Layout, choose_array};
 use super::world::{padded, scaled};
 use super::{Dtype, Format, ReadOptions};
-use crate::Result;
+use crate::{Result, Volume};
 
 /// A box of points: the first index and the number of points along each axis.
 #[derive(Clone, Copy, PartialEq)]
@@ -52,11 +52,41 @@ impl Extent {
     }
 }
 
-/// The index of the array to read, given each one's name and whether it lies on the cells.
-///
+/// Reads the chosen array with its masks, given each array's name and whether it lies on the cells.
+pub(super) fn load_chosen(
+    arrays: &[(&str, bool)],
+    options: &ReadOptions,
+    load: impl Fn(usize, &ReadOptions) -> Result<Volume>,
+) -> Result<Volume> {
+    let chosen = choose(arrays, options)?;
+    let mut volume = load(chosen, options)?;
+    let on_same = |&(_, array): &(usize, &(&str, bool))| array.1 == arrays[chosen].1;
+    let others = arrays.iter().enumerate().filter(on_same).filter(|(index, _)| *index != chosen);
+    for (index, hides) in others.filter_map(|(index, &a)| Some((index, hides(a)?))).take(2) {
+        // A mask may have one time step for all.
+        let of_frame = ReadOptions { frame: options.frame, ..Default::default() };
+        let mask = load(index, &of_frame).or_else(|_| load(index, &ReadOptions::default()))?;
+        volume = volume.masked(&mask, hides)?;
+    }
+    Ok(volume)
+}
+
+/// For one of VTK's own masks, the test for a sample that it hides.
+fn hides(array: (&str, bool)) -> Option<fn(f32) -> bool> {
+    const HIDDEN_POINT: u8 = 2;
+    const HIDDEN_CELL: u8 = 32;
+    match array {
+        ("vtkValidPointMask", _) => Some(|valid| valid == 0.0),
+        ("vtkGhostType", false) => Some(|flags| flags as u8 & HIDDEN_POINT != 0),
+        ("vtkGhostType", true) => Some(|flags| flags as u8 & HIDDEN_CELL != 0),
+        _ => None,
+    }
+}
+
 /// A field's samples lie on points, so a sole array there needs no choice.
-pub(super) fn choose(arrays: &[(&str, bool)], options: &ReadOptions) -> Result<usize> {
-    let on_points: Vec<_> = (0..arrays.len()).filter(|&index| !arrays[index].1).collect();
+fn choose(arrays: &[(&str, bool)], options: &ReadOptions) -> Result<usize> {
+    let is_field = |&index: &usize| !arrays[index].1 && hides(arrays[index]).is_none();
+    let on_points: Vec<_> = (0..arrays.len()).filter(is_field).collect();
     if let ([only], None) = (&on_points[..], &options.array) {
         return Ok(*only);
     }

@@ -57,6 +57,24 @@ impl Input {
             .map_err(|error| Error::new(format!("its data file {}: {error}", path.display())))
     }
 
+    /// The file beside this one that has another extension, in either letter case.
+    pub fn with_extension(&self, extension: &str) -> Option<Self> {
+        let name = Path::new(self.path.file_name()?);
+        let is_gzipped = name.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz"));
+        let name = if is_gzipped { name.with_extension("") } else { name.to_owned() };
+        let cases = [extension.to_owned(), extension.to_uppercase()];
+        cases.iter().find_map(|case| self.companion(name.with_extension(case)).ok())
+    }
+
+    /// The file whose name is this one's and then `suffix`, in either letter case.
+    pub fn with_suffix(&self, suffix: &str) -> Option<Self> {
+        [suffix.to_owned(), suffix.to_uppercase()].iter().find_map(|case| {
+            let mut name = self.path.file_name()?.to_owned();
+            name.push(case);
+            self.companion(name).ok()
+        })
+    }
+
     /// The file's name in lower case, without a `.gz` at its end.
     pub fn name(&self) -> String {
         let name = self.path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();

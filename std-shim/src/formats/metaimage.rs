@@ -12,6 +12,12 @@ use super::{Dtype, Format, ReadOptions, Scalar, detached};
 use crate::error::{bail, quoted};
 use crate::{Result, Volume};
 
+/// The fields that are read. Any other is a free note, and may come twice.
+const FIELDS: &str = "NDims DimSize ElementType ElementNumberOfChannels BinaryData CompressedData \
+    BinaryDataByteOrderMSB ElementByteOrderMSB HeaderSize ElementSpacing ElementSize Offset \
+    Position Origin TransformMatrix Rotation Orientation DistanceUnits ElementDataFile \
+    ElementToIntensityFunctionSlope ElementToIntensityFunctionOffset";
+
 pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     let mut header = input.text()?;
     let fields = read_header(&mut header)?;
@@ -63,10 +69,11 @@ fn read_header(stream: &mut Stream) -> Result<Fields> {
         if line.is_empty() || line.starts_with('#') || line.starts_with("//") {
             continue;
         }
-        let Some((name, value)) = line.split_once(['=', ':']) else {
+        let Some((name, value)) = line.split_once('=').or_else(|| line.split_once(':')) else {
             bail!("line {number} of the header, {}, is not \"field = value\"", quoted(&line));
         };
-        if name.trim() != "Comment" {
+        if FIELDS.split(' ').any(|known| known.eq_ignore_ascii_case(&name.replace([' ', '\t'], "")))
+        {
             fields.insert(name, value)?;
         }
         if fields.get("ElementDataFile").is_some() {
@@ -102,7 +109,11 @@ fn layout(fields: &Fields) -> Result<Layout> {
     let (spatial, others) = sizes.split_at(count.min(3));
     let layout = Layout::new(Format::MetaImage, Dtype::new(scalar, order == Some(true)), spatial)
         .interleaved(fields.number("ElementNumberOfChannels")?.unwrap_or(1));
-    let layout = others.iter().fold(layout, |layout, &size| layout.then(Role::Frame, size));
+    let mut layout = others.iter().fold(layout, |layout, &size| layout.then(Role::Frame, size));
+    let slope = fields.number("ElementToIntensityFunctionSlope")?.filter(|&slope| slope != 0.0);
+    let intercept = fields.number("ElementToIntensityFunctionOffset")?;
+    layout.scale = Some((slope.unwrap_or(1.0), intercept.unwrap_or(0.0)));
+    layout.set_world_units(fields.get("DistanceUnits").filter(|&unit| unit != "?").as_slice());
     Ok(Layout { placement: placement(fields, count)?, ..layout })
 }
 

@@ -5,6 +5,7 @@
 
 mod binary;
 mod codec;
+mod description;
 mod detached;
 mod detect;
 mod dtype;
@@ -14,8 +15,16 @@ mod input;
 mod load;
 mod options;
 mod shape;
+mod wkt;
 mod world;
 mod write;
+
+#[cfg(any(feature = "dicom", feature = "tiff"))]
+mod jpeg;
+#[cfg(any(feature = "esri", feature = "png", feature = "tiff"))]
+mod side_files;
+#[cfg(any(feature = "esri", feature = "png", feature = "tiff"))]
+mod xml;
 
 #[cfg(feature = "csv")]
 mod csv;
@@ -55,13 +64,15 @@ pub mod fuzzing;
 
 use std::path::Path;
 
+pub(crate) use description::{Description, NO_EPSG_CODE};
 pub use detect::Format;
 pub use dtype::Dtype;
 pub(crate) use dtype::Scalar;
 pub(crate) use load::Samples;
 pub use options::ReadOptions;
 pub(crate) use shape::{count_samples, in_space, position_text, shape_text, zeroed};
-pub(crate) use write::{write_samples, write_volume};
+pub(crate) use world::is_finite;
+pub(crate) use write::{Grid, loss_in, write_samples, write_volume};
 
 use self::input::Input;
 use crate::error::bail;

@@ -34,13 +34,18 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     let mut shape = [header.nx, header.ny, header.nz].map(count).to_vec();
     let sections = count(header.mz);
     let mut frames = 1;
+    // Many programs give a volume the header of a stack of images, so that alone says nothing.
+    let holds_images = input.extension() == "mrcs" || options.frame.is_some();
     if header.is_volume_stack() && sections > 0 && shape[2].is_multiple_of(sections) {
         (frames, shape[2]) = (shape[2] / sections, sections);
-    } else if header.is_image_stack() && shape[2] == 1 {
-        shape.pop();
+    } else if header.is_image_stack() && (shape[2] == 1 || holds_images) {
+        frames = shape.remove(2);
     }
     let layout = Layout::new(Format::Mrc, Dtype::new(scalar, big_endian), &shape);
-    let layout = Layout { placement: placement(&header)?, ..layout };
+    let mut layout = Layout { placement: placement(&header)?, ..layout };
+    if header.cell_lengths()[0] > 0.0 {
+        layout.set_world_units(&["Å"]);
+    }
     stream.skip(header.nsymbt.cast_unsigned().into())?;
     layout.interleaved(channels).then(Role::Frame, frames).load(stream, Trailing::Anything, options)
 }

@@ -20,6 +20,7 @@ pub(super) struct Version {
     pub pixdim: usize,
     pub vox_offset: (usize, Scalar),
     pub scl_slope: usize,
+    pub xyzt_units: (usize, Scalar),
     /// `qform_code`, which `sform_code` follows.
     pub codes: (usize, Scalar),
     /// `quatern_b`, which the other five numbers of the qform and then the sform's rows follow.
@@ -36,6 +37,7 @@ pub(super) const VERSIONS: [Version; 2] = [
         pixdim: 76,
         vox_offset: (108, F32),
         scl_slope: 112,
+        xyzt_units: (123, U8),
         codes: (252, I16),
         quatern: 256,
         real: F32,
@@ -48,11 +50,15 @@ pub(super) const VERSIONS: [Version; 2] = [
         pixdim: 104,
         vox_offset: (168, I64),
         scl_slope: 176,
+        xyzt_units: (500, I32),
         codes: (344, I32),
         quatern: 352,
         real: F64,
     },
 ];
+
+/// The units of length, by the lowest three bits of `xyzt_units`.
+pub(super) const UNITS: [&str; 4] = ["", "m", "mm", "um"];
 
 pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     let mut stream = input.stream();
@@ -68,7 +74,13 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     };
     bytes.extend(stream.exactly(version.size as u64 - 4)?);
     let header = Record { bytes: &bytes, big_endian };
-    let layout = layout(header, version)?;
+    let mut layout = layout(header, version)?;
+    if is_nifti(header, version) {
+        let code = header.integer(version.xyzt_units.0, version.xyzt_units.1) & 7;
+        layout.set_world_units(UNITS.get(code as usize).copied().as_slice());
+    } else if input.with_extension("mat").is_some() {
+        layout.warn("SPM's .mat file beside it may place it elsewhere, and is not read");
+    }
     let offset = header.number(version.vox_offset.0, version.vox_offset.1) as u64;
     if bytes[version.magic..].starts_with(b"n+") {
         // Some writers leave the offset at 0. Four bytes about extensions come first in any case.
@@ -142,9 +154,13 @@ fn layout(header: Record, version: &Version) -> Result<Layout> {
     Ok(layout)
 }
 
+fn is_nifti(header: Record, version: &Version) -> bool {
+    matches!(header.bytes[version.magic..], [b'n', b'+' | b'i', b'1' | b'2', ..])
+}
+
 /// The sform, or else the qform, or else what Analyze readers assume.
 fn placement(header: Record, version: &Version, shape: &[usize]) -> Placement {
-    let is_nifti = matches!(header.bytes[version.magic..], [b'n', b'+' | b'i', b'1' | b'2', ..]);
+    let is_nifti = is_nifti(header, version);
     let [qform, sform] = header.array(version.codes.0, version.codes.1);
     let [b, c, d, x, y, z, rows @ ..] = header.array::<18>(version.quatern, version.real);
     let [handedness, spacing @ ..] = header.array::<4>(version.pixdim, version.real);

@@ -17,7 +17,11 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
             advice()
         );
     };
-    let layout = Layout::new(Format::Raw, dtype, shape).with_roles_from(options)?;
+    let mut layout = Layout::new(Format::Raw, dtype, shape).with_roles_from(options)?;
+    if let Some(header) = input.with_extension("hdr").or_else(|| input.with_suffix(".hdr")) {
+        let path = header.path.display();
+        layout.warn(format_args!("{path} may give its place, scale or mark, and is not read"));
+    }
     if plain && !fits(input, options) {
         let (text, needed, present) = (shape_text(shape), byte_count(shape, dtype), input.len);
         bail!("has {present} bytes, but {text} samples of {dtype} take {needed}{}", advice());

@@ -2,7 +2,7 @@
 
 use super::codec::unpack_bits;
 use super::header::{Fields, is_space, read_words};
-use super::image_data::{Extent, choose};
+use super::image_data::{Extent, load_chosen};
 use super::input::{Input, Stream};
 use super::load::{Sink, Trailing};
 use super::{Dtype, Format, ReadOptions, Scalar};
@@ -22,7 +22,12 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
         }
     }
     let arrays: Vec<_> = arrays.iter().map(|(name, on_cells)| (name.as_str(), *on_cells)).collect();
-    let (mut walk, mut before) = (Walk::new(input)?, choose(&arrays, options)?);
+    load_chosen(&arrays, options, |index, options| load(input, index, options))
+}
+
+/// Reads the array that `before` others precede.
+fn load(input: &Input, mut before: usize, options: &ReadOptions) -> Result<Volume> {
+    let mut walk = Walk::new(input)?;
     while let Some(array) = walk.next_array()? {
         if before == 0 {
             return walk.load(&array, options);

@@ -28,14 +28,34 @@ pub(super) fn padded(values: &[f64], fill: f64) -> [f64; 3] {
     [0, 1, 2].map(|axis| values.get(axis).copied().unwrap_or(fill))
 }
 
-/// Multiplies each world coordinate by its sign, as between RAS and LPS.
-pub(super) fn mirrored(
+/// Multiplies each world coordinate by its factor, as between RAS and LPS or between units.
+pub(super) fn rescaled(
     placement: Placement,
-    signs: [f64; 3],
+    factors: [f64; 3],
     system: CoordinateSystem,
 ) -> Placement {
-    let mirror = |vector: [f64; 3]| [0, 1, 2].map(|axis| vector[axis] * signs[axis] + 0.0);
-    Placement::new(mirror(placement.origin), placement.axes.map(mirror)).with_system(system)
+    let rescale = |vector: [f64; 3]| [0, 1, 2].map(|axis| vector[axis] * factors[axis] + 0.0);
+    Placement::new(rescale(placement.origin), placement.axes.map(rescale)).with_system(system)
+}
+
+pub(crate) fn is_finite(placement: &Placement) -> bool {
+    placement.axes.iter().flatten().chain(&placement.origin).all(|entry| entry.is_finite())
+}
+
+/// The placement with its unused axes at right angles to the others, for formats that store all
+/// three. An upright slice would otherwise have z among its own axes and as its third.
+pub(super) fn completed(mut placement: Placement, dimensions: usize) -> Placement {
+    let unit = |vector: [f64; 3]| scaled(vector, length(vector).recip());
+    let [x, y, _] = placement.axes;
+    if dimensions == 1 && (x[1], x[2]) != (0.0, 0.0) {
+        let least = (0..3).min_by(|&a, &b| x[a].abs().total_cmp(&x[b].abs())).unwrap_or(0);
+        placement.axes[1] = unit(cross(Placement::IDENTITY.axes[least], x));
+    }
+    let normal = cross(x, placement.axes[1]);
+    if dimensions < 3 && (x[2], y[2]) != (0.0, 0.0) && length(normal) > 0.0 {
+        placement.axes[2] = unit(normal);
+    }
+    placement
 }
 
 /// The final placement of a grid with `dimensions` axes.
@@ -77,7 +97,7 @@ pub(super) fn place(
         }
         placement.origin[..dimensions].copy_from_slice(origin);
     }
-    if !placement.axes.iter().flatten().chain(&placement.origin).all(|entry| entry.is_finite()) {
+    if !is_finite(&placement) {
         bail!("the spacing or the origin is not a finite number; give --spacing and --origin");
     }
     Ok(placement)

@@ -86,7 +86,10 @@ mod tests {
         placement.system = CoordinateSystem::Projected(32610);
         let flat = text(LineFormat::GeoJson, placement, "");
         assert!(flat.contains(r#""properties":{"value":0.1,"closed":false}"#), "{flat}");
-        assert!(flat.contains("[[100,48],[120,49]]") && flat.contains("[[110,48],[110,48]]"));
+        assert!(
+            flat.contains("[[100,48],[120,49]]")
+                && flat.contains("[[110.0001,48],[110,47.99998],[110,48],[110.0001,48]]")
+        );
         assert!(flat.contains("EPSG::32610"));
 
         placement.origin[2] = 40.0;

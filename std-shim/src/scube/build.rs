@@ -3,13 +3,13 @@
 use memmap2::MmapMut;
 use supercube_core::simplex::{Extent, RootOfTwo};
 use supercube_core::{
-    Buffers, BuildError, BuildOptions, Criteria, Encoder, GrowingStore, Octree, Selection, Stencil,
-    Wavelet, Workers,
+    Buffers, BuildError, BuildOptions, Criteria, Encoder, Goal, GrowingStore, Octree, Selection,
+    Source, Stencil, Wavelet, Workers,
 };
 
 use super::Scube;
 use crate::formats::zeroed;
-use crate::{Result, Threads, Volume};
+use crate::{Error, Result, Threads, Volume};
 
 /// A file longer than this is built in a mapped temporary file instead of on the heap.
 const HEAP_OUTPUT: usize = 192 << 20;
@@ -69,15 +69,20 @@ impl Scube {
     /// As [`Scube::build`], on workers that may also show the progress.
     pub(crate) fn build_on<const D: usize>(
         volume: &Volume,
-        options: BuildOptions<D>,
+        mut options: BuildOptions<D>,
         workers: &dyn Workers,
     ) -> Result<Self> {
+        let description = &volume.description;
+        options.goal = description.without_own_bytes(options.goal);
         volume.with_source(|source| {
+            refuse_flattened(volume, &source, options.goal, workers)?;
             let encoder = Encoder::new(source, options, workers)?;
             let scratch = &mut zeroed(encoder.scratch_len() as u64)?;
             let words = &mut zeroed(encoder.words_len() as u64)?;
-            Self::written(encoder.output_len(), |output| {
-                encoder.write(Buffers::new(output, scratch).with_words(words))
+            Self::written(encoder.output_len() + description.len_in_file(), |output| {
+                description.add_after(output, |output| {
+                    encoder.write(Buffers::new(output, scratch).with_words(words))
+                })
             })
         })
     }
@@ -120,8 +125,10 @@ impl Scube {
                 octree.fill(&selection?, keep.saturate, workers)?;
             }
             let scratch = &mut zeroed(octree.scratch_len(workers) as u64)?;
-            Self::written(octree.output_len(workers), |output| {
-                octree.write(Some(&source), Buffers::new(output, scratch), workers)
+            Self::written(octree.output_len(workers) + volume.description.len_in_file(), |output| {
+                volume.description.add_after(output, |output| {
+                    octree.write(Some(&source), Buffers::new(output, scratch), workers)
+                })
             })
         })
     }
@@ -145,14 +152,22 @@ impl Scube {
     /// As [`Scube::build_root_of_two`], on workers that may also show the progress.
     pub(crate) fn build_root_of_two_on<const D: usize>(
         volume: &Volume,
-        extent: Extent,
+        mut extent: Extent,
         workers: &dyn Workers,
     ) -> Result<Self> {
+        let description = &volume.description;
         volume.with_source::<D, _>(|source| {
-            let len = RootOfTwo::output_len(source.shape())?;
+            if let Extent::Goal(goal) = &mut extent {
+                refuse_flattened(volume, &source, *goal, workers)?;
+                *goal = description.without_own_bytes(*goal);
+            }
+            let len = RootOfTwo::output_len(source.shape())? + description.len_in_file();
             let scratch = &mut zeroed(RootOfTwo::scratch_len(source.shape(), workers) as u64)?;
-            let write =
-                |output: &mut [u8]| RootOfTwo::write(&source, extent, output, scratch, workers);
+            let write = |output: &mut [u8]| {
+                description.add_after(output, |output| {
+                    RootOfTwo::write(&source, extent, output, scratch, workers)
+                })
+            };
             if len > HEAP_OUTPUT { Self::mapped(len, write) } else { Self::written(len, write) }
         })
     }
@@ -189,4 +204,24 @@ impl Scube {
         let len = write(&mut output)?;
         Ok(Self { len, ..Self::new(output) })
     }
+}
+
+/// Refuses a goal that is relative to a range which `f32` has rounded to nothing.
+fn refuse_flattened<const D: usize>(
+    volume: &Volume,
+    source: &Source<D>,
+    goal: Goal,
+    workers: &dyn Workers,
+) -> Result<()> {
+    let (width, is_relative) =
+        (volume.exact_width, matches!(goal, Goal::MaxErrorPercent(_) | Goal::Psnr(_)));
+    // Values that round to one `f32` lie within twice the largest rounding of each other.
+    let may_be_flat = width > 0.0 && width <= 2.0 * f64::from(volume.rounding());
+    if is_relative && may_be_flat && source.range(workers)?.width() == 0.0 {
+        return Err(Error::new(format_args!(
+            "its values differ by at most {width:e}, and f32 rounds them all to one number; scale \
+             them or subtract their mean, or give --max-error in their units"
+        )));
+    }
+    Ok(())
 }

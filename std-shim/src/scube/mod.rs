@@ -1,6 +1,7 @@
 //! The bytes of a `.scube` file, on the heap or mapped.
 
 mod build;
+mod description;
 mod owned;
 mod source;
 

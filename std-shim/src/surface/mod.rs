@@ -90,9 +90,13 @@ fn plain(name: &str) -> String {
 /// The centre of meshes that lie too far from the origin for `f32`, as in a map's coordinates.
 pub(crate) fn far_centre(layers: &[Layer]) -> Option<[f64; 3]> {
     let [min, max] = bounds(layers.iter().flat_map(|(_, mesh)| mesh.vertices.iter().copied()));
-    let size = (0..3).fold(0.0, |size: f64, axis| size.max(max[axis] - min[axis]));
+    let [width, depth, height] = [0, 1, 2].map(|axis| max[axis] - min[axis]);
     let centre = [0, 1, 2].map(|axis| min[axis].midpoint(max[axis]));
-    centre.iter().any(|part| part.abs() > FAR * size).then_some(centre)
+    // A terrain's heights may be metres while its plan is in degrees, so the plan counts alone too.
+    let plan = width.max(depth);
+    let is_far =
+        |axis: usize| centre[axis].abs() > FAR * if axis < 2 { plan } else { plan.max(height) };
+    (0..3).any(is_far).then_some(centre)
 }
 
 /// The lowest and the highest corner of the box around some points.

@@ -28,15 +28,46 @@ pub(super) fn separator(line: &str) -> Option<char> {
     }
 }
 
-/// The cells of a line, without quotes and padding.
-pub(super) fn split(line: &str, separator: char) -> impl Iterator<Item = &str> {
-    let mut in_quotes = false;
+/// Follows the quotes in a line. Only one that starts a cell opens, so that `5" pipe` is plain text.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Quoting {
+    #[default]
+    MayOpen,
+    Open,
+    Plain,
+}
+
+impl Quoting {
+    /// Takes the next character, and says whether it ends a cell.
+    pub fn step(&mut self, c: char, is_separator: bool) -> bool {
+        let ends_cell = is_separator && *self != Self::Open;
+        *self = match (*self, c) {
+            _ if ends_cell => Self::MayOpen,
+            // A doubled quote closes and opens again.
+            (Self::Open, '"') | (Self::MayOpen, ' ' | '\t' | '\u{feff}') => Self::MayOpen,
+            (Self::Open, _) | (Self::MayOpen, '"') => Self::Open,
+            _ => Self::Plain,
+        };
+        ends_cell
+    }
+}
+
+/// The cells of a line as they are written.
+pub(super) fn split_raw(line: &str, separator: char) -> impl Iterator<Item = &str> {
+    let mut quoting = Quoting::default();
     let separates = move |c: char| {
-        in_quotes ^= c == '"';
-        !in_quotes && if separator == SPACES { c.is_whitespace() } else { c == separator }
+        quoting.step(c, if separator == SPACES { c.is_whitespace() } else { c == separator })
     };
-    let cells = line.split(separates).filter(move |cell| separator != SPACES || !cell.is_empty());
-    cells.map(|cell| cell.trim_matches(|c: char| c.is_whitespace() || c == '"' || c == '\''))
+    line.split(separates).filter(move |cell| separator != SPACES || !cell.is_empty())
+}
+
+/// A cell without quotes and padding.
+pub(super) fn unquoted(cell: &str) -> &str {
+    cell.trim_matches(|c: char| c.is_whitespace() || c == '"' || c == '\'')
+}
+
+pub(super) fn split(line: &str, separator: char) -> impl Iterator<Item = &str> {
+    split_raw(line, separator).map(unquoted)
 }
 
 /// The text of a comment, if the whole line is one.
@@ -53,7 +84,11 @@ pub(super) fn comment(line: &str) -> Option<&str> {
 /// The line without a comment at its end, and without marks that joined files leave.
 pub(super) fn content(line: &str) -> &str {
     let is_comment = |&(at, _): &(usize, &str)| {
+        // In "Well #3" the sign is part of a name.
+        let cell = line[..at].trim_end().rsplit([',', ';', '|', '\t']).next().unwrap_or_default();
+        let follows_numbers = cell.split_whitespace().all(is_number) && !cell.trim().is_empty();
         line[..at].ends_with([' ', '\t'])
+            && (follows_numbers || line[at + 1..].starts_with([' ', '#']))
             && line[..at].matches('"').count().is_multiple_of(2)
             && comment(&line[at..]).is_some()
     };
@@ -120,6 +155,10 @@ impl Decimals {
             );
         }
         Ok(value)
+    }
+
+    pub fn has_commas(&self) -> bool {
+        self.comma_line.is_some() || (self.comma_is_decimal && self.point_line.is_none())
     }
 
     /// To be called after the last cell.

@@ -2,6 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 
+use super::cells::{self, Quoting};
 use crate::Result;
 use crate::error::bail;
 
@@ -69,8 +70,9 @@ impl<R: Read> Read for Transcoded<R> {
 /// Lines that end in LF, CRLF or CR.
 pub(super) struct Lines<'a> {
     reader: Box<dyn BufRead + 'a>,
-    /// The number of the last line that was read, from 1.
+    /// The number of the line on which the last row began, from 1.
     pub number: u64,
+    lines_read: u64,
 }
 
 impl<'a> Lines<'a> {
@@ -79,17 +81,40 @@ impl<'a> Lines<'a> {
             Some(encoding) => Box::new(io::BufReader::new(encoding.to_utf8(reader))),
             None => Box::new(reader),
         };
-        Ok(Self { reader, number: 0 })
+        Ok(Self { reader, number: 0, lines_read: 0 })
     }
 
-    /// Replaces `line` with the next one, and says whether there was one.
-    pub fn read(&mut self, line: &mut String) -> Result<bool> {
+    /// Replaces `row` with the next one, and says whether there was one. It goes on over line
+    /// breaks inside quotes.
+    pub fn read(&mut self, row: &mut String) -> Result<bool> {
+        self.number = self.lines_read + 1;
+        let exists = self.read_line(row)?;
+        if !row.contains('"') || cells::comment(row).is_some() {
+            return Ok(exists);
+        }
+        let (mut quoting, mut seen, mut line) = (Quoting::default(), 0, String::new());
+        loop {
+            row[seen..]
+                .chars()
+                .for_each(|c| _ = quoting.step(c, matches!(c, ',' | ';' | '|' | '\t')));
+            if quoting != Quoting::Open {
+                return Ok(true);
+            }
+            if !self.read_line(&mut line)? || row.len() > LONGEST_LINE {
+                bail!("line {} opens a quote that is never closed; close it", self.number);
+            }
+            seen = row.len();
+            row.extend(["\n", &line]);
+        }
+    }
+
+    fn read_line(&mut self, line: &mut String) -> Result<bool> {
         let mut bytes = std::mem::take(line).into_bytes();
         bytes.clear();
-        self.number += 1;
+        self.lines_read += 1;
         let ended = read_line(&mut self.reader, LONGEST_LINE, &mut bytes)?;
         if bytes.contains(&0) || bytes.len() > LONGEST_LINE {
-            bail!("line {} is not text, or is over 32 MiB; save it as CSV", self.number);
+            bail!("line {} is not text, or is over 32 MiB; save it as CSV", self.lines_read);
         }
         *line = decode(bytes);
         Ok(ended || !line.is_empty())

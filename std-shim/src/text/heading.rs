@@ -1,33 +1,17 @@
 //! The lines above the rows of a table: titles, a header and units.
 
 use super::cells::{self, SPACES};
+use super::columns::Name;
 use crate::Result;
 use crate::error::{bail, quoted};
 
-const UNITS: [&str; 11] = ["m", "mm", "cm", "km", "um", "µm", "nm", "ft", "px", "deg", "°"];
+pub(super) const UNITS: [&str; 11] =
+    ["m", "mm", "cm", "km", "um", "µm", "nm", "ft", "px", "deg", "°"];
 
 /// A line of text above the rows.
 pub(super) struct Above {
     pub number: u64,
     pub text: String,
-}
-
-/// The axis that a column's name stands for: `x`, `Y (mm)`, `z_m`, `Longitude`.
-pub(super) fn axis_named(name: &str) -> Option<usize> {
-    let name = name.to_lowercase();
-    let word = name.split(['(', '[', '/']).next()?.trim();
-    let adds_nothing =
-        |word| UNITS.contains(&word) || ["coord", "coordinate", "pos"].contains(&word);
-    let word = match word.split_once(['_', ' ', '-']) {
-        Some((word, rest)) | Some((rest, word)) if adds_nothing(rest) => word,
-        _ => word,
-    };
-    let names: [&[&str]; 3] = [
-        &["x", "lon", "long", "lng", "longitude", "easting"],
-        &["y", "lat", "latitude", "northing"],
-        &["z"],
-    ];
-    names.iter().position(|names| names.contains(&word))
 }
 
 pub(super) fn filled(text: &str, separator: char) -> impl Iterator<Item = &str> {
@@ -41,14 +25,18 @@ pub(super) fn has_separators(text: &str) -> bool {
 /// A unit, or part of a rule under a header.
 pub(super) fn is_unit(cell: &str) -> bool {
     let bare = cell.trim_matches(['(', ')', '[', ']', '-', '=', ':']);
-    bare.is_empty() || UNITS.contains(&bare) || ["unit", "units"].contains(&bare)
+    let is_angle = bare.starts_with("degree") || bare.starts_with('°');
+    bare.is_empty() || is_angle || UNITS.contains(&bare) || ["unit", "units", "UTC"].contains(&bare)
 }
 
 /// The separator of a line, if it is a header that names axes or the `wanted` column.
 pub(super) fn header_separator(text: &str, wanted: Option<&str>) -> Option<char> {
     let separator = cells::separator(text).unwrap_or(',');
     let names = names(text, separator);
-    let axes = names.iter().filter(|name| axis_named(name).is_some()).count();
+    let named: Vec<_> = names.iter().filter_map(|name| Name::parse(name)).collect();
+    // One word of a longer name may be chance, but not one for x and another for y.
+    let has_both = [0, 1].iter().all(|&axis| named.iter().any(|name| name.axis == axis));
+    let axes = named.iter().filter(|name| has_both || name.is_clear()).count();
     // Between spaces, "x" and "y" may as well be words of a title.
     let enough = if separator == SPACES { 2 * axes >= names.len().max(3) } else { axes > 0 };
     (enough || names.iter().any(|name| Some(name.as_str()) == wanted)).then_some(separator)

@@ -4,6 +4,8 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod cells;
+pub(crate) mod columns;
+mod echo;
 mod encoding;
 pub(crate) mod flags;
 mod heading;
@@ -19,5 +21,5 @@ pub(crate) use encoding::{decode, read_line, skip_byte_order_mark};
 pub(crate) use number::{Exact, number};
 #[cfg(feature = "fuzzing")]
 pub(crate) use points::from_reader as points_from_reader;
-pub(crate) use points::read_points;
+pub(crate) use points::{Points, Request, name_of, read_points};
 pub(crate) use rows::write_rows;

@@ -4,26 +4,49 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
-use super::heading::axis_named;
+use super::Exact;
+use super::columns::{Columns, Kind, reading};
+use super::echo::Echo;
 use super::table::Table;
 use super::totals::Totals;
 use crate::Result;
 use crate::error::bail;
 
-/// Reads points with `dimensions` coordinates each, and gives them one after another, x first.
-///
-/// The file is a table as text, or an N×D `.npy` array. The path `-` is standard input.
-pub(crate) fn read_points(path: impl AsRef<Path>, dimensions: usize) -> Result<Vec<f64>> {
-    let path = path.as_ref();
-    if path == Path::new("-") {
-        return from_reader(io::stdin().lock(), dimensions)
-            .map_err(|e| e.in_file("standard input"));
-    }
-    let read = || from_reader(BufReader::with_capacity(1 << 16, File::open(path)?), dimensions);
-    read().map_err(|error| error.in_file(path))
+const AXES: [&str; 3] = ["x", "y", "z"];
+
+#[derive(Clone, Copy)]
+pub(crate) struct Request {
+    pub dimensions: usize,
+    /// The columns to take where a header names coordinates of several kinds.
+    pub preferred: Kind,
+    pub keeps_rows: bool,
 }
 
-pub(crate) fn from_reader(mut reader: impl BufRead, dimensions: usize) -> Result<Vec<f64>> {
+#[derive(Default)]
+pub(crate) struct Points {
+    /// One point after another, x first.
+    pub coordinates: Vec<f64>,
+    pub kind: Kind,
+    pub warnings: Vec<String>,
+    pub rows: Option<Echo>,
+}
+
+/// What messages call a list.
+pub(crate) fn name_of(path: &Path) -> &Path {
+    if path == Path::new("-") { Path::new("standard input") } else { path }
+}
+
+/// Reads a table as text, or an N×D `.npy` array. The path `-` is standard input.
+pub(crate) fn read_points(path: &Path, request: Request) -> Result<Points> {
+    let read = || match path == Path::new("-") {
+        true => from_reader(io::stdin().lock(), request),
+        false => from_reader(BufReader::with_capacity(1 << 16, File::open(path)?), request),
+    };
+    read().map_err(|error| error.in_file(name_of(path)))
+}
+
+pub(crate) fn from_reader(mut reader: impl BufRead, request: Request) -> Result<Points> {
+    let dimensions = request.dimensions;
     if !(1..=3).contains(&dimensions) {
         bail!("a point has 1, 2 or 3 coordinates, not {dimensions}");
     }
@@ -33,9 +56,24 @@ pub(crate) fn from_reader(mut reader: impl BufRead, dimensions: usize) -> Result
     let reader = start.chain(reader);
     #[cfg(feature = "npy")]
     if start == crate::formats::npy::MAGIC {
-        return from_npy(reader, dimensions);
+        let coordinates = from_npy(reader, dimensions)?;
+        let rows = request.keeps_rows.then(|| as_rows(&coordinates, dimensions));
+        return Ok(Points { coordinates, rows, ..Points::default() });
     }
-    from_table(Table::new(reader, None)?, dimensions)
+    from_table(Table::new(reader, None)?, request)
+}
+
+fn axis_names(dimensions: usize) -> impl Iterator<Item = String> {
+    AXES.into_iter().take(dimensions).map(str::to_owned)
+}
+
+fn as_rows(coordinates: &[f64], dimensions: usize) -> Echo {
+    let mut echo = Echo::new(',', axis_names(dimensions).collect());
+    for point in coordinates.chunks(dimensions) {
+        let cells: Vec<_> = point.iter().map(|&part| Exact(part).to_string()).collect();
+        echo.add(cells.iter().map(String::as_str));
+    }
+    echo
 }
 
 #[cfg(feature = "npy")]
@@ -59,9 +97,11 @@ fn from_npy(mut reader: impl Read, dimensions: usize) -> Result<Vec<f64>> {
     Ok((0..numbers.len()).map(|i| numbers[i % dimensions * count + i / dimensions]).collect())
 }
 
-fn from_table(mut table: Table, dimensions: usize) -> Result<Vec<f64>> {
-    let named = named_columns(&table.heading, dimensions)?;
-    let header_width = table.heading.len();
+fn from_table(mut table: Table, request: Request) -> Result<Points> {
+    let (dimensions, heading, separator) =
+        (request.dimensions, table.heading.clone(), table.separator);
+    let named = Columns::find(&heading, dimensions, request.preferred)?;
+    let (header_width, mut rows) = (heading.len(), None);
     let axes = ["x", "x and y", "x, y and z"][dimensions - 1];
     let (mut points, mut first_row) = (Vec::new(), None);
     let mut totals = Totals::default();
@@ -75,7 +115,7 @@ fn from_table(mut table: Table, dimensions: usize) -> Result<Vec<f64>> {
                     "line {line} has {count} cells, but the header has {header_width}; correct it"
                 )
             }
-            Some(columns) => *columns,
+            Some(columns) => [0, 1, 2].map(|axis| columns.of_axes.get(axis).copied().unwrap_or(0)),
             None if filled.len() != dimensions => bail!(
                 "line {line} has {} cells, but a point of this field has {dimensions}; correct \
                  it, or name the columns {axes} in a header",
@@ -90,29 +130,37 @@ fn from_table(mut table: Table, dimensions: usize) -> Result<Vec<f64>> {
             points.push(row.number(column)?);
         }
         totals.add(&points[points.len() - dimensions..], &row)?;
+        if request.keeps_rows {
+            let names = || match named.is_some() || header_width == first_column + dimensions {
+                true => heading.clone(),
+                false => vec![String::new(); first_column]
+                    .into_iter()
+                    .chain(axis_names(dimensions))
+                    .collect(),
+            };
+            rows.get_or_insert_with(|| Echo::new(separator, names())).add(row.raw_cells());
+        }
     }
-    Ok(points)
-}
-
-/// The column of each axis, if the header names them all.
-fn named_columns(header: &[String], dimensions: usize) -> Result<Option<[usize; 3]>> {
-    // A plain x, y or z goes before a name such as "longitude".
-    let columns_of = |axis: usize| -> Vec<usize> {
-        let all = (0..header.len()).filter(|&column| axis_named(&header[column]) == Some(axis));
-        let plain: Vec<_> = all.clone().filter(|&column| header[column].len() == 1).collect();
-        if plain.is_empty() { all.collect() } else { plain }
+    if let Some(rows) = &mut rows {
+        rows.has_decimal_commas = table.has_decimal_commas();
+    }
+    let first_column = first_row.map_or(0, |(first_column, _)| first_column);
+    let names = heading.iter().skip(first_column).filter(|name| !name.is_empty());
+    let guess = match &named {
+        Some(columns) => columns.is_in_doubt.then(|| columns.of_axes.clone()),
+        None => (names.count() == dimensions).then(|| (first_column..).take(dimensions).collect()),
     };
-    let columns = [0, 1, 2].map(columns_of);
-    let names = ["x", "y", "z"];
-    if let Some(axis) = (0..dimensions).find(|&axis| columns[axis].len() > 1) {
-        bail!("the header has two columns for {}; rename one", names[axis]);
-    }
-    let Some(absent) = (0..dimensions).find(|&axis| columns[axis].is_empty()) else {
-        return Ok(Some(columns.map(|columns| columns.first().copied().unwrap_or(0))));
-    };
-    let misplaced = (0..3).any(|axis| columns[axis].iter().any(|&column| column != axis));
-    if misplaced && header.len() == dimensions && dimensions > 1 {
-        bail!("the header names some axes but not {}; name them all", names[absent]);
-    }
-    Ok(None)
+    let guess = guess.map(|columns| {
+        format!(
+            "the header leaves the axes in doubt, so it takes {}; name the columns {axes}",
+            reading(&heading, columns)
+        )
+    });
+    let warnings = guess.into_iter().chain(table.warning()).collect();
+    Ok(Points {
+        coordinates: points,
+        kind: named.map_or(Kind::Plain, |columns| columns.kind),
+        warnings,
+        rows,
+    })
 }

@@ -18,12 +18,14 @@ pub(crate) struct Table<'a> {
     line: String,
     /// Whether `line` is the first row, and has not been handed out.
     fresh: bool,
-    separator: char,
+    pub separator: char,
     decimals: Decimals,
     /// The cells of the last line of text above the rows, which may be a header or a title.
     pub heading: Vec<String>,
     /// The first line so far that was passed over for holding only separators.
     pub bare_separators: Option<u64>,
+    /// The first comment so far that looks like a row.
+    commented_row: Option<u64>,
 }
 
 impl<'a> Table<'a> {
@@ -33,6 +35,7 @@ impl<'a> Table<'a> {
         let mut lines = Lines::new(reader)?;
         let (mut line, mut above) = (String::new(), Vec::<Above>::new());
         let (mut declared, mut comment, mut bare_separators) = (None, None, None);
+        let mut commented_row = None;
         let separator = loop {
             if !lines.read(&mut line)? || above.len() > MOST_TITLE_LINES {
                 let Some(Above { number, text }) = above.last() else {
@@ -42,6 +45,9 @@ impl<'a> Table<'a> {
             }
             if let Some(text) = cells::comment(&line) {
                 comment = Some(text.to_owned());
+                if !above.is_empty() && resembles_row(text) {
+                    commented_row.get_or_insert(lines.number);
+                }
                 continue;
             }
             let text = cells::content(&line);
@@ -59,7 +65,7 @@ impl<'a> Table<'a> {
                 // Under a header that names the axes, all is data but a line of units.
                 match header {
                     Some(_) if filled(text, separator).all(is_unit) => {}
-                    Some(_) if header_separator(text).is_none() => break separator,
+                    Some(_) if numbers > 0 || header_separator(text).is_none() => break separator,
                     _ if 2 * numbers > filled(text, separator).count() => break separator,
                     _ => above.push(Above { number: lines.number, text: text.to_owned() }),
                 }
@@ -75,7 +81,16 @@ impl<'a> Table<'a> {
             heading = commented.filter(|names| names.len() == width).or(heading);
         }
         let (decimals, heading) = (Decimals::new(separator), heading.unwrap_or_default());
-        Ok(Self { lines, line, fresh: true, separator, decimals, heading, bare_separators })
+        Ok(Self {
+            lines,
+            line,
+            fresh: true,
+            separator,
+            decimals,
+            heading,
+            bare_separators,
+            commented_row,
+        })
     }
 
     /// The next row that is not empty or a comment.
@@ -85,7 +100,10 @@ impl<'a> Table<'a> {
                 self.decimals.finish()?;
                 return Ok(None);
             }
-            if cells::comment(&self.line).is_none() {
+            if let Some(text) = cells::comment(&self.line) {
+                self.commented_row =
+                    self.commented_row.or(resembles_row(text).then_some(self.lines.number));
+            } else {
                 let text = cells::content(&self.line);
                 self.fresh = !cells::is_empty_row(text);
                 if !self.fresh && has_separators(text) {
@@ -93,22 +111,38 @@ impl<'a> Table<'a> {
                 }
             }
         }
+        let text = cells::content(&self.line);
         Ok(Some(Row {
             line: self.lines.number,
-            cells: cells::split(cells::content(&self.line), self.separator).collect(),
+            cells: cells::split(text, self.separator).collect(),
+            text,
+            separator: self.separator,
             decimals: &mut self.decimals,
         }))
     }
 
-    #[cfg(feature = "csv")]
-    pub fn is_comma_separated(&self) -> bool {
-        self.separator == ','
+    pub fn has_decimal_commas(&self) -> bool {
+        self.decimals.has_commas()
     }
+
+    /// What the user should know about the rows so far.
+    pub fn warning(&self) -> Option<String> {
+        let line = self.commented_row?;
+        Some(format!("line {line} looks like a row, but starts as a comment does and is left out"))
+    }
+}
+
+/// Whether a comment could be a row whose first cell is a name such as `#12`.
+fn resembles_row(comment: &str) -> bool {
+    let mut cells = comment.split([',', ';', '|', '\t']).skip(1);
+    !comment.starts_with(' ') && cells.any(|cell| cells::is_number(cells::unquoted(cell)))
 }
 
 pub(crate) struct Row<'a> {
     pub line: u64,
     pub cells: Vec<&'a str>,
+    text: &'a str,
+    separator: char,
     decimals: &'a mut Decimals,
 }
 
@@ -116,6 +150,11 @@ impl Row<'_> {
     /// The number in a column, or NaN if the cell is empty.
     pub fn number(&mut self, column: usize) -> Result<f64> {
         self.decimals.read(self.cells.get(column).unwrap_or(&""), self.line, column)
+    }
+
+    /// The cells with their quotes and padding.
+    pub fn raw_cells(&self) -> impl Iterator<Item = &str> {
+        cells::split_raw(self.text, self.separator)
     }
 
     /// The columns from the first to the last cell that is not empty.

@@ -37,6 +37,8 @@ pub enum Error {
     Damaged,
     /// The named part of the file is impossible.
     Invalid(&'static str),
+    /// The finest mesh has this many quadrilaterals or more, which is past the reader's limit.
+    TooLarge(u64),
 }
 
 impl fmt::Display for Error {
@@ -49,6 +51,9 @@ impl fmt::Display for Error {
             Self::Truncated => write!(f, "the file is cut short; copy or build it again"),
             Self::Damaged => write!(f, "the checksum does not match; copy or build the file again"),
             Self::Invalid(part) => write!(f, "the file has an invalid {part}; build it again"),
+            Self::TooLarge(quads) => {
+                write!(f, "the file unfolds into at least {quads} quadrilaterals")
+            }
         }
     }
 }
@@ -104,6 +109,13 @@ impl ContourSet {
     /// Reads and validates a `.scont` file. No input makes it panic, and its work is in proportion
     /// to the input's length.
     pub fn from_bytes(file: &[u8]) -> Result<Self, Error> {
+        Self::from_bytes_up_to(u64::MAX, file)
+    }
+
+    /// As [`ContourSet::from_bytes`], but it refuses more than `most` quadrilaterals before it
+    /// takes memory for them.
+    #[doc(hidden)]
+    pub fn from_bytes_up_to(most: u64, file: &[u8]) -> Result<Self, Error> {
         use Error::Invalid;
 
         let body = unseal(file)?;
@@ -119,6 +131,12 @@ impl ContourSet {
         let sides: [u32; 4] = array::from_fn(|side| u32_at(body, 32 + 4 * side));
         let boundary: u64 = sides.into_iter().map(u64::from).sum();
         require(affordable(polygons.saturating_mul(3)), "number of polygons")?;
+        let within_limit =
+            |corners: usize| match (corners as u64) << (2 * (header.subdivisions - 1)) {
+                quads if quads > most => Err(Error::TooLarge(quads)),
+                _ => Ok(()),
+            };
+        within_limit(3 * polygons)?;
         require(!sides.contains(&0) && boundary <= (MAX_SIDES * polygons) as u64, "boundary")?;
 
         let mut coder = BitReader::new(stream);
@@ -126,6 +144,7 @@ impl ContourSet {
         sections::connectivity(&mut coder, &mut script);
         let rings = script.replay().filter(|rings| affordable(rings.len()));
         let rings = rings.ok_or(Invalid("base mesh"))?;
+        within_limit(rings.len())?;
         let mut bands = vec![0; polygons];
         let layout =
             sections::bands(&mut coder, &script, &rings, &mut bands, header.bands.base().len())

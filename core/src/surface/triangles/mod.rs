@@ -28,27 +28,45 @@ use crate::work::{Workers, for_each_piece};
 
 /// The parts that a thread makes in one go. They are neighbours, and share what they learn.
 const RUN: usize = 32;
+/// A cell that waits to be searched takes about as much memory as this many triangles.
+const TRIANGLES_A_CELL: usize = 8;
 
 impl Isosurface {
     /// Hands the surface to a sink, in an order that does not depend on the workers.
     pub fn extract(&self, tree: &impl Tree<3>, workers: &dyn Workers, sink: &mut impl Sink) {
-        let mut welder = Welder::default();
-        self.make(tree, workers, &|_| true, &mut |_, piece| welder.add(piece, sink));
+        self.extract_up_to(usize::MAX, tree, workers, sink);
     }
 
-    /// Makes the pieces of the wanted parts, and hands them over in order.
+    /// As [`Isosurface::extract`], but it gives up soon after `most` triangles, or when the cells
+    /// to search would take as much memory. It says whether it finished.
+    #[doc(hidden)]
+    pub fn extract_up_to(
+        &self,
+        most: usize,
+        tree: &impl Tree<3>,
+        workers: &dyn Workers,
+        sink: &mut impl Sink,
+    ) -> bool {
+        let mut welder = Welder::default();
+        self.make(most, tree, workers, &|_| true, &mut |_, piece| welder.add(piece, sink))
+    }
+
+    /// Makes the pieces of the wanted parts, and hands them over in order. It says whether that
+    /// was done within `most` triangles.
     fn make<T: Tree<3>>(
         &self,
+        most: usize,
         tree: &T,
         workers: &dyn Workers,
         is_wanted: &dyn Fn(&Part) -> bool,
         take: &mut dyn FnMut(Part, &mut Piece),
-    ) {
+    ) -> bool {
         if tree.lattice().last.contains(&0) {
-            return;
+            return true;
         }
         let mut top = Pruned::new(tree, *self);
-        let parts = top.parts(is_wanted);
+        let Some(parts) = top.parts(is_wanted, most / TRIANGLES_A_CELL) else { return false };
+        let mut triangles = 0;
         // More lanes than threads even out runs of unequal cost.
         let lanes = (4 * workers.count().max(1) - 3).min(parts.len().div_ceil(RUN)).max(1);
         let mut lanes: Vec<_> = (0..lanes).map(|_| (Mesher::new(&top), Vec::new())).collect();
@@ -61,8 +79,15 @@ impl Isosurface {
                 run.iter().zip(pieces).for_each(|(part, piece)| mesher.make(part, piece));
             });
             let pieces = lanes.iter_mut().flat_map(|(_, pieces)| pieces);
-            round.iter().zip(pieces).for_each(|(part, piece)| take(*part, piece));
+            for (part, piece) in round.iter().zip(pieces) {
+                triangles += piece.triangles.len();
+                if triangles > most {
+                    return false;
+                }
+                take(*part, piece);
+            }
         }
+        true
     }
 }
 
@@ -95,7 +120,7 @@ impl Patchwork {
         let is_stale = |part: &Part| has_changed(part.min, part.max);
         self.pieces.retain(|part, _| !is_stale(part));
         let mut made = 0;
-        self.surface.make(tree, workers, &is_stale, &mut |part, piece| {
+        self.surface.make(usize::MAX, tree, workers, &is_stale, &mut |part, piece| {
             made += 1;
             if !piece.triangles.is_empty() {
                 self.pieces.insert(part, piece.clone());

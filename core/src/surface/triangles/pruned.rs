@@ -74,10 +74,13 @@ impl<'a, T: Tree<3>> Pruned<'a, T> {
         self.entries[0].children = [ROOT; 8];
     }
 
-    /// The wanted parts that are not skipped, depth first.
-    pub fn parts(&mut self, is_wanted: &dyn Fn(&Part) -> bool) -> Vec<Part> {
+    /// The wanted parts that are not skipped, depth first, unless finding them takes over `most` cells.
+    pub fn parts(&mut self, is_wanted: &dyn Fn(&Part) -> bool, most: usize) -> Option<Vec<Part>> {
         let (mut parts, mut pending) = (Vec::new(), vec![ROOT]);
         while let Some(id) = pending.pop() {
+            if self.entries.len() > most {
+                return None;
+            }
             let Entry { kind, level, min, .. } = *self.entry(id);
             if kind == Kind::Split && level > PART_LEVEL {
                 for corner in (0..8).rev() {
@@ -89,7 +92,7 @@ impl<'a, T: Tree<3>> Pruned<'a, T> {
                 parts.push(self.part(level, min));
             }
         }
-        parts
+        Some(parts)
     }
 
     #[inline(always)]

@@ -1,69 +1,20 @@
 //! The elements of a DICOM file that describe its pixels.
 
-use std::collections::BTreeMap;
-
+use super::dataset::{Dataset, Elements};
+use super::tag;
 use crate::Result;
 use crate::error::bail;
 use crate::formats::Scalar;
 use crate::formats::binary::Record;
 use crate::formats::input::{Input, Stream};
 
-/// The tags that are read, as group and element in one number.
-pub(super) mod tag {
-    pub const TRANSFER_SYNTAX: u32 = 0x0002_0010;
-    pub const SERIES_DESCRIPTION: u32 = 0x0008_103e;
-    pub const SPACING_BETWEEN_SLICES: u32 = 0x0018_0088;
-    pub const FRAME_TIME: u32 = 0x0018_1063;
-    pub const FRAME_TIME_VECTOR: u32 = 0x0018_1065;
-    pub const IMAGER_PIXEL_SPACING: u32 = 0x0018_1164;
-    pub const SERIES_UID: u32 = 0x0020_000e;
-    pub const SERIES_NUMBER: u32 = 0x0020_0011;
-    pub const INSTANCE_NUMBER: u32 = 0x0020_0013;
-    pub const POSITION: u32 = 0x0020_0032;
-    pub const ORIENTATION: u32 = 0x0020_0037;
-    pub const SAMPLES_PER_PIXEL: u32 = 0x0028_0002;
-    pub const PHOTOMETRIC: u32 = 0x0028_0004;
-    pub const PLANAR: u32 = 0x0028_0006;
-    pub const FRAMES: u32 = 0x0028_0008;
-    pub const ROWS: u32 = 0x0028_0010;
-    pub const COLUMNS: u32 = 0x0028_0011;
-    pub const PIXEL_SPACING: u32 = 0x0028_0030;
-    pub const BITS_ALLOCATED: u32 = 0x0028_0100;
-    pub const BITS_STORED: u32 = 0x0028_0101;
-    pub const SIGNED: u32 = 0x0028_0103;
-    pub const INTERCEPT: u32 = 0x0028_1052;
-    pub const SLOPE: u32 = 0x0028_1053;
-    pub const FRAME_OFFSETS: u32 = 0x3004_000c;
-    pub const DOSE_SCALING: u32 = 0x3004_000e;
-    pub const SHARED_GROUPS: u32 = 0x5200_9229;
-    pub const PER_FRAME_GROUPS: u32 = 0x5200_9230;
-    pub const FLOAT_PIXELS: u32 = 0x7fe0_0008;
-    pub const DOUBLE_PIXELS: u32 = 0x7fe0_0009;
-    pub const PIXELS: u32 = 0x7fe0_0010;
-    pub const ITEM: u32 = 0xfffe_e000;
-    pub const ITEM_END: u32 = 0xfffe_e00d;
-    pub const SEQUENCE_END: u32 = 0xfffe_e0dd;
-    /// The functional groups with a frame's position, orientation, spacing and rescaling.
-    pub const GROUPS: [u32; 4] = [0x0020_9113, 0x0020_9116, 0x0028_9110, 0x0028_9145];
-}
-
 const UNDEFINED: u64 = 0xffff_ffff;
 const DEEPEST_NESTING: usize = 32;
 const MOST_FRAMES: usize = 1 << 18;
+/// A table of 2^16 doubles takes this much.
+const LONGEST_VALUE: u64 = 1 << 19;
 /// How much a deflated file may hold before its pixels.
 const LONGEST_HEADER: u64 = 1 << 28;
-
-pub(super) type Elements = BTreeMap<u32, Vec<u8>>;
-
-#[derive(Default)]
-pub(super) struct Dataset {
-    /// The top level, with the functional groups that all frames share.
-    pub common: Elements,
-    pub frames: Vec<Elements>,
-    pub big_endian: bool,
-    /// The last tag of the top level. Tags come in rising order.
-    pub last_tag: u32,
-}
 
 /// The start of an element.
 pub(super) struct Element {
@@ -153,7 +104,7 @@ impl Parser {
     /// Keeps, enters or passes over an element's value.
     fn value(&mut self, element: &Element, scope: Scope, depth: usize) -> Result<()> {
         let inner = match (scope, element.tag) {
-            (Scope::Top, tag::SHARED_GROUPS) => Scope::Shared,
+            (Scope::Top, tag) if tag::DESCRIBE_ALL_FRAMES.contains(&tag) => Scope::Shared,
             (Scope::Top, tag::PER_FRAME_GROUPS) => Scope::Frame,
             (Scope::Shared | Scope::Frame, tag) if tag::GROUPS.contains(&tag) => scope,
             _ => Scope::Ignored,
@@ -166,9 +117,10 @@ impl Parser {
             self.explicit = outer;
             return Ok(());
         };
-        let wanted = matches!(element.tag >> 16, 0x02 | 0x18 | 0x20 | 0x28 | 0x3004)
-            || element.tag == tag::SERIES_DESCRIPTION;
-        if !wanted || scope == Scope::Ignored || length > 1 << 16 {
+        if !tag::is_wanted(element.tag)
+            || scope == Scope::Ignored
+            || !(1..=LONGEST_VALUE).contains(&length)
+        {
             self.position += length;
             return self.stream.skip(length);
         }
@@ -182,12 +134,18 @@ impl Parser {
         Ok(())
     }
 
-    fn sequence(&mut self, sequence: &Element, scope: Scope, depth: usize) -> Result<()> {
+    fn sequence(&mut self, sequence: &Element, mut scope: Scope, depth: usize) -> Result<()> {
         if depth > DEEPEST_NESTING || self.dataset.frames.len() > MOST_FRAMES {
             bail!("its sequences nest too deeply or list too many frames; the file is damaged");
         }
         let end = sequence.length.map(|length| self.position + length);
+        let mut is_first = true;
         while let Some(item) = self.next_before(end, tag::SEQUENCE_END)? {
+            let is_repeat = !std::mem::take(&mut is_first) && sequence.tag != tag::PER_FRAME_GROUPS;
+            if is_repeat && scope != Scope::Ignored {
+                self.dataset.longer_sequences.insert(sequence.tag);
+                scope = Scope::Ignored;
+            }
             if item.tag != tag::ITEM {
                 bail!("a sequence holds something other than items; the file is damaged");
             }
@@ -214,43 +172,5 @@ impl Parser {
         }
         let Some(element) = self.element()? else { bail!("{}", crate::error::CUT_SHORT) };
         Ok(Some(element).filter(|element| element.tag != delimiter))
-    }
-}
-
-impl Dataset {
-    /// A frame's own value, or else the common one.
-    fn get(&self, frame: Option<usize>, tag: u32) -> &[u8] {
-        let own = frame.and_then(|frame| self.frames.get(frame)?.get(&tag));
-        own.or(self.common.get(&tag)).map_or(&[], Vec::as_slice)
-    }
-
-    pub fn text(&self, frame: Option<usize>, tag: u32) -> String {
-        String::from_utf8_lossy(self.get(frame, tag)).trim_matches([' ', '\0']).to_owned()
-    }
-
-    /// The numbers of an element that holds them as text.
-    pub fn numbers(&self, frame: Option<usize>, tag: u32) -> Result<Vec<f64>> {
-        let text = self.text(frame, tag);
-        let words = text.split('\\').map(str::trim).filter(|word| !word.is_empty());
-        let parse = |word: &str| word.parse().ok().filter(|number: &f64| number.is_finite());
-        match words.map(parse).collect() {
-            Some(numbers) => Ok(numbers),
-            None => bail!(
-                "the element ({:04X},{:04X}) holds {}, not numbers; export the file again",
-                tag >> 16,
-                tag & 0xffff,
-                crate::error::quoted(&text)
-            ),
-        }
-    }
-
-    pub fn number(&self, frame: Option<usize>, tag: u32) -> Result<Option<f64>> {
-        Ok(self.numbers(frame, tag)?.first().copied())
-    }
-
-    /// An element that holds an unsigned 16-bit number.
-    pub fn short(&self, tag: u32) -> Option<usize> {
-        let bytes = self.get(None, tag).get(..2)?;
-        Some(Record { bytes, big_endian: self.big_endian }.number(0, Scalar::U16) as usize)
     }
 }

@@ -1,11 +1,15 @@
-//! The stored numbers of a DICOM file's frames: plain, run-length coded or JPEG.
+//! The pixels of a DICOM file's frames.
 
-use super::parse::{Dataset, Element, Parser, tag};
+use super::calibration::Calibration;
+use super::compressed::{self, Decoder};
+use super::dataset::Dataset;
+use super::parse::{Element, Parser};
+use super::tag;
 use crate::Result;
 use crate::error::{CUT_SHORT, bail};
-use crate::formats::codec::{damaged, decode_jpeg, unpack_runs};
+use crate::formats::codec::damaged;
 use crate::formats::input::Input;
-use crate::formats::{Dtype, Scalar};
+use crate::formats::{Dtype, Scalar, jpeg};
 
 /// What all frames of a series have in common.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,14 +59,23 @@ pub(super) struct Pixels {
     picture: Picture,
     data: Input,
     storage: Storage,
+    /// The last frame that was decoded, of which a mosaic needs one tile after another.
+    latest: Option<(usize, Frame)>,
+}
+
+/// A frame's stored numbers.
+pub(super) struct Frame {
+    pub bytes: Vec<u8>,
+    pub dtype: Dtype,
+    /// Whether each channel has a plane of its own.
+    pub planar: bool,
 }
 
 enum Storage {
     /// All frames from this offset on, and whether 16-bit words have their bytes swapped.
     Plain(u64, bool),
     /// For each frame, the offset and the length of its fragments.
-    Runs(Vec<Vec<(u64, u64)>>),
-    Jpeg(Vec<Vec<(u64, u64)>>),
+    Compressed(Decoder, Vec<Vec<(u64, u64)>>),
 }
 
 impl Pixels {
@@ -71,20 +84,10 @@ impl Pixels {
         let picture = Picture::describe(&parser.dataset, &element)?;
         let frames = frame_count(&parser.dataset)?;
         let Some(length) = element.length else {
-            let syntax = parser.dataset.text(None, tag::TRANSFER_SYNTAX);
-            let storage = match syntax.strip_prefix("1.2.840.10008.1.2.").unwrap_or_default() {
-                "5" => Storage::Runs,
-                "4.50" | "4.51" | "4.57" | "4.70" => Storage::Jpeg,
-                other => {
-                    let name = match other {
-                        "4.80" | "4.81" => "JPEG-LS",
-                        "4.90" | "4.91" | "4.201" | "4.202" | "4.203" => "JPEG 2000",
-                        _ => &crate::error::quoted(&syntax),
-                    };
-                    bail!("{name} compression is not supported; undo it, as with gdcmconv --raw")
-                }
-            }(fragments(&mut parser, input, frames)?);
-            return Ok(Self { dataset: parser.dataset, picture, data: input.clone(), storage });
+            let decoder = compressed::decoder(&parser.dataset.text(None, tag::TRANSFER_SYNTAX))?;
+            let storage = Storage::Compressed(decoder, fragments(&mut parser, input, frames)?);
+            let (dataset, data) = (parser.dataset, input.clone());
+            return Ok(Self { dataset, picture, data, storage, latest: None });
         };
         let bits = if picture.scalar == Scalar::Bool { 1 } else { 8 * picture.scalar.size() };
         let needed = ((picture.count() * bits) as u64).saturating_mul(frames as u64).div_ceil(8);
@@ -102,75 +105,90 @@ impl Pixels {
             bail!("{CUT_SHORT}");
         }
         let in_words = parser.dataset.big_endian && &element.representation == b"OW" && bits == 8;
-        Ok(Self {
-            dataset: parser.dataset,
-            picture,
-            data,
-            storage: Storage::Plain(offset, in_words),
-        })
+        let storage = Storage::Plain(offset, in_words);
+        Ok(Self { dataset: parser.dataset, picture, data, storage, latest: None })
     }
 
-    /// Hands each rescaled value of a frame to `take`, with a pixel's samples side by side.
-    pub fn read(&self, frame: usize, mut take: impl FnMut(f64) -> Result<()>) -> Result<()> {
-        let Picture { samples, scalar, .. } = self.picture;
-        let (bytes, dtype, planar) = self.bytes(frame)?;
-        let (count, size) = (self.picture.count(), dtype.size());
-        if bytes.len() != count * size {
+    /// Hands the values of a frame's tile to `take`, with a pixel's channels side by side. Only a
+    /// mosaic has tiles of another `size` than the frame.
+    pub fn read(
+        &mut self,
+        (frame, tile): (usize, usize),
+        [width, height]: [usize; 2],
+        mut take: impl FnMut(f64) -> Result<()>,
+    ) -> Result<()> {
+        let Picture { columns, rows, samples, scalar } = self.picture;
+        let decoded = match self.latest.take() {
+            Some((latest, decoded)) if latest == frame => decoded,
+            _ => self.decode(frame)?,
+        };
+        let Frame { bytes, dtype, planar } = &decoded;
+        let (left, top) =
+            (tile % (columns / width).max(1) * width, tile / (columns / width).max(1) * height);
+        if bytes.len() != self.picture.count() * dtype.size()
+            || width > columns
+            || top + height > rows
+        {
             return Err(damaged("a frame is not of the declared size"));
         }
-        let number = |tag| self.dataset.number(Some(frame), tag);
-        let slope = number(tag::SLOPE)?.or(number(tag::DOSE_SCALING)?);
-        let slope = slope.filter(|&slope| slope != 0.0).unwrap_or(1.0);
-        let intercept = number(tag::INTERCEPT)?.unwrap_or(0.0);
-        // The bits above those that are stored may hold anything.
-        let is_integer = !matches!(scalar, Scalar::F32 | Scalar::F64);
-        let stored = self.dataset.short(tag::BITS_STORED).filter(|bits| (1..=32).contains(bits));
-        let spare = 64 - stored.unwrap_or(32).min(8 * scalar.size());
-        let signed = matches!(scalar, Scalar::I8 | Scalar::I16 | Scalar::I32);
-        let rescale = |stored: f64| {
-            let stored = match (stored as i64) << spare {
-                _ if !is_integer => stored,
-                bits if signed => (bits >> spare) as f64,
-                bits => (bits as u64 >> spare) as f64,
-            };
-            stored * slope + intercept
-        };
-
-        let width = self.picture.columns;
-        let mut row = vec![0.0; width * samples];
-        for y in 0..self.picture.rows {
+        let (calibration, significant) =
+            (Calibration::of(&self.dataset, frame)?, self.significant_bits());
+        let is_luma_and_chroma = (samples, scalar) == (3, Scalar::U8)
+            && self.dataset.text(None, tag::PHOTOMETRIC).starts_with("YBR_FULL");
+        let (mut row, mut pixel) = (vec![0.0; width * samples], vec![0.0; samples]);
+        for first in (top..top + height).map(|y| y * columns + left) {
             for (sample, out) in row.chunks_mut(width).enumerate() {
                 let (start, step) = match planar {
-                    true => (sample * count / samples + y * width, 1),
-                    false => (y * width * samples + sample, samples),
+                    true => (sample * columns * rows + first, 1),
+                    false => (first * samples + sample, samples),
                 };
-                dtype.decode(&bytes[start * size..], step, out, rescale);
+                dtype.decode(&bytes[start * dtype.size()..], step, out, &significant);
             }
-            (0..width).try_for_each(|x| (0..samples).try_for_each(|s| take(row[s * width + x])))?;
+            for x in 0..width {
+                pixel
+                    .iter_mut()
+                    .zip(row[x..].iter().step_by(width))
+                    .for_each(|(to, from)| *to = *from);
+                if let Some(colour) = pixel.first_chunk_mut().filter(|_| is_luma_and_chroma) {
+                    *colour = jpeg::to_rgb(*colour);
+                }
+                pixel.iter().try_for_each(|&stored| take(calibration.value(stored)))?;
+            }
         }
+        self.latest = Some((frame, decoded));
         Ok(())
     }
 
-    /// A frame's numbers, their type, and whether each sample has a plane of its own.
-    fn bytes(&self, frame: usize) -> Result<(Vec<u8>, Dtype, bool)> {
-        let Picture { columns, rows, scalar, .. } = self.picture;
-        let count = self.picture.count();
-        let joined = |frames: &[Vec<(u64, u64)>]| -> Result<Vec<u8>> {
-            let parts = frames.get(frame).into_iter().flatten();
-            let parts = parts.map(|&(offset, length)| self.data.bytes_at(offset, length));
-            Ok(parts.collect::<Result<Vec<_>>>()?.concat())
-        };
+    /// Takes the stored bits out of a number, whose other bits may hold anything.
+    fn significant_bits(&self) -> impl Fn(f64) -> f64 + use<> {
+        let (scalar, allocated) = (self.picture.scalar, 8 * self.picture.scalar.size());
+        let stored =
+            self.dataset.short(tag::BITS_STORED).filter(|bits| (1..=allocated).contains(bits));
+        let stored = stored.unwrap_or(allocated);
+        // Old scanners put the stored bits at the top of a word.
+        let is_plain = matches!(self.storage, Storage::Plain(..));
+        let high = self
+            .dataset
+            .short(tag::HIGH_BIT)
+            .filter(|bit| is_plain && (stored..allocated).contains(bit));
+        let (above, spare) = (63 - high.unwrap_or(stored - 1), 64 - stored);
+        move |number| match (scalar, (number as i64) << above) {
+            (Scalar::F32 | Scalar::F64, _) => number,
+            (Scalar::I8 | Scalar::I16 | Scalar::I32, bits) => (bits >> spare) as f64,
+            (_, bits) => (bits as u64 >> spare) as f64,
+        }
+    }
+
+    fn decode(&self, frame: usize) -> Result<Frame> {
+        let (scalar, count) = (self.picture.scalar, self.picture.count());
         match &self.storage {
             &Storage::Plain(offset, _) if scalar == Scalar::Bool => {
                 let (first, end) = (frame * count, (frame + 1) * count);
                 let (start, length) = (first as u64 / 8, (end.div_ceil(8) - first / 8) as u64);
                 let packed = self.data.bytes_at(offset + start, length)?;
                 let bit = |index: usize| packed[index / 8] >> (index % 8) & 1;
-                Ok((
-                    (first % 8..first % 8 + count).map(bit).collect(),
-                    Dtype::little(scalar),
-                    false,
-                ))
+                let bytes = (first % 8..first % 8 + count).map(bit).collect();
+                Ok(Frame { bytes, dtype: Dtype::little(scalar), planar: false })
             }
             &Storage::Plain(offset, in_words) => {
                 let (length, word) = ((count * scalar.size()) as u64, 1 + u64::from(in_words));
@@ -182,16 +200,12 @@ impl Pixels {
                     bytes = bytes[lead as usize..][..length as usize].to_vec();
                 }
                 let planar = self.dataset.short(tag::PLANAR) == Some(1);
-                Ok((bytes, Dtype::new(scalar, self.dataset.big_endian), planar))
+                Ok(Frame { bytes, dtype: Dtype::new(scalar, self.dataset.big_endian), planar })
             }
-            Storage::Runs(frames) => {
-                Ok((decode_runs(&joined(frames)?, self.picture)?, Dtype::new(scalar, true), true))
-            }
-            Storage::Jpeg(frames) => {
-                let rgb = self.dataset.text(None, tag::PHOTOMETRIC) == "RGB";
-                let bytes = decode_jpeg(&joined(frames)?, columns, rows, rgb)?;
-                let scalar = if bytes.len() == count { Scalar::U8 } else { Scalar::U16 };
-                Ok((bytes, Dtype::new(scalar, cfg!(target_endian = "big")), false))
+            Storage::Compressed(decode, frames) => {
+                let parts = frames.get(frame).into_iter().flatten();
+                let parts = parts.map(|&(offset, length)| self.data.bytes_at(offset, length));
+                decode(&parts.collect::<Result<Vec<_>>>()?.concat(), self.picture)
             }
         }
     }
@@ -211,7 +225,11 @@ fn fragments(parser: &mut Parser, input: &Input, count: usize) -> Result<Vec<Vec
     let fragments = fragments.get(1..).unwrap_or_default();
     let mut frames: Vec<Vec<_>> = Vec::new();
     for &(offset, length) in fragments {
-        let starts_image = count > 1 && input.bytes_at(offset, 2)? == b"\xff\xd8";
+        let starts_image = count > 1
+            && matches!(
+                input.bytes_at(offset, 4)?[..],
+                [0xff, 0xd8, ..] | [0xff, 0x4f, 0xff, 0x51]
+            );
         match frames.last_mut() {
             Some(frame) if fragments.len() != count && !starts_image => {
                 frame.push((offset, length))
@@ -223,23 +241,4 @@ fn fragments(parser: &mut Parser, input: &Input, count: usize) -> Result<Vec<Vec
         bail!("declares {count} frames but holds {}; export the file again", frames.len());
     }
     Ok(frames)
-}
-
-/// Each byte of each sample has a segment of its own, the highest byte first.
-fn decode_runs(data: &[u8], picture: Picture) -> Result<Vec<u8>> {
-    let (size, pixels) = (picture.scalar.size(), picture.columns * picture.rows);
-    let table = Dtype::little(Scalar::U32).numbers(data.get(..64).unwrap_or_default());
-    let count = picture.samples * size;
-    if count > 15 || table.first() != Some(&(count as f64)) {
-        return Err(damaged("the number of segments is wrong"));
-    }
-    let segment = |index: usize| {
-        let end = if index + 1 < count { table[index + 2] as usize } else { data.len() };
-        let bytes =
-            unpack_runs(data.get(table[index + 1] as usize..end).unwrap_or_default(), pixels)?;
-        if bytes.len() == pixels { Ok(bytes) } else { Err(damaged("a segment is cut short")) }
-    };
-    let segments: Vec<_> = (0..count).map(segment).collect::<Result<_>>()?;
-    let planes = segments.chunks(size);
-    Ok(planes.flat_map(|p| (0..pixels).flat_map(move |at| p.iter().map(move |s| s[at]))).collect())
 }

@@ -1,54 +1,73 @@
 //! Stored numbers become `f32` samples.
 
+use std::sync::Arc;
+
 use super::Layout;
+use super::mark::Mark;
 use crate::formats::{Dtype, ReadOptions, Scalar};
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Converter {
     pub dtype: Dtype,
     slope: f64,
     intercept: f64,
-    /// The file's mark, among stored numbers. NaN, which equals nothing, stands for none.
-    stored_mark: f64,
+    table: Option<Arc<[f64]>>,
+    /// The file's mark, among stored numbers.
+    stored_mark: Mark,
+    largest_valid: f64,
     /// The user's mark, among values.
-    value_mark: f64,
+    value_mark: Mark,
 }
 
 /// What converting has cost so far.
-#[derive(Default)]
 pub(super) struct Loss {
     pub rounding: f64,
     /// The first value that `f32` cannot hold.
     pub overflow: Option<f64>,
+    /// The smallest and the largest value before rounding, where there may be any.
+    pub range: [f64; 2],
+}
+
+impl Default for Loss {
+    fn default() -> Self {
+        Self { rounding: 0.0, overflow: None, range: [f64::INFINITY, f64::NEG_INFINITY] }
+    }
 }
 
 impl Converter {
     pub fn new(layout: &Layout, options: &ReadOptions) -> Self {
         let (slope, intercept) = layout.scale.unwrap_or((1.0, 0.0));
-        // A mark is written in decimal, and the samples hold the nearest `f32`.
-        let mark = |mark: Option<f64>| match (mark.unwrap_or(f64::NAN), layout.dtype.scalar) {
-            (mark, Scalar::F32) => f64::from(mark as f32),
-            (mark, _) => mark,
-        };
-        let (stored_mark, value_mark) = (mark(layout.nodata), mark(options.nodata));
-        Self { dtype: layout.dtype, slope, intercept, stored_mark, value_mark }
+        let scalar = layout.dtype.scalar;
+        Self {
+            dtype: layout.dtype,
+            slope,
+            intercept,
+            table: layout.table.clone(),
+            stored_mark: layout.nodata.map_or(Mark::NONE, |mark| Mark::of_file(mark, scalar)),
+            largest_valid: layout.largest_valid,
+            value_mark: options.nodata.map_or(Mark::NONE, |mark| Mark::of_user(mark, scalar)),
+        }
     }
 
     /// Reads back samples that were converted already.
     pub fn verbatim() -> Self {
-        let dtype = Dtype::little(Scalar::F32);
-        Self { dtype, slope: 1.0, intercept: 0.0, stored_mark: f64::NAN, value_mark: f64::NAN }
+        let layout = Layout::new(crate::Format::Raw, Dtype::little(Scalar::F32), &[]);
+        Self::new(&layout, &ReadOptions::default())
     }
 
     /// Whether every stored number gives a finite `f32` with no rounding.
     pub fn is_lossless(&self) -> bool {
         let small_integer = self.dtype.size() <= 2 && self.dtype.scalar != Scalar::F16;
-        small_integer && (self.slope, self.intercept) == (1.0, 0.0)
+        small_integer && (self.slope, self.intercept) == (1.0, 0.0) && self.table.is_none()
     }
 
     fn value(&self, stored: f64) -> f64 {
-        let value = stored * self.slope + self.intercept;
-        if stored == self.stored_mark || value == self.value_mark { f64::NAN } else { value }
+        let looked_up = self.table.as_ref().and_then(|table| table.get(stored as usize));
+        let value = looked_up.unwrap_or(&stored) * self.slope + self.intercept;
+        let is_missing = self.stored_mark.matches(stored)
+            | (stored.abs() > self.largest_valid)
+            | self.value_mark.matches(value);
+        if is_missing { f64::NAN } else { value }
     }
 
     /// Converts every `step`-th number.
@@ -74,6 +93,12 @@ impl Converter {
             let error = (value - f64::from(sample)).abs() + earlier;
             if error > loss.rounding {
                 loss.rounding = error;
+            }
+            if value < loss.range[0] {
+                loss.range[0] = value;
+            }
+            if value > loss.range[1] {
+                loss.range[1] = value;
             }
             sample
         });

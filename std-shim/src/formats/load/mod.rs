@@ -5,9 +5,14 @@
 //! and keeping large volumes on disk.
 
 mod convert;
+mod mark;
+mod mask;
 mod select;
 mod sink;
 mod store;
+
+use std::fmt::Display;
+use std::sync::Arc;
 
 use supercube_core::Placement;
 
@@ -15,6 +20,7 @@ pub(super) use select::{Axis, Role, choose_array, choose_index};
 pub(super) use sink::Sink;
 pub(crate) use store::Samples;
 
+use super::description::{Description, common_unit};
 use super::input::Stream;
 use super::{Dtype, Format, ReadOptions};
 use crate::error::bail;
@@ -31,9 +37,16 @@ pub(super) struct Layout {
     pub transposed: bool,
     /// The slope and the intercept that turn a stored number into a value.
     pub scale: Option<(f64, f64)>,
+    /// The value of each stored number from 0 up, before the scale.
+    pub table: Option<Arc<[f64]>>,
     /// The stored number that marks a missing sample.
     pub nodata: Option<f64>,
+    /// Stored numbers of a larger magnitude are missing too.
+    pub largest_valid: f64,
     pub placement: Placement,
+    pub description: Description,
+    /// What the file declares and is not applied, and what had to be assumed.
+    pub warnings: Vec<String>,
 }
 
 /// What may follow the samples in a stream.
@@ -53,9 +66,28 @@ impl Layout {
             axes: shape.iter().map(|&size| Axis { size, role: Role::Space }).collect(),
             transposed: false,
             scale: None,
+            table: None,
             nodata: None,
+            largest_valid: f64::INFINITY,
             placement: Placement::IDENTITY,
+            description: Description::default(),
+            warnings: Vec::new(),
         }
+    }
+
+    pub fn warn(&mut self, warning: impl Display) {
+        self.warnings.push(warning.to_string());
+    }
+
+    /// Makes the first of the axes' units the world's, and gives the factor that takes each axis
+    /// to it.
+    pub fn set_world_units(&mut self, units: &[&str]) -> [f64; 3] {
+        let Some((unit, factors)) = common_unit(units) else {
+            self.warn(format_args!("its axes keep their different units: {}", units.join(", ")));
+            return [1.0; 3];
+        };
+        self.description.world_unit = unit;
+        factors
     }
 
     /// Adds channels that lie side by side for each sample.

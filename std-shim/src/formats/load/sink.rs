@@ -218,7 +218,7 @@ impl Sink {
             return Err(self.cut_short(self.position, self.total_bytes()));
         }
         self.flush()?;
-        let converter = self.converter;
+        let converter = self.converter.clone();
         let mut samples = match self.target {
             Target::Memory(samples) => Samples::Memory(samples),
             Target::SpillStored(spill) => spill.finish(converter)?,
@@ -238,6 +238,9 @@ impl Sink {
             format: self.layout.format,
             dtype: self.stored_as,
             rounding: if too_low { nearest.next_up() } else { nearest },
+            exact_width: (self.loss.range[1] - self.loss.range[0]).max(0.0),
+            description: self.layout.description,
+            warnings: self.layout.warnings,
             samples,
             path: None,
         })

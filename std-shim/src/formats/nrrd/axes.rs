@@ -5,7 +5,7 @@ use supercube_core::{CoordinateSystem, Placement};
 use crate::Result;
 use crate::formats::header::Fields;
 use crate::formats::load::{Layout, Role};
-use crate::formats::world::{mirrored, padded, scaled};
+use crate::formats::world::{padded, rescaled, scaled};
 use crate::formats::{Dtype, Format, ReadOptions};
 
 pub(super) fn layout(fields: &Fields, dtype: Dtype, options: &ReadOptions) -> Result<Layout> {
@@ -20,7 +20,7 @@ pub(super) fn layout(fields: &Fields, dtype: Dtype, options: &ReadOptions) -> Re
         let kind = kinds.as_ref().map(|kinds| kinds[index].to_ascii_lowercase());
         let undirected = any_direction && directions[index].is_none();
         axis.role = match kind.as_deref().unwrap_or("none") {
-            "time" if count > 3 || undirected => Role::Frame,
+            "time" if count > 2 || undirected => Role::Frame,
             "domain" | "space" | "time" | "none" | "???" if !undirected => Role::Space,
             _ if count == 1 || directions[index].is_some() => Role::Space,
             "domain" | "space" | "none" | "???" | "list" if index > 0 => Role::Frame,
@@ -31,7 +31,18 @@ pub(super) fn layout(fields: &Fields, dtype: Dtype, options: &ReadOptions) -> Re
     if !any_direction && layout.axes.iter().all(|axis| axis.role == Role::Space) {
         layout = layout.with_roles_from(options)?;
     }
-    layout.placement = placement(fields, &layout, &directions)?;
+    let placement = placement(fields, &layout, &directions)?;
+    // Each world coordinate has a unit, or else each axis of the file has.
+    let quoted = |name| fields.get(name).map(|list| list.split('"').skip(1).step_by(2));
+    let units: Vec<_> = match (quoted("space units"), quoted("units")) {
+        (Some(units), _) => units.take(3).collect(),
+        (None, units) => {
+            let units = units.into_iter().flatten().zip(&layout.axes);
+            units.filter(|(_, axis)| axis.role == Role::Space).map(|(unit, _)| unit).collect()
+        }
+    };
+    let factors = layout.set_world_units(&units);
+    layout.placement = rescaled(placement, factors, placement.system);
     Ok(layout)
 }
 
@@ -72,7 +83,7 @@ fn placement(
             placement.with_system(CoordinateSystem::Lps)
         }
         "left-anterior-superior" | "las" | "last" => {
-            mirrored(placement, [-1.0, 1.0, 1.0], CoordinateSystem::Ras)
+            rescaled(placement, [-1.0, 1.0, 1.0], CoordinateSystem::Ras)
         }
         _ => placement,
     })

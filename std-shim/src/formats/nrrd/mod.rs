@@ -1,6 +1,7 @@
 //! NRRD, with attached or detached data, in every encoding of Teem's specification.
 
 mod axes;
+pub(super) mod notes;
 
 use std::io::{self, BufRead, Read};
 
@@ -34,7 +35,8 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
         "bz2" | "bzip2" => Encoding::Bzip2,
         _ => return Err(fields.invalid("encoding")),
     };
-    let layout = axes::layout(&fields, dtype(&fields, encoding)?, options)?;
+    let mut layout = axes::layout(&fields, dtype(&fields, encoding)?, options)?;
+    notes::apply(&fields, &mut layout)?;
     let mut sink = match encoding {
         Encoding::Text => Sink::for_values(layout, options)?,
         _ => Sink::new(layout, options)?,
@@ -71,17 +73,21 @@ fn read_header(stream: &mut Stream) -> Result<(Fields, Vec<String>)> {
         if line.starts_with('#') {
             continue;
         }
+        // A free note is `key:=value`, and its key may hold colons.
+        if let Some((key, value)) = line.split_once(":=").filter(|(key, _)| !key.contains(": ")) {
+            // Some writers give the byte skip in this form.
+            if key == "byte skip" || key.starts_with(notes::PREFIX) {
+                fields.insert(key, value)?;
+            }
+            continue;
+        }
         let Some((name, value)) = line.split_once(':') else {
             bail!("line {number} of the header, {}, is not \"field: value\"", quoted(&line));
         };
-        match value.strip_prefix('=') {
-            // Some writers give this field in the form that is meant for free notes.
-            Some(value) if name == "byte skip" => fields.insert(name, value)?,
-            Some(_) => {}
-            None if name.replace(' ', "").eq_ignore_ascii_case("datafile") => {
-                files = detached::file_names(value.trim(), stream)?;
-            }
-            None => fields.insert(name, value)?,
+        if name.replace(' ', "").eq_ignore_ascii_case("datafile") {
+            files = detached::file_names(value.trim(), stream)?;
+        } else {
+            fields.insert(name, value)?;
         }
     }
     Ok((fields, files))

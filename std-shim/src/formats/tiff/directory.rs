@@ -22,26 +22,37 @@ pub(crate) mod tag {
     pub const FILL_ORDER: u16 = 266;
     pub const DESCRIPTION: u16 = 270;
     pub const STRIP_OFFSETS: u16 = 273;
+    pub const ORIENTATION: u16 = 274;
     pub const SAMPLES_PER_PIXEL: u16 = 277;
     pub const ROWS_PER_STRIP: u16 = 278;
     pub const STRIP_BYTES: u16 = 279;
     pub const X_RESOLUTION: u16 = 282;
     pub const Y_RESOLUTION: u16 = 283;
     pub const PLANAR: u16 = 284;
+    pub const X_POSITION: u16 = 286;
+    pub const Y_POSITION: u16 = 287;
     pub const PREDICTOR: u16 = 317;
     pub const TILE_WIDTH: u16 = 322;
     pub const TILE_HEIGHT: u16 = 323;
     pub const TILE_OFFSETS: u16 = 324;
     pub const TILE_BYTES: u16 = 325;
+    pub const EXTRA_SAMPLES: u16 = 338;
     pub const SAMPLE_FORMAT: u16 = 339;
     pub const JPEG_TABLES: u16 = 347;
     pub const YCBCR_SUBSAMPLING: u16 = 530;
     pub const IMAGE_DEPTH: u16 = 32997;
+    pub const GEL_SCALE: u16 = 33446;
     pub const PIXEL_SCALE: u16 = 33550;
+    pub const METAMORPH_PLANES: u16 = 33629;
     pub const TIE_POINTS: u16 = 33922;
     pub const TRANSFORMATION: u16 = 34264;
+    pub const ZEISS_LSM: u16 = 34412;
     pub const GEO_KEYS: u16 = 34735;
+    pub const GEO_DOUBLES: u16 = 34736;
+    pub const GEO_TEXTS: u16 = 34737;
+    pub const GDAL_METADATA: u16 = 42112;
     pub const GDAL_NODATA: u16 = 42113;
+    pub const CAMERA_MODEL: u16 = 50844;
 }
 
 /// The tags of one page.
@@ -83,15 +94,21 @@ pub(super) fn read_all(input: &Input) -> Result<Vec<Directory<'_>>> {
 }
 
 impl Directory<'_> {
+    fn entry(&self, tag: u16) -> Option<Record<'_>> {
+        let wanted = if self.big_endian { tag.to_be_bytes() } else { tag.to_le_bytes() };
+        let mut entries = self.entries.chunks(4 + 2 * self.word.size());
+        let bytes = entries.find(|entry| entry.starts_with(&wanted))?;
+        Some(Record { bytes, big_endian: self.big_endian })
+    }
+
+    pub fn has(&self, tag: u16) -> bool {
+        self.entry(tag).is_some()
+    }
+
     /// The type of a tag's numbers, whether they pair up as fractions, and their first bytes.
     fn value(&self, tag: u16, most: u64) -> Result<Option<(Scalar, bool, Vec<u8>)>> {
         let word = self.word.size();
-        let entries = self.entries.chunks(4 + 2 * word);
-        let mut entries = entries.map(|bytes| Record { bytes, big_endian: self.big_endian });
-        let Some(entry) = entries.find(|entry| entry.integer(0, Scalar::U16) == i64::from(tag))
-        else {
-            return Ok(None);
-        };
+        let Some(entry) = self.entry(tag) else { return Ok(None) };
         let code = entry.integer(2, Scalar::U16);
         let scalar = match code {
             1 | 2 | 7 => Scalar::U8,
@@ -135,6 +152,11 @@ impl Directory<'_> {
     }
 
     pub fn text(&self, tag: u16) -> Result<String> {
-        Ok(String::from_utf8_lossy(&self.bytes(tag)?).trim_end_matches('\0').trim().to_owned())
+        self.text_up_to(tag, 1 << 20)
+    }
+
+    pub fn text_up_to(&self, tag: u16, most: u64) -> Result<String> {
+        let bytes = self.value(tag, most)?.map(|(.., bytes)| bytes).unwrap_or_default();
+        Ok(crate::text::decode(bytes).trim_end_matches('\0').trim().to_owned())
     }
 }

@@ -3,49 +3,66 @@
 use supercube_core::{CoordinateSystem, Placement};
 
 use super::directory::{Directory, tag};
+use super::geo_keys::{GeoKeys, key};
 use crate::Result;
+use crate::formats::description::NO_EPSG_CODE;
+use crate::formats::load::Layout;
+use crate::formats::side_files::CONTROL_POINTS;
 
-/// The numbers of the GeoTIFF keys that are read or written.
-pub(crate) mod key {
-    /// 1 for a projected system, 2 for a geographic one.
-    pub const MODEL_TYPE: u16 = 1024;
-    /// 1 if coordinates are those of a pixel's corner, 2 if of its centre.
-    pub const RASTER_TYPE: u16 = 1025;
-    pub const GEOGRAPHIC_SYSTEM: u16 = 2048;
-    pub const PROJECTED_SYSTEM: u16 = 3072;
-}
-
-const USER_DEFINED: u16 = 32767;
-
-pub(super) fn placement(directory: &Directory) -> Result<Option<Placement>> {
+/// Sets the placement and the coordinate system, and says whether the page gives a placement.
+pub(super) fn describe(directory: &Directory, layout: &mut Layout) -> Result<bool> {
+    let keys = GeoKeys::read(directory)?;
     let matrix = directory.numbers(tag::TRANSFORMATION, 16)?;
-    let scale = directory.numbers(tag::PIXEL_SCALE, 2)?;
+    let scale = directory.numbers(tag::PIXEL_SCALE, 3)?;
     let tie = directory.numbers(tag::TIE_POINTS, 6)?;
-    let mut placement = Placement::IDENTITY;
-    if let ([dx, dy], [column, row, _, x, y, _]) = (&scale[..], &tie[..]) {
-        placement = Placement::aligned([x - column * dx, y + row * dy, 0.0], [*dx, -dy, 1.0]);
+    let mut placement = None;
+    if let ([dx, dy, dz @ ..], [column, row, stored, x, y, z]) = (&scale[..], &tie[..]) {
+        let corner = [x - column * dx, y + row * dy, 0.0];
+        placement = Some(Placement::aligned(corner, [*dx, -dy, 1.0]));
+        if *dy < 0.0 {
+            layout.warn("its pixel height is negative, so rows run north; GDAL would flip them");
+        }
+        // With a vertical system, the third coordinates turn stored numbers into heights.
+        if let [dz] = dz
+            && *dz != 0.0
+            && keys.short(key::VERTICAL_SYSTEM).is_some()
+        {
+            layout.scale.get_or_insert((*dz, z - stored * dz));
+        }
     } else if matrix.len() == 16 {
         let column = |column: usize| [matrix[column], matrix[4 + column], 0.0];
-        placement.axes[..2].copy_from_slice(&[column(0), column(1)]);
-        placement.origin = column(3);
-    } else {
-        return Ok(None);
+        placement = Some(Placement::new(column(3), [column(0), column(1), [0.0, 0.0, 1.0]]));
+    } else if !tie.is_empty() || directory.has(tag::CAMERA_MODEL) {
+        layout.warn(CONTROL_POINTS);
     }
+    if let Some(placement) = placement {
+        layout.placement = placement;
+        if keys.short(key::RASTER_TYPE) != Some(2) {
+            layout.placement.origin = placement.to_world([0.5, 0.5]);
+        }
+    }
+    describe_system(&keys, layout);
+    Ok(placement.is_some())
+}
 
-    // After a header of the same size, each key is: number, tag that holds it or 0, count, value.
-    let keys = directory.numbers(tag::GEO_KEYS, 4096)?;
-    let value = |key: u16| {
-        let mut entries = keys.chunks_exact(4).skip(1);
-        entries.find(|entry| entry[..2] == [key.into(), 0.0]).map(|entry| entry[3] as u16)
+fn describe_system(keys: &GeoKeys, layout: &mut Layout) {
+    let code = |key| keys.short(key).filter(|code| (1..NO_EPSG_CODE).contains(code));
+    let (geographic, projected) = (code(key::GEOGRAPHIC_SYSTEM), code(key::PROJECTED_SYSTEM));
+    layout.placement.system = match (keys.short(key::MODEL_TYPE), geographic, projected) {
+        (Some(2), code, _) => CoordinateSystem::Geographic(code.unwrap_or(NO_EPSG_CODE)),
+        (_, _, Some(code)) => CoordinateSystem::Projected(code),
+        (Some(1), ..) => CoordinateSystem::Projected(NO_EPSG_CODE),
+        (None, Some(code), _) if keys.short(key::PROJECTED_SYSTEM).is_none() => {
+            CoordinateSystem::Geographic(code)
+        }
+        _ => {
+            if let Some(text) = keys.wkt() {
+                layout.set_wkt(text);
+            }
+            layout.placement.system
+        }
     };
-    if value(key::RASTER_TYPE) != Some(2) {
-        placement.origin = placement.to_world([0.5, 0.5]);
+    if !keys.follow_from(layout.placement.system) {
+        layout.description.geo_keys = keys.to_string();
     }
-    let system = |key| value(key).filter(|code| (1..USER_DEFINED).contains(code));
-    placement.system = match value(key::MODEL_TYPE) {
-        Some(2) => system(key::GEOGRAPHIC_SYSTEM).map(CoordinateSystem::Geographic),
-        _ => system(key::PROJECTED_SYSTEM).map(CoordinateSystem::Projected),
-    }
-    .unwrap_or_default();
-    Ok(Some(placement))
 }

@@ -5,15 +5,15 @@ use std::io::{self, BufRead, Read};
 use super::directory::{Directory, tag};
 use crate::Result;
 use crate::error::{CUT_SHORT, bail};
-use crate::formats::codec::{damaged, decode_jpeg, unpack_bits, unpack_runs};
+use crate::formats::codec::{damaged, unpack_bits, unpack_runs};
 use crate::formats::input::Stream;
 use crate::formats::load::Sink;
-use crate::formats::{Dtype, Scalar};
+use crate::formats::{Dtype, Scalar, jpeg};
 
 const LONGEST_ROW: u64 = 1 << 28;
 /// The largest strip or tile that a sparse file may leave out.
 const LARGEST_GAP: u64 = 1 << 24;
-const JPEG: usize = 7;
+pub(super) const JPEG: usize = 7;
 
 /// What the pages of a series have in common.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -204,8 +204,14 @@ impl<'a> Chunks<'a> {
                     (Some(tables), Some(rest)) => [tables, rest].concat(),
                     _ => packed,
                 };
-                let rgb = self.directory.integer(tag::PHOTOMETRIC, 1)? == 2;
-                Stream::of(decode_jpeg(&whole, self.width, self.height, rgb)?)
+                let Self { width, height, samples: channels, .. } = *self;
+                let mut numbers = jpeg::decode(&whole, jpeg::Size { width, height, channels })?;
+                if self.directory.integer(tag::PHOTOMETRIC, 1)? == 6 && channels == 3 {
+                    for pixel in numbers.as_chunks_mut().0 {
+                        *pixel = jpeg::to_rgb(pixel.map(f64::from)).map(|number| number as u16);
+                    }
+                }
+                Stream::of(numbers.into_iter().map(|number| number as u8).collect())
             }
             8 | 32946 => Stream::of(packed).unzlib(),
             32773 => Stream::of(unpack_runs(&packed, size as usize)?),

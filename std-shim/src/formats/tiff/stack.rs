@@ -3,101 +3,120 @@
 use supercube_core::Placement;
 
 use super::directory::{Directory, tag};
+use super::image_j;
+use super::page::Page;
 use crate::Result;
 use crate::error::bail;
 use crate::formats::ReadOptions;
 use crate::formats::load::{Layout, Role};
 
-/// Adds the axes along which the pages run, and gives the number of pages that they make.
-pub(super) fn describe(
-    first: &Directory,
-    pages: usize,
-    layout: &mut Layout,
-    options: &ReadOptions,
-) -> Result<usize> {
+#[derive(Default)]
+pub(super) struct Stack {
+    /// The axes along which the pages run, fastest first.
+    pub axes: Vec<(Role, usize)>,
+    pub spacing: [Option<f64>; 3],
+    /// The position of the first sample, in steps.
+    pub start: [f64; 3],
+    /// The unit of each step.
+    pub units: [String; 3],
+    pub warning: Option<&'static str>,
+}
+
+/// What `pages` pages are, of which `first` has the description.
+pub(super) fn describe(first: &Directory, pages: usize) -> Result<Stack> {
     let text = first.text(tag::DESCRIPTION)?;
-    let is_image_j = text.starts_with("ImageJ=");
-    let (axes, spacing) = match () {
-        () if is_image_j => image_j(first, &text)?,
-        () if text.contains("<OME") => ome(&text, first.integer(tag::SAMPLES_PER_PIXEL, 1)?),
-        () => (tifffile(&text, pages).unwrap_or_default(), [None; 3]),
+    let is_image_j = text.starts_with(image_j::SIGNATURE);
+    let mut stack = match tifffile(&text, Page::describe(first)?) {
+        _ if is_image_j => image_j::stack(first, &text)?,
+        Some(axes) => Stack { axes, ..Stack::default() },
+        // MetaMorph's tag has an entry for each image.
+        None => {
+            let images = first.numbers(tag::METAMORPH_PLANES, 1 << 20)?.len().max(1);
+            Stack { axes: vec![(Role::Space, images)], ..Stack::default() }
+        }
     };
-    let spacing = spacing.map(|step| step.filter(|step| step.is_normal()).unwrap_or(1.0));
-    layout.placement = Placement::aligned([0.0; 3], spacing);
+    let declared = stack.page_count();
+    let may_be_contiguous =
+        is_image_j || text.contains("\"truncated\": true") || first.has(tag::METAMORPH_PLANES);
+    let is_contiguous = may_be_contiguous && pages == 1 && first.integer(tag::COMPRESSION, 1)? == 1;
+    if declared > pages && !is_contiguous {
+        if may_be_contiguous {
+            bail!("declares {declared} images but holds {pages}; the file may be cut short");
+        }
+        // Programs that edit a file leave its description as it was.
+        stack.warning = Some("has fewer pages than its description says; they are read as slices");
+    } else if declared < pages && declared > 1 {
+        stack.warning = Some("has more pages than its description says; they are read as slices");
+    }
+    if declared < pages || stack.warning.is_some() {
+        stack.axes = vec![(Role::Space, pages)];
+    }
+    if text.contains("<OME") {
+        stack.warning = Some("its OME description is damaged or in another file, and is not read");
+    }
+    Ok(stack)
+}
 
-    let declared = axes.iter().fold(1usize, |count, (_, size)| count.saturating_mul(*size));
-    let contiguous = is_image_j && pages == 1 && first.integer(tag::COMPRESSION, 1)? == 1;
-    let (axes, pages) = match declared {
-        _ if declared == pages || contiguous => (axes, declared),
-        // One file of a set that shares a description, or a description of something else.
-        _ if declared < pages || !is_image_j => (vec![(Role::Space, pages)], pages),
-        _ => bail!("declares {declared} images but holds {pages}; the file may be cut short"),
-    };
-    let has_frames = axes.iter().any(|&(role, size)| role == Role::Frame && size > 1);
-    for (role, size) in axes.into_iter().filter(|&(_, size)| size != 1) {
+impl Stack {
+    pub fn page_count(&self) -> usize {
+        self.axes.iter().fold(1usize, |count, (_, size)| count.saturating_mul(*size))
+    }
+
+    fn has(&self, wanted: Role) -> bool {
+        self.axes.iter().any(|&(role, size)| role == wanted && size > 1)
+    }
+
+    pub fn has_channels(&self) -> bool {
+        self.has(Role::Channel)
+    }
+
+    /// Adds the pages' axes to the layout of one page.
+    pub fn extend(&self, layout: Layout, options: &ReadOptions) -> Layout {
         // Nothing says that plain pages are slices, so --frame may pick one.
-        let picked = role == Role::Space && options.frame.is_some() && !has_frames;
-        *layout = layout.clone().then(if picked { Role::Frame } else { role }, size);
+        let picks_slice = options.frame.is_some() && !self.has(Role::Frame);
+        let axes = self.axes.iter().filter(|&&(_, size)| size != 1);
+        axes.fold(layout, |layout, &(role, size)| {
+            layout.then(if role == Role::Space && picks_slice { Role::Frame } else { role }, size)
+        })
     }
-    Ok(pages)
+
+    pub fn place(&self, layout: &mut Layout) {
+        let factors = layout.set_world_units(&self.units.each_ref().map(String::as_str));
+        let spacing = [0, 1, 2].map(|axis| {
+            self.spacing[axis].filter(|step| step.is_normal()).map_or(1.0, |s| s * factors[axis])
+        });
+        let origin = [0, 1, 2].map(|axis| self.start[axis] * spacing[axis] + 0.0);
+        layout.placement = Placement::aligned(origin, spacing);
+        layout.warnings.extend(self.warning.map(str::to_owned));
+    }
 }
 
-/// The axes of the pages, fastest first, and the spacing.
-type Description = (Vec<(Role, usize)>, [Option<f64>; 3]);
-
-fn image_j(first: &Directory, text: &str) -> Result<Description> {
-    let value = |name| text.lines().find_map(|line| line.strip_prefix(name)).map(str::trim);
-    let size = |name| value(name).and_then(|size| size.parse::<usize>().ok());
-    let (channels, frames) = (size("channels=").unwrap_or(1), size("frames=").unwrap_or(1));
-    let plain = size("images=").filter(|_| (channels, frames) == (1, 1));
-    let slices = size("slices=").or(plain).unwrap_or(1);
-    let step = |tag| -> Result<_> {
-        Ok(first.numbers(tag, 1)?.first().map(|pixels_a_unit| pixels_a_unit.recip()))
-    };
-    let between_slices = value("spacing=").and_then(|step| step.parse().ok());
-    Ok((
-        vec![(Role::Channel, channels), (Role::Space, slices), (Role::Frame, frames)],
-        [step(tag::X_RESOLUTION)?, step(tag::Y_RESOLUTION)?, between_slices],
-    ))
+/// If tifffile describes an array from this page on, whether that has several pages.
+pub(super) fn starts_array(directory: &Directory, page: Page) -> Result<Option<bool>> {
+    let axes = tifffile(&directory.text_up_to(tag::DESCRIPTION, 256)?, page);
+    Ok(axes.map(|axes| !axes.is_empty()))
 }
 
-fn ome(text: &str, samples_per_pixel: usize) -> Description {
-    let value = |name: &str| Some(text.split_once(&format!(" {name}=\""))?.1.split_once('"')?.0);
-    let axis = |letter: char| {
-        let size: usize = value(&format!("Size{letter}"))?.parse().ok()?;
-        match letter {
-            'Z' => Some((Role::Space, size)),
-            'T' => Some((Role::Frame, size)),
-            'C' => Some((Role::Channel, size.checked_div(samples_per_pixel)?)),
-            _ => None,
-        }
-    };
-    let axes = value("DimensionOrder").unwrap_or_default().chars().take(5).filter_map(axis);
-    let step = |letter| value(&format!("PhysicalSize{letter}"))?.parse().ok();
-    (axes.collect(), ['X', 'Y', 'Z'].map(step))
-}
-
-/// `{"shape": [t, z, y, x]}`: the leading sizes that multiply to the number of pages.
-fn tifffile(text: &str, pages: usize) -> Option<Vec<(Role, usize)>> {
+/// `{"shape": [t, z, y, x]}`: the leading sizes, which a single page does not account for.
+fn tifffile(text: &str, page: Page) -> Option<Vec<(Role, usize)>> {
     let sizes = text.strip_prefix('{')?.split_once("\"shape\": [")?.1.split_once(']')?.0;
-    let letters = text.split_once("\"axes\": \"").map_or("", |(_, letters)| letters);
-    let (mut axes, mut product) = (Vec::new(), 1usize);
-    for (index, size) in sizes.split(',').take(32).enumerate() {
-        let size: usize = size.trim().parse().ok()?;
-        if product < pages && size > 1 {
-            product = product.checked_mul(size)?;
-            axes.insert(0, (letters.as_bytes().get(index), size));
-        }
+    let sizes = sizes.split(',').take(32).map(|size| size.trim().parse().ok());
+    let mut sizes: Vec<usize> = sizes.collect::<Option<_>>()?;
+    let in_page = page.width.checked_mul(page.height)?.checked_mul(page.samples)?;
+    let mut product = 1usize;
+    while product < in_page {
+        product = product.checked_mul(sizes.pop()?)?;
     }
-    let role = |index, letter| match letter {
+    let letters = text.split_once("\"axes\": \"").and_then(|(_, rest)| rest.split('"').next());
+    let letters = letters.unwrap_or_default().as_bytes();
+    let role = |rank, letter| match letter {
         Some(b'C' | b'S') => Role::Channel,
         Some(b'Z') => Role::Space,
-        Some(b'T') => Role::Frame,
-        _ if index == 0 && !letters.split('"').next().is_some_and(|all| all.contains('Z')) => {
-            Role::Space
-        }
+        // These stand for an axis of unknown meaning.
+        None | Some(b'Q' | b'I') if rank == 0 && !letters.contains(&b'Z') => Role::Space,
         _ => Role::Frame,
     };
-    let axes = axes.into_iter().enumerate();
-    Some(axes.map(|(index, (letter, size))| (role(index, letter.copied()), size)).collect())
+    let axes = sizes.into_iter().enumerate().rev().filter(|&(_, size)| size > 1).enumerate();
+    let axes = axes.map(|(rank, (index, size))| (role(rank, letters.get(index).copied()), size));
+    (product == in_page).then(|| axes.collect())
 }

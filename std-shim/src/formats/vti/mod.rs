@@ -5,7 +5,7 @@ mod outline;
 
 use outline::{Array, Outline};
 
-use super::image_data::{Extent, choose};
+use super::image_data::{Extent, load_chosen};
 use super::input::Input;
 use super::load::{Samples, choose_index};
 use super::{Format, ReadOptions, count_samples, zeroed};
@@ -14,15 +14,22 @@ use crate::{Result, Volume};
 
 pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     let outline = Outline::read(input)?;
-    let whole = Extent::parse(&outline.image, "WholeExtent")?;
     let mut arrays: Vec<(&str, bool)> = Vec::new();
     for array in outline.pieces.iter().take(1).flat_map(|piece| &piece.arrays) {
         if !arrays.contains(&(array.name(), array.on_cells)) {
             arrays.push((array.name(), array.on_cells));
         }
     }
-    let chosen = arrays[choose(&arrays, options)?];
-    let on_cells = chosen.1;
+    load_chosen(&arrays, options, |index, options| load(input, &outline, arrays[index], options))
+}
+
+fn load(
+    input: &Input,
+    outline: &Outline,
+    chosen: (&str, bool),
+    options: &ReadOptions,
+) -> Result<Volume> {
+    let (whole, on_cells) = (Extent::parse(&outline.image, "WholeExtent")?, chosen.1);
 
     let within_frame = ReadOptions { frame: None, ..options.clone() };
     let read_piece = |piece: &outline::Piece| {
@@ -33,10 +40,10 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
             bail!("one of its pieces lacks the array; export it again");
         }
         let array = steps[choose_index(steps.len() as u64, options.frame, "frame")? as usize];
-        let dtype = data::dtype(&outline, array)?;
+        let dtype = data::dtype(outline, array)?;
         let layout = piece.extent.layout(Format::Vti, dtype, on_cells, &outline.image)?;
         let components = array.fields.number("NumberOfComponents")?.unwrap_or(1);
-        data::read(input, &outline, array, layout.interleaved(components), &within_frame)
+        data::read(input, outline, array, layout.interleaved(components), &within_frame)
     };
     if let [piece] = &outline.pieces[..] {
         return read_piece(piece);
@@ -53,6 +60,9 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
         format: Format::Vti,
         dtype,
         rounding: pieces.iter().map(|(_, piece)| piece.rounding).fold(0.0, f32::max),
+        exact_width: pieces.iter().map(|(_, piece)| piece.exact_width).fold(0.0, f64::max),
+        description: Default::default(),
+        warnings: Vec::new(),
         samples: Samples::Memory(samples),
         path: None,
     })

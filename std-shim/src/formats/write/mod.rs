@@ -12,16 +12,44 @@ mod vti;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
-use supercube_core::Placement;
+use supercube_core::{CoordinateSystem, Placement};
 
-use super::{count_samples, zeroed};
-use crate::output::write_atomically;
+use super::{Description, count_samples, is_finite, zeroed};
+use crate::output::{extension, write_atomically};
 use crate::{Error, Result};
+
+/// All of a volume but its samples.
+#[derive(Clone, Copy)]
+pub(crate) struct Grid<'a> {
+    pub shape: &'a [usize],
+    pub placement: Placement,
+    pub description: &'a Description,
+}
+
+impl Grid<'_> {
+    /// Whether the first two axes lie in a plane of constant z.
+    fn is_level(&self) -> bool {
+        self.placement.axes[..2].iter().all(|axis| axis[2] == 0.0)
+    }
+}
+
+/// What the format of `path` cannot keep, although it holds a placement.
+pub(crate) fn loss_in(path: &Path, grid: Grid) -> Option<&'static str> {
+    use CoordinateSystem::{Geographic, Projected};
+    match (extension(path).as_str(), grid.placement.system) {
+        ("tif" | "tiff", _) if !grid.is_level() => {
+            Some("a GeoTIFF cannot place a tilted slice; .nrrd and .nii can")
+        }
+        ("nii" | "gz" | "vti", Geographic(_) | Projected(_)) => {
+            Some("this format keeps the coordinates but not their system; .tif and .nrrd keep both")
+        }
+        _ => None,
+    }
+}
 
 /// The samples of a volume that is being written.
 struct Dense<'a> {
-    shape: &'a [usize],
-    placement: Placement,
+    grid: Grid<'a>,
     fill: &'a mut dyn FnMut(usize, &mut [f32]) -> Result<()>,
 }
 
@@ -29,7 +57,7 @@ type Writer = fn(&mut Dense, &mut dyn Write) -> Result<()>;
 
 const WRITERS: &[(&str, Writer)] = &[
     #[cfg(feature = "npy")]
-    (".npy", |dense, out| dense.write_after(&super::npy::header(dense.shape), out)),
+    (".npy", |dense, out| dense.write_after(&super::npy::header(dense.grid.shape), out)),
     #[cfg(feature = "nrrd")]
     (".nrrd", nrrd::write),
     #[cfg(feature = "nifti")]
@@ -51,21 +79,26 @@ const WRITERS: &[(&str, Writer)] = &[
 /// The file appears only when it is complete.
 pub(crate) fn write_volume(
     path: impl AsRef<Path>,
-    shape: &[usize],
-    placement: Placement,
+    grid: Grid,
     mut fill: impl FnMut(usize, &mut [f32]) -> Result<()>,
 ) -> Result<()> {
     let path = path.as_ref();
-    count_samples(shape)?;
+    count_samples(grid.shape)?;
     let name = path.to_string_lossy().to_lowercase();
     let Some((_, write)) = WRITERS.iter().find(|(extension, _)| name.ends_with(extension)) else {
         let known: Vec<_> = WRITERS.iter().map(|(extension, _)| *extension).collect();
         let known = known.join(", ");
         return Err(Error::at(path, format!("unknown format; end the name with one of {known}")));
     };
+    if !is_finite(&grid.placement) && !name.ends_with(".npy") {
+        return Err(Error::at(
+            path,
+            "the field's placement is not finite; write .npy, which has none",
+        ));
+    }
     write_atomically(path, |file| {
         let mut out = BufWriter::new(file);
-        write(&mut Dense { shape, placement, fill: &mut fill }, &mut out)?;
+        write(&mut Dense { grid, fill: &mut fill }, &mut out)?;
         Ok(out.flush()?)
     })
 }
@@ -76,7 +109,7 @@ impl Dense<'_> {
         /// Enough samples a request to keep the threads behind `fill` busy.
         const WANTED: u64 = 1 << 22;
         out.write_all(header)?;
-        let (across, last) = self.shape.split_at(self.shape.len() - 1);
+        let (across, last) = self.grid.shape.split_at(self.grid.shape.len() - 1);
         let slab: u64 = across.iter().map(|&size| size as u64).product();
         let unit = [4096, 64, 16][across.len()];
         let at_once = ((WANTED / slab / unit).max(1) * unit).min(last[0] as u64) as usize;
@@ -112,7 +145,9 @@ mod tests {
     fn slabs_are_asked_for_in_order_and_in_whole_groups() {
         let (folder, mut requests) = (tempfile::tempdir().unwrap(), Vec::new());
         let path = folder.path().join("a.npy");
-        write_volume(path, &[500, 400, 37], Placement::IDENTITY, |first, out| {
+        let description = &Description::default();
+        let grid = Grid { shape: &[500, 400, 37], placement: Placement::IDENTITY, description };
+        write_volume(path, grid, |first, out| {
             requests.push((first, out.len() / (500 * 400)));
             Ok(())
         })

@@ -1,10 +1,15 @@
 //! Point lists as people save them, and the rows that answer them.
 
 use super::{refused, with_file};
-use crate::text::{Exact, read_points, write_rows};
+use crate::text::{Exact, Request, write_rows};
 use crate::{Result, Volume};
 
 const NUMBERS: [f64; 6] = [1.5, -2.0, 3.0, 4.0, 0.25, 6000.0];
+
+fn read_points(path: &std::path::Path, dimensions: usize) -> Result<Vec<f64>> {
+    let request = Request { dimensions, preferred: Default::default(), keeps_rows: false };
+    Ok(crate::text::read_points(path, request)?.coordinates)
+}
 
 fn points(bytes: impl AsRef<[u8]>) -> Result<Vec<f64>> {
     with_file("points.csv", bytes, |path| read_points(path, 3))
@@ -131,7 +136,7 @@ fn rows_read_back_exactly() {
     let values = [0.1, -1e-30, f32::MAX, 1.0 / 3.0, 16_777_216.0, f32::from_bits(1)];
     for name in ["a.csv", "a.NPY"] {
         let read = with_file(name, "", |path| {
-            write_rows(Some(path), 2, &values).and_then(|()| read_points(path, 2))
+            write_rows(Some(path), 2, &values, None).and_then(|()| read_points(path, 2))
         });
         assert_eq!(Vec::from_iter(read.unwrap().iter().map(|&value| value as f32)), values);
     }

@@ -1,11 +1,13 @@
 //! PNG, with the stored numbers as samples: no gamma, and rows from the top.
 
+mod chunks;
+
 use png::{BitDepth, ColorType, Decoder, DecodingError, Limits};
 
 use super::codec::unpack_bits;
 use super::input::Input;
 use super::load::{Layout, Sink};
-use super::{Dtype, Format, ReadOptions, Scalar, zeroed};
+use super::{Dtype, Format, ReadOptions, Scalar, side_files, zeroed};
 use crate::error::{CUT_SHORT, bail};
 use crate::{Error, Result, Volume};
 
@@ -13,6 +15,16 @@ use crate::{Error, Result, Volume};
 const MOST_INFLATION: u64 = 1032;
 
 pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
+    let (mut volume, alpha) = read_channel(input, options)?;
+    if alpha.is_some() && alpha != options.channel {
+        let (mask, _) = read_channel(input, &ReadOptions { channel: alpha, ..Default::default() })?;
+        volume = volume.masked(&mask, |alpha| alpha == 0.0)?;
+    }
+    side_files::apply_mask(input, volume, options)
+}
+
+/// The samples, and the channel that masks them.
+fn read_channel(input: &Input, options: &ReadOptions) -> Result<(Volume, Option<usize>)> {
     let failed = |error| match error {
         DecodingError::IoError(error) => Error::from(error),
         error => Error::new(format!("the PNG is damaged ({error}); copy or export it again")),
@@ -34,7 +46,26 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     };
     let scalar = if info.bit_depth == BitDepth::Sixteen { Scalar::U16 } else { Scalar::U8 };
     let shape = [info.width as usize, info.height as usize];
-    let layout = Layout::new(Format::Png, Dtype::new(scalar, true), &shape).interleaved(channels);
+    let mut layout =
+        Layout::new(Format::Png, Dtype::new(scalar, true), &shape).interleaved(channels);
+    let alpha = matches!(channels, 2 | 4).then(|| channels - 1);
+    if alpha.is_none() || alpha != options.channel {
+        let bits = if palette.is_some() { 8 } else { info.bit_depth as u32 };
+        chunks::apply(input, (1 << bits) - 1, &mut layout)?;
+    }
+    // On a map, what is transparent is missing, as GDAL has it. In a picture it need not be.
+    let is_map = side_files::apply(input, &mut layout, false, options)?;
+    let transparent = info.trns.as_deref();
+    match transparent.filter(|_| info.color_type == ColorType::Grayscale) {
+        Some(shade) if is_map => {
+            let shade = shade.iter().take(2).fold(0.0, |sum, &byte| 256.0 * sum + f64::from(byte));
+            layout.nodata.get_or_insert(shade);
+        }
+        _ if transparent.is_some() || (alpha.is_some() && alpha != options.channel && !is_map) => {
+            layout.warn("transparent pixels count as samples; --nodata can mark their value");
+        }
+        _ => {}
+    }
     let mut sink = Sink::new(layout, options)?;
     let row_bytes = info.raw_row_length() - 1;
     let image_bytes = row_bytes as u64 * u64::from(info.height);
@@ -62,5 +93,5 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
             push_row(row.data())?;
         }
     }
-    sink.finish()
+    Ok((sink.finish()?, alpha.filter(|_| is_map)))
 }

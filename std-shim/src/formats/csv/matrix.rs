@@ -1,21 +1,29 @@
-//! A table of numbers as text: a row for each y, or a single row or column for a 1D field.
+//! A matrix of samples: a row for each y, or a single row or column for a 1D field.
 
 use std::ops::Range;
 
-use super::input::Input;
-use super::load::{Layout, Sink, choose_array};
-use super::{Dtype, Format, ReadOptions, Scalar};
+use super::breakpoints::{are_ordered, spacing};
+use super::margins::Margins;
 use crate::error::{bail, quoted};
+use crate::formats::input::Input;
+use crate::formats::load::{Layout, Sink, choose_array};
+use crate::formats::{Dtype, Format, ReadOptions, Scalar};
 use crate::text::table::Table;
 use crate::{Result, Volume};
 
 pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
-    let Extent { rows, columns, skipped_rows } = measure(input, options)?;
-    let shape = match [columns.len(), rows] {
-        [1, count] | [count, 1] => vec![count],
-        shape => shape.to_vec(),
-    };
-    let layout = Layout::new(Format::Csv, Dtype::little(Scalar::F64), &shape);
+    let Extent { rows, columns, skipped_rows, breakpoints, warnings } = measure(input, options)?;
+    let mut axes = vec![(columns.len(), &breakpoints[0]), (rows, &breakpoints[1])];
+    if let Some(single) = axes.iter().position(|&(size, _)| size == 1) {
+        axes.remove(single);
+    }
+    let shape: Vec<_> = axes.iter().map(|&(size, _)| size).collect();
+    let mut layout =
+        Layout { warnings, ..Layout::new(Format::Csv, Dtype::little(Scalar::F64), &shape) };
+    for (axis, (_, points)) in axes.into_iter().enumerate() {
+        let placement = &mut layout.placement;
+        (placement.origin[axis], placement.axes[axis][axis]) = spacing(points, axis, options)?;
+    }
     let mut sink = Sink::for_values(layout, options)?;
     let mut table = Table::new(input.stream(), options.array.as_deref())?;
     for _ in 0..skipped_rows {
@@ -32,6 +40,9 @@ struct Extent {
     rows: usize,
     columns: Range<usize>,
     skipped_rows: usize,
+    /// The coordinates of the columns and of the rows, where the table gives them.
+    breakpoints: [Vec<f64>; 2],
+    warnings: Vec<String>,
 }
 
 fn measure(input: &Input, options: &ReadOptions) -> Result<Extent> {
@@ -39,10 +50,9 @@ fn measure(input: &Input, options: &ReadOptions) -> Result<Extent> {
     let (mut first, mut cells_filled) = (None, 0);
     let (mut rows, mut columns) = (0usize, Range { start: usize::MAX, end: 0 });
     let mut shortest = (usize::MAX, 0);
-    // pandas numbers the columns in a first row and the rows in a first column, from 0.
-    let mut is_numbered = true;
-    let mut splits_decimals = table.is_comma_separated() && table.heading.len() == 1;
-    while let Some(row) = table.next_row()? {
+    let mut margins = Margins::default();
+    let mut splits_decimals = table.separator == ',' && table.heading.len() == 1;
+    while let Some(mut row) = table.next_row()? {
         let (line, filled) = (row.line, row.filled());
         let (first_line, width) = *first.get_or_insert((line, row.cells.len()));
         if filled.end > width {
@@ -50,10 +60,7 @@ fn measure(input: &Input, options: &ReadOptions) -> Result<Extent> {
         }
         shortest = shortest.min((row.cells.len(), line));
         columns = columns.start.min(filled.start)..columns.end.max(filled.end);
-        is_numbered &= match rows.checked_sub(1) {
-            Some(index) => row.cells[0].parse() == Ok(index),
-            None => filled.start == 1 && (1..width).all(|i| row.cells[i].parse() == Ok(i - 1)),
-        };
+        margins.add(&mut row);
         splits_decimals &= width == 2 && !row.cells.iter().any(|cell| cell.contains('.'));
         cells_filled += row.cells.iter().filter(|cell| !cell.is_empty()).count();
         rows += 1;
@@ -68,7 +75,8 @@ fn measure(input: &Input, options: &ReadOptions) -> Result<Extent> {
             quoted(&table.heading[0])
         );
     }
-    let skipped_rows = usize::from(is_numbered && rows > 1);
+    let skipped_rows = usize::from(margins.are_axes() && options.array.is_none());
+    let mut warnings = Vec::from_iter(table.warning());
     let width = first.map_or(0, |(_, width)| width);
     if cells_filled + skipped_rows < rows * columns.len() {
         // Where empty cells are missing samples, an empty row or column may be a line of them.
@@ -86,8 +94,21 @@ fn measure(input: &Input, options: &ReadOptions) -> Result<Extent> {
     // A header that names every column but the first stands over row labels.
     let has_labels = table.heading.len() == columns.end
         && table.heading.iter().enumerate().all(|(column, name)| name.is_empty() == (column == 0));
-    if (has_labels && columns.end > 1) || skipped_rows > 0 {
+    let mut breakpoints = [Vec::new(), Vec::new()];
+    if skipped_rows > 0 {
         columns.start = 1;
+        if margins.top.len() < columns.end {
+            bail!("its first row has fewer breakpoints than it has columns; complete it");
+        }
+        warnings.extend(margins.transposition().map(str::to_owned));
+        breakpoints = [margins.top.split_off(1), margins.side.split_off(1)];
+    } else if has_labels && columns.end > 1 {
+        columns.start = 1;
+        if are_ordered(&margins.side) && options.array.is_none() {
+            breakpoints[1] = margins.side;
+        }
+    } else {
+        warnings.extend(margins.doubt(table.heading.len() == width)?.map(str::to_owned));
     }
     if options.array.is_some() {
         if table.heading.len() < columns.end {
@@ -96,7 +117,7 @@ fn measure(input: &Input, options: &ReadOptions) -> Result<Extent> {
         let column = columns.start + choose_array(&table.heading[columns], options)?;
         columns = column..column + 1;
     }
-    Ok(Extent { rows: rows - skipped_rows, columns, skipped_rows })
+    Ok(Extent { rows: rows - skipped_rows, columns, skipped_rows, breakpoints, warnings })
 }
 
 fn ragged(line: u64, cells: usize, first_line: u64, width: usize) -> crate::Error {

@@ -1,0 +1,108 @@
+//! Finds a fill value that no file or flag declares. It would set the range, and with that a
+//! bound in percent.
+
+use rayon::prelude::*;
+
+use crate::text::Exact;
+use crate::{Result, Volume};
+
+const PIECE: usize = 1 << 16;
+
+/// Marks in common use, by their size. Any number over 1e19 is taken for one too.
+const USUAL: [f32; 20] = [
+    88.8888,
+    99.0,
+    99.9,
+    99.99,
+    255.0,
+    999.0,
+    999.9,
+    999.25,
+    999.99,
+    8888.0,
+    9999.0,
+    9999.9,
+    32767.0,
+    32768.0,
+    65535.0,
+    99999.0,
+    999_999.0,
+    9_999_999.0,
+    2_147_483_648.0,
+    4_294_967_296.0,
+];
+
+/// The smallest of some numbers, how often it comes, and the next smallest.
+#[derive(Clone, Copy)]
+struct End {
+    last: f32,
+    count: u64,
+    next: f32,
+}
+
+impl End {
+    const NONE: Self = Self { last: f32::INFINITY, count: 0, next: f32::INFINITY };
+
+    fn add(&mut self, number: f32, count: u64) {
+        if number == self.last {
+            self.count += count;
+        } else if number < self.last {
+            *self = Self { last: number, count, next: self.last };
+        } else if number < self.next {
+            self.next = number;
+        }
+    }
+
+    fn merge(mut self, other: Self) -> Self {
+        self.add(other.last, other.count);
+        self.add(other.next, 0);
+        self
+    }
+
+    /// Whether it lies so far from the other numbers, which reach up to `highest`, that it is
+    /// likely no measurement.
+    fn is_fill(self, highest: f32) -> bool {
+        let gap = f64::from(self.next) - f64::from(self.last);
+        let (size, width) = (self.last.abs(), f64::from(highest) - f64::from(self.next));
+        match () {
+            () if !self.next.is_finite() => false,
+            () if size > 1e19 => gap > 1000.0 * width && self.next.abs() < size / 1000.0,
+            // Two values alone may be a mask of 0 and 255.
+            () if USUAL.contains(&size) => gap > width / 8.0 && (width > 0.0 || self.last < -255.0),
+            () => width > 0.0 && self.count > 1 && gap > 8.0 * width,
+        }
+    }
+}
+
+/// A warning that names the value, if there is one.
+pub(super) fn warning(volume: &Volume) -> Result<Option<String>> {
+    let count = volume.sample_count();
+    // The upper end is the lower one of the negated samples.
+    let ends_of = |piece: usize| -> Result<[End; 2]> {
+        let start = piece as u64 * PIECE as u64;
+        let mut samples = vec![0.0; (count - start).min(PIECE as u64) as usize];
+        volume.read(start, 1, &mut samples)?;
+        let [mut low, mut high] = [End::NONE; 2];
+        for sample in samples {
+            if sample < low.next || -sample < high.next {
+                low.add(sample, 1);
+                high.add(-sample, 1);
+            }
+        }
+        Ok([low, high])
+    };
+    let pieces = (0..count.div_ceil(PIECE as u64) as usize).into_par_iter().map(ends_of);
+    let [low, high] =
+        pieces.try_reduce(|| [End::NONE; 2], |a, b| Ok([0, 1].map(|end| a[end].merge(b[end]))))?;
+    let found = [(low, high, 1.0), (high, low, -1.0)]
+        .into_iter()
+        .find(|(end, other, _)| end.is_fill(-other.last));
+    Ok(found.map(|(end, _, sign)| {
+        let (fill, next) = (Exact(sign * end.last + 0.0), Exact(sign * end.next + 0.0));
+        format!(
+            "{fill} sets the range, at {} of {count} samples, and the next value is {next}; if it \
+             marks missing samples, give --nodata {fill}",
+            end.count
+        )
+    }))
+}

@@ -1,0 +1,21 @@
+//! A table of numbers as text: a matrix of samples, or a list of points that form a grid.
+
+mod breakpoints;
+mod list;
+mod margins;
+mod matrix;
+
+use super::ReadOptions;
+use super::input::Input;
+use crate::{Result, Volume};
+
+pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
+    match list::read(input, options)? {
+        list::Outcome::Grid(volume) => Ok(*volume),
+        list::Outcome::NoList(warning) => {
+            let mut volume = matrix::read(input, options)?;
+            volume.warnings.extend(warning);
+            Ok(volume)
+        }
+    }
+}
