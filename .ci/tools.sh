@@ -12,3 +12,10 @@ python_tools() {
     fi
     export PATH=$venv/bin:$PATH
 }
+
+# has_data WHAT: whether the outside test data is there. If not, the run's last line names WHAT.
+has_data() {
+    if [ -n "${SUPERCUBE_DATA:-}" ]; then return; fi
+    echo "${0##*/[0-9][0-9]-} ($1)" >>"${SKIPPED:-/dev/stderr}"
+    return 1
+}
