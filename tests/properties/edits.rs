@@ -6,7 +6,7 @@ use supercube_core::{
 };
 
 use crate::dense;
-use crate::octrees::{assert_same, fresh};
+use crate::octrees::{assert_same, fresh, wavelets_of};
 use crate::support::{kinds, point, positions, random_wavelets};
 
 /// Edits at random, with coefficients of up to `10^±decades`, and returns the number of refusals.
@@ -122,6 +122,21 @@ fn a_slice_refuses_only_what_would_not_fit_after_any_history() {
         }
         assert!(refusals > 300, "{refusals}");
         assert_same(&lent, &roomy, "");
+    }
+}
+
+#[test]
+fn saturation_gives_a_fresh_builds_bits_however_records_move() {
+    let (rng, words) = (&mut Rng::with_seed(9), &mut [u32::MAX; 300]);
+    for kind in (0..50).flat_map(|_| kinds()) {
+        let sizes = [rng.usize(1..9), rng.usize(1..6), rng.usize(1..6)];
+        let store = SliceStore::new(&mut words[..rng.usize(..=300)]);
+        let mut octree = Octree::new(Shape::new(sizes).unwrap(), kind.0, kind.1, store);
+        _ = octree.extend(random_wavelets(rng, sizes, 2));
+        let vertices = octree.vertices();
+        octree.saturate(|at| 0.3 + at[0] as f32);
+        assert_eq!(octree.vertices(), vertices);
+        assert_same(&octree, &fresh(sizes, kind, wavelets_of(&octree)), "");
     }
 }
 

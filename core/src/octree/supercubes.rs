@@ -36,7 +36,8 @@ pub(crate) struct Supercubes<const D: usize, S> {
 /// A place in a walk over the supercubes, between whose steps they may change.
 #[derive(Default)]
 pub(super) struct Scan {
-    at: usize,
+    /// Where the last record began. Its length may have changed since.
+    last: Option<usize>,
     slides: u32,
 }
 
@@ -94,7 +95,7 @@ impl<const D: usize, S: Store> Supercubes<D, S> {
     }
 
     /// The entry that leads to a key's record, or else the free one where it would go.
-    #[inline(always)]
+    #[cfg_attr(feature = "simd", inline(always))]
     fn search(&self, key: u64) -> (usize, Option<Record<D>>) {
         let ((records, index), (mut entry, tag)) = (self.store.parts(), self.hash(key));
         while let Some(&word @ 1..) = index.get(entry) {
@@ -153,9 +154,12 @@ impl<const D: usize, S: Store> Supercubes<D, S> {
 
     /// The next supercube of a walk. If some grow on the way, it may come to any of them again.
     pub(super) fn next(&self, scan: &mut Scan) -> Option<(Key<D>, Record<D>)> {
-        let (key, record) =
-            self.record_from(if scan.slides == self.slides { scan.at } else { 0 })?;
-        *scan = Scan { at: record.at + record.len(), slides: self.slides };
+        let last = scan.last.filter(|_| scan.slides == self.slides);
+        let (mut key, mut record) = self.record_from(last.unwrap_or(0))?;
+        if last == Some(record.at) {
+            (key, record) = self.record_from(record.at + record.len())?;
+        }
+        *scan = Scan { last: Some(record.at), slides: self.slides };
         Some((self.unpack(key), record))
     }
 
@@ -165,7 +169,7 @@ impl<const D: usize, S: Store> Supercubes<D, S> {
     }
 
     /// Gives a supercube more slots, whose numbers are zero, or changes nothing if they do not fit.
-    #[inline(always)]
+    #[cfg_attr(feature = "simd", inline(always))]
     pub(super) fn include(
         &mut self,
         key: Key<D>,
