@@ -6,7 +6,7 @@
 use core::array;
 use core::hint::select_unpredictable;
 
-use super::record::Record;
+use super::record::{Record, rank};
 use super::vertex::{Key, Octant, Owner};
 use super::window::{Window, for_each_place, index_of};
 use super::{Octree, Stencil, Store};
@@ -46,76 +46,59 @@ impl<const D: usize, S: Store> Octree<D, S> {
     }
 
     /// A cell around a unit cell on which the function is multilinear, and its corners.
-    #[inline(always)]
+    #[cfg_attr(feature = "simd", inline(always))]
     pub(super) fn leaf(&self, unit: [u32; D]) -> (Octant<D>, Corners<D>) {
         let (cell, marks) = self.unrefined(unit);
-        if cell.level == 0 || self.is_plain(cell, marks) {
-            return (cell, self.corners(cell));
-        }
-        let (child, mut corners) = (Octant::around(unit, cell.level - 1), Corners([0.0; 8]));
-        if self.has_centre(cell) {
-            let present = self.read_new_corners(child, &mut corners);
+        let mut corners = Corners([0.0; 8]);
+        let child = Octant::around(unit, cell.level.saturating_sub(1));
+        let mut present = 0;
+        if cell.level > 0 && marks.has(cell.centre_slot()) {
+            present = self.read_new_corners(child, &mut corners);
+            // So it is always on the radial stencil, where a centre comes with all its faces.
             if present == (1 << Corners::<D>::COUNT) - 2 {
                 self.read_old_corner(child, &mut corners);
                 return (child, corners);
-            } else if self.stencil != Stencil::Radial {
-                let mut predicted = self.corners(cell);
-                self.halve(&mut predicted, child);
-                for class in 1..Corners::<D>::COUNT {
-                    let at = (class ^ child.corner_in_parent()) & 7;
-                    predicted.0[at] = select_unpredictable(
-                        present >> class & 1 == 1,
-                        corners.0[at],
-                        predicted.0[at],
-                    );
-                }
-                return (child, predicted);
             }
         }
-        self.leaf_in(cell, child)
+        let mut own = self.corners(cell);
+        if present != 0 {
+            self.halve(&mut own, child);
+            for class in 1..Corners::<D>::COUNT {
+                let at = (class ^ child.corner_in_parent()) & 7;
+                own.0[at] =
+                    select_unpredictable(present >> class & 1 == 1, corners.0[at], own.0[at]);
+            }
+            return (child, own);
+        }
+        match self.split(cell, marks, &own) {
+            Some(nodes) => (child, self.window(cell).corners(&nodes, child.index)),
+            None => (cell, own),
+        }
     }
 
     /// Turns a cell's corners into those that they predict for a child.
-    #[inline(always)]
+    #[cfg_attr(feature = "simd", inline(always))]
     pub(super) fn halve(&self, corners: &mut Corners<D>, child: Octant<D>) {
-        if (0..D).any(|axis| child.index[axis] | 1 >= self.shape.last[axis] >> child.level) {
-            return self.cut(corners, child);
-        }
-        // Counted from the corner that stays, the same ones move to the middle for every child.
-        let kept = child.corner_in_parent();
-        let mut turned = Corners::<D>::from_fn(|corner| corners.0[(corner ^ kept) & 7]).0;
-        for axis in 0..D {
-            for corner in (0..Corners::<D>::COUNT).filter(|corner| corner >> axis & 1 == 1) {
-                turned[corner & 7] =
-                    turned[corner & 7] * 0.5 + turned[(corner ^ 1 << axis) & 7] * 0.5;
-            }
-        }
-        for corner in 1..Corners::<D>::COUNT {
-            corners.0[(corner ^ kept) & 7] = turned[corner & 7];
+        if self.is_whole(child.parent()) {
+            halve_whole(corners, child.index);
+        } else {
+            *corners = self.cut(*corners, child);
         }
     }
 
-    /// As [`Octree::halve`], for a parent that is the last along some axis, and may be narrower.
+    /// As [`Octree::halve`], for a parent that is narrower than its level's others.
     #[inline(never)]
-    fn cut(&self, corners: &mut Corners<D>, Octant { level, index }: Octant<D>) {
+    fn cut(&self, mut corners: Corners<D>, Octant { level, index }: Octant<D>) -> Corners<D> {
         for (axis, at) in index.into_iter().enumerate() {
             corners.cut(axis, self.shape.axis(axis, level).weight(at | 1), at & 1 == 1);
         }
+        corners
     }
 
-    /// A cell that is not refined if it is a leaf, and else one of its children.
-    #[inline(never)]
-    fn leaf_in(&self, cell: Octant<D>, child: Octant<D>) -> (Octant<D>, Corners<D>) {
-        vectorized(
-            #[inline(always)]
-            || {
-                let (corners, mut nodes) = (self.corners(cell), [0.0; 27]);
-                match self.split(cell, &corners, &mut nodes) {
-                    true => (child, self.window(cell).corners(&nodes, child.index)),
-                    false => (cell, corners),
-                }
-            },
-        )
+    /// Whether a cell is `2^level` steps wide along every axis.
+    #[inline(always)]
+    pub(super) fn is_whole(&self, cell: Octant<D>) -> bool {
+        (0..D).all(|axis| cell.index[axis] < self.shape.last[axis] >> cell.level)
     }
 
     /// Whether a cell has a node in its centre, as all do but the narrowest at the domain's ends.
@@ -124,31 +107,21 @@ impl<const D: usize, S: Store> Octree<D, S> {
         (0..D).all(|axis| (2 * cell.index[axis] + 1) << (cell.level - 1) < self.shape.last[axis])
     }
 
-    /// Whether it is plain from the masks alone that a cell which is not refined is a leaf. `marks`
-    /// is the supercube that would have its mark.
+    /// Whether a cell that is not refined is a leaf for lack of its centre, which would lie in the
+    /// supercube of its mark. All stencils but the radial one have the centres of the cells they bend.
     #[inline(always)]
-    pub(super) fn is_plain(&self, cell: Octant<D>, marks: Record<D>) -> bool {
-        if marks.has(cell.mark().slot() + index_of(4, [1; D])) {
-            return false;
-        } else if self.stencil != Stencil::Radial && self.has_centre(cell) {
-            // These stencils have the centre of every cell that their wavelet bends.
-            return true;
-        }
-        let mut vertices = 0;
-        self.parts::<3>(cell.level - 1, cell.nodes().first, |record, slots, _| {
-            vertices |= record.vertices() & slots
-        });
-        vertices == 0
+    fn is_plain(&self, cell: Octant<D>, marks: Record<D>) -> bool {
+        self.stencil != Stencil::Radial && !marks.has(cell.centre_slot()) && self.has_centre(cell)
     }
 
     /// The value at a node of any level, or zero if the mesh has no vertex there.
-    #[inline(always)]
+    #[cfg_attr(feature = "simd", inline(always))]
     pub(crate) fn node(&self, level: u32, node: [u32; D]) -> f32 {
         self.value(Owner::of(&self.shape, level, node)).unwrap_or(0.0)
     }
 
     /// The values at the corners of the root, or of a refined cell's child.
-    #[inline(always)]
+    #[cfg_attr(feature = "simd", inline(always))]
     pub(super) fn corners(&self, cell: Octant<D>) -> Corners<D> {
         let mut corners = Corners([0.0; 8]);
         if cell.level < self.shape.root_level() && self.has_centre(cell.parent()) {
@@ -162,7 +135,7 @@ impl<const D: usize, S: Store> Octree<D, S> {
 
     /// Reads the corners that are new at a cell's level, and returns a bit for each that the mesh
     /// has. The bits go by class: class 0b101 is the corner that is odd along x and z.
-    #[inline(always)]
+    #[cfg_attr(feature = "simd", inline(always))]
     fn read_new_corners(&self, cell: Octant<D>, corners: &mut Corners<D>) -> u32 {
         // Where the cell ends a supercube, its even node along that axis lies in the next one.
         let Octant { level, index } = cell;
@@ -172,7 +145,7 @@ impl<const D: usize, S: Store> Octree<D, S> {
             let record = self
                 .supercubes
                 .get(Key { level, at: Corners::node(index.map(|at| at / 4), corner) });
-            records[corner & 7] = (record.at, record.present);
+            records[corner & 7] = (record.values_at(), record.vertices());
             if corner == 0 {
                 break;
             }
@@ -183,14 +156,11 @@ impl<const D: usize, S: Store> Octree<D, S> {
         });
         let mut found = 0;
         for class in 1..Corners::<D>::COUNT {
-            let (at, present) = records[crossed & !class & 7];
-            let (record, slot) = (
-                Record::<D> { at, present, kept: 0 },
-                sum_axes::<D, _>(|axis| places[axis][class >> axis & 1]),
-            );
-            corners.0[(class ^ cell.corner_in_parent()) & 7] =
-                self.supercubes.number(record.value_at(slot));
-            found |= u32::from(record.has(slot)) << class;
+            let (values_at, vertices) = records[crossed & !class & 7];
+            let slot = sum_axes::<D, _>(|axis| places[axis][class >> axis & 1]);
+            let value = self.supercubes.number(values_at + rank::<D>(vertices, slot));
+            corners.0[(class ^ cell.corner_in_parent()) & 7] = value;
+            found |= ((vertices >> slot) as u32 & 1) << class;
         }
         found
     }
@@ -221,49 +191,75 @@ impl<const D: usize, S: Store> Octree<D, S> {
         Window { shape: &self.shape, level: cell.level - 1, first: cell.nodes().first }
     }
 
-    /// Whether a cell that is not refined is no leaf either. Then `nodes` gets the values at its
-    /// children's corners.
-    #[inline(always)]
+    /// The values at the corners of the children of a cell that is not refined, unless it is a leaf.
+    #[cfg_attr(feature = "simd", inline(always))]
     pub(super) fn split(
         &self,
         cell: Octant<D>,
+        marks: Record<D>,
         corners: &Corners<D>,
-        nodes: &mut [f32; 27],
-    ) -> bool {
-        let window = self.window(cell);
-        let (mut stored, mut present) = ([0.0; 27], 0u32);
-        self.for_each_vertex(&window, |at, value| {
-            (stored[at], present) = (value, present | 1 << at)
-        });
-        if present == 0 {
-            return false;
+    ) -> Option<[f32; 32]> {
+        if cell.level == 0 || self.is_plain(cell, marks) {
+            return None;
         }
-        let put_corners = |values: &mut [f32; 27]| {
+        // The 27 places are rounded up to a power of two, so that an index needs no check.
+        let (window, mut stored, mut present) = (self.window(cell), [0.0; 32], 0u32);
+        self.for_each_vertex(
+            &window,
+            #[inline(always)]
+            |at, value| (stored[at % 32], present) = (value, present | 1 << at),
+        );
+        if present == 0 {
+            return None;
+        }
+        let put_corners = |values: &mut [f32; 32]| {
             for_each_place::<D>(2, |place| {
                 values[2 * index_of(3, place)] = corners.0[index_of(2, place) & 7]
             })
         };
-        *nodes = [0.0; 27];
-        let mut is_bent = false;
+        let (mut nodes, mut is_bent) = ([0.0; 32], false);
         if self.stencil == Stencil::Radial {
             // The vertices are interpolating wavelets, and those that are absent have none.
             let mut coefficients = stored;
             put_corners(&mut coefficients);
             window.unlift(&mut coefficients);
             for at in set_bits(present) {
-                nodes[at] = coefficients[at];
-                is_bent |= coefficients[at] != 0.0;
+                nodes[at % 32] = coefficients[at % 32];
+                is_bent |= coefficients[at % 32] != 0.0;
             }
             if !is_bent {
-                return false;
+                return None;
             }
         }
-        put_corners(nodes);
-        window.lift(nodes);
+        put_corners(&mut nodes);
+        window.lift(&mut nodes);
         for at in set_bits(present) {
-            is_bent |= nodes[at] != stored[at];
-            nodes[at] = stored[at];
+            is_bent |= nodes[at % 32] != stored[at % 32];
+            nodes[at % 32] = stored[at % 32];
         }
-        is_bent
+        is_bent.then_some(nodes)
+    }
+}
+
+/// Turns the corners of a whole cell into those of the child whose index has these lowest bits.
+#[inline(always)]
+pub(super) fn halve_whole<const D: usize>(corners: &mut Corners<D>, child: [u32; D]) {
+    for (axis, at) in child.into_iter().enumerate() {
+        // The same operations for all corners make vector code.
+        #[cfg(vector_form)]
+        {
+            let (whole, moving) = (corners.0, &Corners::<D>::MOVING[axis][at as usize & 1]);
+            for corner in 0..8 {
+                let middle = whole[corner] * 0.5 + whole[corner ^ 1 << axis] * 0.5;
+                let bits =
+                    middle.to_bits() & moving[corner] | whole[corner].to_bits() & !moving[corner];
+                corners.0[corner] = f32::from_bits(bits);
+            }
+        }
+        #[cfg(not(vector_form))]
+        for lower in (0..Corners::<D>::COUNT).filter(|corner| corner >> axis & 1 == 0) {
+            let middle = corners.0[lower & 7] * 0.5 + corners.0[(lower | 1 << axis) & 7] * 0.5;
+            corners.0[(lower | (!at as usize & 1) << axis) & 7] = middle;
+        }
     }
 }

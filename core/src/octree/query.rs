@@ -2,6 +2,7 @@
 
 use core::{array, fmt};
 
+use super::cells::halve_whole;
 use super::vertex::Octant;
 use super::{Octree, Store};
 use crate::grid::Corners;
@@ -62,10 +63,14 @@ impl<const D: usize, S: Store> Octree<D, S> {
     ///
     /// Halving the leaf is what the inverse transform would do. So a sample's bits do not depend on
     /// the mesh around it, as they would with one interpolation across the leaf.
-    #[inline(always)]
-    fn narrow(&self, mut corners: Corners<D>, level: u32, unit: [u32; D]) -> Corners<D> {
-        for level in (0..level).rev() {
+    #[cfg_attr(feature = "simd", inline(always))]
+    fn narrow(&self, mut corners: Corners<D>, mut level: u32, unit: [u32; D]) -> Corners<D> {
+        while level > 0 && !self.is_whole(Octant::around(unit, level)) {
+            level -= 1;
             self.halve(&mut corners, Octant::around(unit, level));
+        }
+        for level in (0..level).rev() {
+            halve_whole(&mut corners, unit.map(|at| at >> level));
         }
         corners
     }

@@ -27,7 +27,7 @@ pub(crate) struct Record<const D: usize> {
 
 /// How many bits of a mask lie below a slot.
 #[inline(always)]
-fn rank<const D: usize>(mask: u64, slot: usize) -> usize {
+pub(super) fn rank<const D: usize>(mask: u64, slot: usize) -> usize {
     if D < 3 {
         count::<D>(u64::from(mask as u32 & ((1 << slot) - 1)))
     } else {
@@ -98,8 +98,13 @@ impl<const D: usize> Record<D> {
     }
 
     #[inline(always)]
+    pub(super) fn values_at(self) -> usize {
+        self.at + Self::VALUES_AT
+    }
+
+    #[inline(always)]
     pub(super) fn value_at(self, slot: usize) -> usize {
-        self.at + Self::VALUES_AT + rank::<D>(self.vertices(), slot)
+        self.values_at() + rank::<D>(self.vertices(), slot)
     }
 
     #[inline(always)]

@@ -24,7 +24,7 @@ pub enum Stencil {
 
 impl<const D: usize, S: Store> Octree<D, S> {
     /// The stencil of a wavelet, as boxes of nodes of its level.
-    #[inline(always)]
+    #[cfg_attr(feature = "simd", inline(always))]
     pub(super) fn stencil_boxes(
         &self,
         wavelet: Vertex<D>,
@@ -52,7 +52,7 @@ impl<const D: usize, S: Store> Octree<D, S> {
     }
 
     /// The cells that must be refined for the cells of a wavelet's support to exist.
-    #[inline(always)]
+    #[cfg_attr(feature = "simd", inline(always))]
     pub(super) fn context(
         &self,
         wavelet: Vertex<D>,
@@ -63,7 +63,7 @@ impl<const D: usize, S: Store> Octree<D, S> {
         parents.filter(move |_| exists).map(move |index| Octant { level, index })
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "simd", inline(always))]
     pub(super) fn is_refined(&self, cell: Octant<D>) -> bool {
         let mark = cell.mark();
         cell.level > self.shape.root_level() || self.supercubes.get(mark.key()).has(mark.slot())

@@ -36,7 +36,7 @@ pub(super) mod sealed {
 /// ```
 /// use supercube_core::{Octree, Shape, SliceStore, Stencil, Wavelet};
 ///
-/// // Firmware takes these from a `static`, for example with `cortex_m::singleton!`.
+/// // Firmware takes these from a `static`.
 /// let words = &mut [0; 1000];
 /// let store = SliceStore::new(words);
 /// let mut octree = Octree::new(Shape::new([100, 60])?, Wavelet::Interpolating, Stencil::Radial, store);

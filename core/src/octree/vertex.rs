@@ -46,6 +46,12 @@ impl<const D: usize> Octant<D> {
         Vertex { level: self.level - 1, at: self.nodes().first }
     }
 
+    /// The slot of its centre, in the supercube of its mark.
+    #[inline(always)]
+    pub fn centre_slot(self) -> usize {
+        self.mark().slot() + [0b01, 0b01_01, 0b01_01_01][D - 1]
+    }
+
     /// The supercube that covers the cell, and has its children's marks.
     #[inline(always)]
     pub fn supercube(self) -> Key<D> {

@@ -38,12 +38,12 @@ impl<const D: usize, S: Store> Octree<D, S> {
         vectorized(
             #[inline(always)]
             || {
-                let (corners, mut nodes) = (self.corners(cell), [0.0; 27]);
+                let corners = self.corners(cell);
                 let kind = if cell.level == 0 {
                     Kind::Leaf
                 } else if self.is_refined(cell) {
                     Kind::Refined
-                } else if self.children_of(cell, &corners, &mut nodes) {
+                } else if let Some(nodes) = self.children_of(cell, &corners) {
                     let (window, mut range) = (self.window(cell), Interval::around([]));
                     for_each_place::<D>(3, |place| {
                         let node = core::array::from_fn(|a| window.first[a] + place[a] as u32);
@@ -58,13 +58,10 @@ impl<const D: usize, S: Store> Octree<D, S> {
         )
     }
 
-    fn children_of(&self, cell: Octant<D>, corners: &Corners<D>, nodes: &mut [f32; 27]) -> bool {
+    fn children_of(&self, cell: Octant<D>, corners: &Corners<D>) -> Option<[f32; 32]> {
         vectorized(
             #[inline(always)]
-            || {
-                !self.is_plain(cell, self.supercubes.get(cell.mark().key()))
-                    && self.split(cell, corners, nodes)
-            },
+            || self.split(cell, self.supercubes.get(cell.mark().key()), corners),
         )
     }
 }
@@ -87,13 +84,12 @@ impl<const D: usize, S: Store> Tree<D> for Octree<D, S> {
     }
 
     fn child(&self, parent: &OctreeNode<D>, corner: usize) -> Option<OctreeNode<D>> {
-        let mut nodes = [0.0; 27];
         match parent.kind {
             Kind::Leaf => None,
             Kind::Refined => Some(self.tree_node(parent.cell.child(&self.shape, corner)?)),
             Kind::Split(_) => {
                 let cell = parent.cell.child(&self.shape, corner)?;
-                self.children_of(parent.cell, &parent.corners, &mut nodes);
+                let nodes = self.children_of(parent.cell, &parent.corners)?;
                 let corners = self.window(parent.cell).corners(&nodes, cell.index);
                 Some(OctreeNode { cell, corners, kind: Kind::Leaf })
             }

@@ -71,7 +71,7 @@ fn sweep<const D: usize, const EDGE: usize, const AXIS: usize>(
 impl<const D: usize, const EDGE: usize> Window<'_, D, EDGE> {
     /// Whether every new node lies in the middle between its neighbours.
     #[inline(always)]
-    pub fn is_regular(&self) -> bool {
+    fn is_regular(&self) -> bool {
         (0..D).all(|axis| self.first[axis] + EDGE as u32 - 1 <= self.shape.last[axis] >> self.level)
     }
 
@@ -81,7 +81,7 @@ impl<const D: usize, const EDGE: usize> Window<'_, D, EDGE> {
     }
 
     /// Turns the coefficients of interpolating wavelets at the new nodes into values.
-    #[inline(always)]
+    #[cfg_attr(feature = "simd", inline(always))]
     pub fn lift(&self, values: &mut [f32]) {
         if !self.is_regular() {
             return self.lift_clipped(values);
@@ -101,8 +101,18 @@ impl<const D: usize, const EDGE: usize> Window<'_, D, EDGE> {
 
     /// Undoes [`Window::lift`]. A node's coefficient is what it differs from the radial prediction,
     /// so it takes only the values on the faces of its own cube.
-    #[inline(never)]
+    #[cfg_attr(feature = "simd", inline(always))]
     pub fn unlift(&self, values: &mut [f32]) {
+        if !self.is_regular() {
+            return self.unlift_clipped(values);
+        }
+        sweep::<D, EDGE, 2>(values, |_, _| 0.5, |a, b, _| -(a * 0.5 + b * 0.5));
+        sweep::<D, EDGE, 1>(values, |_, _| 0.5, |a, b, _| -(a * 0.5 + b * 0.5));
+        sweep::<D, EDGE, 0>(values, |_, _| 0.5, |a, b, _| -(a * 0.5 + b * 0.5));
+    }
+
+    #[inline(never)]
+    fn unlift_clipped(&self, values: &mut [f32]) {
         let weight = |axis, odd| self.weight(axis, odd);
         sweep::<D, EDGE, 2>(values, weight, |a, b, weight| -subdivide(a, b, weight));
         sweep::<D, EDGE, 1>(values, weight, |a, b, weight| -subdivide(a, b, weight));
