@@ -4,6 +4,8 @@
 pub mod checksums;
 #[path = "../../tests/properties/dense.rs"]
 pub mod dense;
+#[path = "../../tests/properties/octrees.rs"]
+pub mod octrees;
 #[path = "../../tests/properties/support.rs"]
 pub mod support;
 
@@ -57,15 +59,27 @@ impl Choices<'_> {
         sizes
     }
 
+    /// A shape of a few hundred samples, which is quick, and now and then one of thousands.
+    pub fn small_sizes<const D: usize>(&mut self) -> [usize; D] {
+        let is_large = self.byte() == u8::MAX;
+        self.sizes(if is_large { [300, 1200, 2500] } else { [70, 200, 350] }[D - 1])
+    }
+
     /// A sample of a shape. Those of coarse levels and of the boundary come often.
     pub fn position<const D: usize>(&mut self, sizes: [usize; D]) -> [usize; D] {
         let level = self.pick(&[0, 0, 1, 1, 2, 3, 4, 6]);
         sizes.map(|size| (self.below(size + (1 << level)) >> level << level).min(size - 1))
     }
 
-    /// A coefficient from −2 to 1.
-    pub fn coefficient(&mut self) -> f32 {
-        1.0 - f32::from(self.byte() % 193) / 64.0
+    /// A power of ten from 1e-30 to 1e30.
+    pub fn scale(&mut self) -> f32 {
+        10f32.powi(self.below(61) as i32 - 30)
+    }
+
+    /// From −2 to 1 times a scale. Most have the `usual` one, so that none hides another's error.
+    pub fn coefficient(&mut self, usual: f32) -> f32 {
+        let byte = self.byte();
+        (1.0 - f32::from(byte % 193) / 64.0) * if byte < 193 { usual } else { self.scale() }
     }
 
     /// A wavelet and a stencil.
@@ -85,20 +99,29 @@ pub fn check_message(error: impl ToString) {
     assert!(!message.is_empty() && !message.contains(char::is_control), "{message:?}");
 }
 
-/// Calls `$check::<D>($choices, store)` with a chosen number of axes and kind of store. The fixed
-/// store has room for `$room` supercubes.
+/// Calls `$check::<D>($choices, store, words)` with a chosen number of axes and kind of store, and
+/// the words that the store is sure to hold. The fixed one has room for `$room` supercubes.
 #[macro_export]
 macro_rules! in_any_store {
     ($check:ident, $choices:expr, $room:literal) => {{
-        use supercube_core::{FixedStore, GrowingStore};
+        use supercube_core::{FixedStore, GrowingStore, SliceStore};
         let choices = $choices;
-        match choices.below(6) {
-            0 => $check::<1>(choices, GrowingStore::<1>::new()),
-            1 => $check::<2>(choices, GrowingStore::<2>::new()),
-            2 => $check::<3>(choices, GrowingStore::<3>::new()),
-            3 => $check::<1>(choices, FixedStore::<4, $room>::new()),
-            4 => $check::<2>(choices, FixedStore::<16, $room>::new()),
-            _ => $check::<3>(choices, FixedStore::<64, $room>::new()),
+        match choices.below(9) {
+            0 => $check::<1>(choices, GrowingStore::<1>::new(), usize::MAX),
+            1 => $check::<2>(choices, GrowingStore::<2>::new(), usize::MAX),
+            2 => $check::<3>(choices, GrowingStore::<3>::new(), usize::MAX),
+            3 => $check::<1>(choices, FixedStore::<4, $room>::new(), 0),
+            4 => $check::<2>(choices, FixedStore::<16, $room>::new(), 0),
+            5 => $check::<3>(choices, FixedStore::<64, $room>::new(), 0),
+            lent => {
+                let len = choices.below(1024);
+                let words = &mut vec![u32::MAX; len];
+                match lent {
+                    6 => $check::<1>(choices, SliceStore::new(words), len),
+                    7 => $check::<2>(choices, SliceStore::new(words), len),
+                    _ => $check::<3>(choices, SliceStore::new(words), len),
+                }
+            }
         }
     }};
 }

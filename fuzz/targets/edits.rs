@@ -1,49 +1,77 @@
-//! Any series of additions and removals leaves the mesh and the values of a fresh build.
+//! Any series of edits leaves the mesh and the bits of a fresh build, and each does what it says.
 
 #![no_main]
 
 use std::collections::BTreeMap;
 
 use libfuzzer_sys::fuzz_target;
-use supercube_core::{GrowingStore, Octree, OctreeError, Shape, Store};
+use supercube_core::{Octree, OctreeError, Shape, Store, Wavelet};
+use supercube_fuzz::octrees::{assert_same, fresh, samples_of, wavelets_of};
 use supercube_fuzz::support::positions;
 use supercube_fuzz::{Choices, in_any_store};
 
+/// What rounding may change, as a share of the largest value.
+const ROUNDING: f32 = 1e-5;
+
 fuzz_target!(|bytes: &[u8]| in_any_store!(check, &mut Choices(bytes), 16));
 
-fn check<const D: usize>(choices: &mut Choices, store: impl Store) {
-    let (sizes, (wavelet, stencil)) =
-        (choices.sizes::<D>([300, 1200, 2500][D - 1]), choices.kind());
-    let shape = Shape::new(sizes).unwrap();
-    let mut edited = Octree::new(shape, wavelet, stencil, store);
-    let mut held = BTreeMap::new();
-    for _ in 0..32 {
+fn largest(values: impl IntoIterator<Item = f32>) -> f32 {
+    values.into_iter().map(f32::abs).max_by(f32::total_cmp).unwrap_or(0.0)
+}
+
+fn change_from<const D: usize>(before: &[f32], octree: &Octree<D, impl Store>) -> f32 {
+    largest(samples_of(octree).into_iter().zip(before).map(|(after, before)| after - before))
+}
+
+/// An edit that needs no more than `words` must not be refused.
+fn check<const D: usize>(choices: &mut Choices, store: impl Store, words: usize) {
+    let (sizes, kind, scale) = (choices.small_sizes::<D>(), choices.kind(), choices.scale());
+    let mut edited = Octree::new(Shape::new(sizes).unwrap(), kind.0, kind.1, store);
+    let mut held = BTreeMap::from_iter(wavelets_of(&edited));
+    for _ in 0..24 {
         if choices.is_empty() {
             break;
         }
-        if held.is_empty() || choices.below(3) > 0 {
-            let (at, coefficient) = (choices.position(sizes), choices.coefficient());
-            match edited.add(at, coefficient) {
-                Ok(()) => _ = held.insert(at, coefficient),
-                Err(error) => assert_eq!(error, OctreeError::Full),
+        match choices.below(16) {
+            0..9 => {
+                let (at, coefficient) = (choices.position(sizes), choices.coefficient(scale));
+                let mut wanted = held.clone();
+                wanted.insert(at, coefficient);
+                match edited.add(at, coefficient) {
+                    Ok(()) => held = wanted,
+                    Err(error) => assert!(
+                        error == OctreeError::Full && fresh(sizes, kind, wanted).words() > words
+                    ),
+                }
             }
-        } else {
-            let at = *held.keys().nth(choices.below(held.len())).unwrap();
-            assert_eq!(edited.remove(at), held.remove(&at));
+            9..13 => {
+                let at = *held.keys().nth(choices.below(held.len())).unwrap();
+                assert_eq!(edited.remove(at), held.remove(&at));
+                // A corner of the root stays.
+                held.extend(edited.coefficient(at).map(|_| (at, 0.0)));
+            }
+            13..15 if kind.0 == Wavelet::Interpolating => {
+                let (at, value) = (choices.position(sizes), choices.coefficient(scale));
+                let mut expected = samples_of(&edited);
+                let rounding = ROUNDING * largest(expected.iter().copied().chain([value]));
+                if let Err(error) = edited.set(at, value) {
+                    assert_eq!(error, OctreeError::Full);
+                    continue;
+                }
+                expected[positions(sizes).position(|other| other == at).unwrap()] = value;
+                assert!(change_from(&expected, &edited) <= rounding, "{at:?} {sizes:?} {held:?}");
+                held = BTreeMap::from_iter(wavelets_of(&edited));
+            }
+            _ => {
+                let (before, tolerance) = (samples_of(&edited), choices.coefficient(scale).abs());
+                let told = edited.prune(tolerance);
+                let rounding = ROUNDING * (told + largest(before.iter().copied()));
+                assert!(
+                    told <= tolerance && (change_from(&before, &edited) - told).abs() <= rounding
+                );
+                held.retain(|&at, _| edited.coefficient(at).is_some());
+            }
         }
     }
-
-    let context = format!("{sizes:?} {wavelet:?} {stencil:?} {held:?}");
-    let mut fresh = Octree::new(shape, wavelet, stencil, GrowingStore::<D>::new());
-    fresh.extend(held).unwrap();
-    assert_eq!(edited.supercubes(), fresh.supercubes(), "{context}");
-    for at in positions(sizes) {
-        assert_eq!(edited.coefficient(at), fresh.coefficient(at), "{at:?} {context}");
-        match (edited.vertex(at), fresh.vertex(at)) {
-            (Some(edited), Some(fresh)) => {
-                assert!((edited - fresh).abs() < 2e-4, "{at:?} {context}")
-            }
-            (edited, fresh) => assert_eq!(edited, fresh, "{at:?} {context}"),
-        }
-    }
+    assert_same(&edited, &fresh(sizes, kind, held), &format!("{kind:?}"));
 }

@@ -47,6 +47,7 @@ fn transform<const D: usize>(
     wavelet: Wavelet,
     is_forward: bool,
 ) {
+    let strides: [usize; D] = std::array::from_fn(|axis| sizes[..axis].iter().product());
     let mut spacings = spacings(sizes);
     if !is_forward {
         spacings.reverse();
@@ -54,16 +55,15 @@ fn transform<const D: usize>(
     for spacing in spacings {
         let lattice = sizes.map(|size| nodes(size, spacing));
         for axis in 0..D {
-            let stride: usize = sizes[..axis].iter().product();
-            for (start, position) in positions(sizes).enumerate() {
-                if position[axis] == 0
-                    && (0..D).all(|other| lattice[other].contains(&position[other]))
-                {
-                    let indices = lattice[axis].iter().map(|at| start + at * stride);
-                    let mut line: Vec<f64> = indices.clone().map(|index| values[index]).collect();
-                    lift_line(&mut line, &lattice[axis], wavelet, is_forward);
-                    indices.zip(line).for_each(|(index, value)| values[index] = value);
-                }
+            let mut starts = lattice.each_ref().map(Vec::len);
+            starts[axis] = 1;
+            let mut line = vec![0.0; lattice[axis].len()];
+            for start in positions(starts) {
+                let first: usize = (0..D).map(|a| lattice[a][start[a]] * strides[a]).sum();
+                let indices = lattice[axis].iter().map(|at| first + at * strides[axis]);
+                indices.clone().zip(&mut line).for_each(|(index, value)| *value = values[index]);
+                lift_line(&mut line, &lattice[axis], wavelet, is_forward);
+                indices.zip(&line).for_each(|(index, &value)| values[index] = value);
             }
         }
     }
