@@ -1,8 +1,11 @@
 //! Gives the firmware its linker scripts. The readers that are only measured need none.
 
 fn main() {
-    println!("cargo::rerun-if-changed=memory.x");
-    println!("cargo::rustc-link-search={}", env!("CARGO_MANIFEST_DIR"));
-    println!("cargo::rustc-link-arg-bin=firmware=-Tlink.x");
+    // Each has a memory map of its own.
+    for (binary, folder) in [("firmware", "."), ("learner", "src/learner")] {
+        println!("cargo::rerun-if-changed={folder}/memory.x");
+        println!("cargo::rustc-link-arg-bin={binary}=-L{}/{folder}", env!("CARGO_MANIFEST_DIR"));
+        println!("cargo::rustc-link-arg-bin={binary}=-Tlink.x");
+    }
     println!("cargo::rustc-link-arg-bin=firmware=-Tdefmt.x");
 }
