@@ -63,7 +63,7 @@ def help_examples(folder):
 def run_rust(example, flags, folder):
     main = f"fn main() -> Result<(), Box<dyn std::error::Error>> {{\n{example}\nOk(())\n}}"
     (folder / "example.rs").write_text(main)
-    run(f"rustc --edition 2024 -O -D unused-imports {flags} example.rs && ./example", folder)
+    run(f"rustc --edition 2024 -D unused-imports {flags} example.rs && ./example", folder)
 
 
 def anchors(page):
