@@ -8,7 +8,8 @@ use crate::support::{Sandbox, errors, number};
 fn the_demo_builds_both_samples() {
     let sandbox = Sandbox::new();
     assert!(sandbox.run("demo").contains("at Greenwich, sea level is 4"));
-    assert!(number(&sandbox.json("info supercube-demo/geoid.scube"), "max_error") <= 1.0);
+    // The sample itself is up to 0.125 m from the model.
+    assert!(number(&sandbox.json("info supercube-demo/geoid.scube"), "max_error") <= 0.875);
     assert_eq!(sandbox.json("info supercube-demo/brain.scube")["shape"], json!([91, 109, 91]));
 }
 

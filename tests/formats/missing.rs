@@ -73,3 +73,12 @@ fn vtk_hides_invalid_and_blanked_points() {
         vtkGhostType 1 3 unsigned_char\n0 1 2\n";
     check(open("a.vtk", file), &[3, 1, 1], &[NAN, 5.0, NAN]);
 }
+
+#[test]
+fn a_height_tile_takes_a_mark_from_its_side_file() {
+    let folder = Folder::new();
+    let band = r#"<PAMRasterBand band="1"><NoDataValue>0</NoDataValue></PAMRasterBand>"#;
+    folder.write("n47e008.hgt.aux.xml", format!("<PAMDataset>{band}</PAMDataset>"));
+    let tile = Volume::open(folder.write("n47e008.hgt", shorts(&[0, 1, 2, 3])));
+    check(tile, &[2, 2], &[NAN, 1.0, 2.0, 3.0]);
+}

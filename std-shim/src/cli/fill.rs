@@ -9,27 +9,10 @@ use crate::{Result, Volume};
 const PIECE: usize = 1 << 16;
 
 /// Marks in common use, by their size. Any number over 1e19 is taken for one too.
-const USUAL: [f32; 20] = [
-    88.8888,
-    99.0,
-    99.9,
-    99.99,
-    255.0,
-    999.0,
-    999.9,
-    999.25,
-    999.99,
-    8888.0,
-    9999.0,
-    9999.9,
-    32767.0,
-    32768.0,
-    65535.0,
-    99999.0,
-    999_999.0,
-    9_999_999.0,
-    2_147_483_648.0,
-    4_294_967_296.0,
+#[rustfmt::skip]
+const USUAL: [f32; 19] = [
+    88.8888, 99.0, 99.9, 99.99, 999.0, 999.9, 999.25, 999.99, 8888.0, 9999.0, 9999.9, 32767.0,
+    32768.0, 65535.0, 99999.0, 999_999.0, 9_999_999.0, 2_147_483_648.0, 4_294_967_296.0,
 ];
 
 /// The smallest of some numbers, how often it comes, and the next smallest.
@@ -67,8 +50,10 @@ impl End {
         match () {
             () if !self.next.is_finite() => false,
             () if size > 1e19 => gap > 1000.0 * width && self.next.abs() < size / 1000.0,
-            // Two values alone may be a mask of 0 and 255.
-            () if USUAL.contains(&size) => gap > width / 8.0 && (width > 0.0 || self.last < -255.0),
+            // This is 255 at the upper end, where many pictures have a patch of pure white.
+            () if self.last == -255.0 => width > 0.0 && gap > 2.0 * width,
+            // Two values alone may be a mask.
+            () if USUAL.contains(&size) => gap > width / 8.0 && (width > 0.0 || size > 255.0),
             () => width > 0.0 && self.count > 1 && gap > 8.0 * width,
         }
     }

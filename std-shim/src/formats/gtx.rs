@@ -5,7 +5,7 @@ use supercube_core::{CoordinateSystem, Placement};
 use super::binary::Record;
 use super::input::Input;
 use super::load::{Layout, Trailing};
-use super::{Dtype, Format, ReadOptions, Scalar};
+use super::{Dtype, Format, ReadOptions, Scalar, side_files};
 use crate::{Result, Volume};
 
 pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
@@ -18,12 +18,13 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     let doubles = u128::from(input.len) == 40 + 8 * rows as u128 * columns as u128;
     let dtype = Dtype::new(if doubles { Scalar::F64 } else { Scalar::F32 }, true);
     let placement = Placement::aligned([west, south, 0.0], [dx, dy, 1.0]);
-    let layout = Layout {
+    let mut layout = Layout {
         nodata: Some(-88.8888),
         // Some grids have other marks, which PROJ knows by their size.
         largest_valid: 1000.0,
         placement: placement.with_system(CoordinateSystem::Geographic(4326)),
         ..Layout::new(Format::Gtx, dtype, &[columns, rows])
     };
-    layout.load(stream, Trailing::Nothing, options)
+    side_files::apply(input, &mut layout, true, options)?;
+    side_files::apply_mask(input, layout.load(stream, Trailing::Nothing, options)?, options)
 }

@@ -6,7 +6,7 @@ use supercube_core::{CoordinateSystem, Placement};
 
 use super::input::Input;
 use super::load::{Layout, Trailing};
-use super::{Dtype, Format, ReadOptions, Scalar};
+use super::{Dtype, Format, ReadOptions, Scalar, side_files};
 use crate::error::bail;
 use crate::{Result, Volume};
 
@@ -35,10 +35,12 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
         let [dx, dy] = shape.map(|size| 1.0 / (size - 1) as f64);
         let placement = Placement::aligned([west, south + 1.0, 0.0], [dx, -dy, 1.0]);
         layout.placement = placement.with_system(CoordinateSystem::Geographic(4326));
-    } else if options.origin.is_none() {
+    }
+    let is_named = layout.placement != Placement::IDENTITY;
+    if !side_files::apply(input, &mut layout, is_named, options)? && options.origin.is_none() {
         layout.warn("only a name such as N47E008.hgt places a tile, so this one has no place");
     }
-    layout.load(input.stream(), Trailing::Nothing, options)
+    side_files::apply_mask(input, layout.load(input.stream(), Trailing::Nothing, options)?, options)
 }
 
 /// The longitude and the latitude in a name such as `n37w122`.

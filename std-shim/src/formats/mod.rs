@@ -21,9 +21,9 @@ mod write;
 
 #[cfg(any(feature = "dicom", feature = "tiff"))]
 mod jpeg;
-#[cfg(any(feature = "esri", feature = "png", feature = "tiff"))]
+#[cfg(any(feature = "esri", feature = "gtx", feature = "hgt", feature = "png", feature = "tiff"))]
 mod side_files;
-#[cfg(any(feature = "esri", feature = "png", feature = "tiff"))]
+#[cfg(any(feature = "esri", feature = "gtx", feature = "hgt", feature = "png", feature = "tiff"))]
 mod xml;
 
 #[cfg(feature = "csv")]

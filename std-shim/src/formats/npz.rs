@@ -22,8 +22,14 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
         bail!("is a zip archive with no .npy array in it; unzip it first");
     }
     let name = format!("{}.npy", names[choose_array(&names, options)?]);
+    let has_mask = names.contains(&"mask") && name != "mask.npy";
     let mut entry = BufReader::with_capacity(1 << 16, archive.by_name(&name).map_err(failed)?);
-    let mut sink = Sink::new(Header::read(&mut entry)?.layout(Format::Npz, options)?, options)?;
+    let mut layout = Header::read(&mut entry)?.layout(Format::Npz, options)?;
+    if has_mask {
+        // Nothing says whether it marks the samples to keep or those to drop.
+        layout.warn("its array \"mask\" is not applied; save missing samples as NaN");
+    }
+    let mut sink = Sink::new(layout, options)?;
     sink.take(&mut entry, sink.total_bytes())?;
     // Reading to the end verifies the entry's checksum.
     if entry.read(&mut [0])? > 0 {

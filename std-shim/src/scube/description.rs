@@ -2,7 +2,6 @@
 
 use supercube_core::{BuildError, Goal, description};
 
-use super::Scube;
 use crate::formats::Description;
 
 impl Description {
@@ -36,7 +35,8 @@ impl Description {
     }
 }
 
-impl Scube {
+#[cfg(feature = "cli")]
+impl super::Scube {
     pub(crate) fn description(&self) -> Description {
         Description::from_keys(|key| description::get(self.bytes(), key).map(str::to_owned))
     }
