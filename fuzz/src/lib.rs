@@ -88,6 +88,12 @@ impl Choices<'_> {
     }
 }
 
+/// A seed from a file's summary. No query reads those bytes, so the fuzzer can choose the queries
+/// with them and leave the field as it is.
+pub fn seed(file: &[u8]) -> u64 {
+    xxhash_rust::xxh32::xxh32(file.get(36..76).unwrap_or_default(), 0).into()
+}
+
 /// Whether two results are the same number, or both NaN.
 pub fn same(a: f32, b: f32) -> bool {
     a == b || a.is_nan() && b.is_nan()

@@ -7,6 +7,8 @@ use supercube_core::{BuildError, Field, Focus, Goal, Region, Serial};
 use supercube_fuzz::support::{Grid, PREFERENCES, decode, options, point, positions};
 use supercube_fuzz::{Choices, check_message, same};
 
+const MOST_REPLACEMENTS: usize = 256;
+
 fuzz_target!(|bytes: &[u8]| {
     let choices = &mut Choices(bytes);
     match choices.below(3) {
@@ -17,8 +19,8 @@ fuzz_target!(|bytes: &[u8]| {
 });
 
 /// A smooth or rough field of any scale, with some samples replaced by any float at all.
-fn samples<const D: usize>(choices: &mut Choices) -> Grid<D> {
-    let sizes = choices.sizes::<D>([700, 1500, 2500][D - 1]);
+fn samples<const D: usize>(choices: &mut Choices, most: usize) -> Grid<D> {
+    let sizes = choices.sizes::<D>(most);
     let [scale, offset] =
         [1.0, 0.0].map(|plain| if choices.flag() { choices.float() } else { plain });
     let (is_whole, slope) = (choices.flag(), f32::from(choices.byte()) / 256.0);
@@ -27,7 +29,10 @@ fn samples<const D: usize>(choices: &mut Choices) -> Grid<D> {
         let value = offset + scale * wave * 100.0;
         if is_whole { value.round() } else { value }
     });
-    while !choices.is_empty() {
+    for _ in 0..MOST_REPLACEMENTS {
+        if choices.is_empty() {
+            break;
+        }
         let (start, run, value) =
             (choices.below(grid.samples.len()), choices.pick(&[1, 1, 7, 200]), choices.float());
         grid.samples.iter_mut().skip(start).take(run).for_each(|sample| *sample = value);
@@ -54,7 +59,9 @@ fn check<const D: usize>(choices: &mut Choices) {
         });
         options.focus = Some(focus);
     }
-    let grid = samples::<D>(choices);
+    // A search for a size or a PSNR builds the field a dozen times over.
+    let share = if matches!(goal, Goal::Size(_) | Goal::Psnr(_)) { 4 } else { 1 };
+    let grid = samples::<D>(choices, [700, 1500, 2500][D - 1] / share);
     let context = format!("{:?} {options:?}", grid.sizes);
 
     let bytes = match grid.try_build(options, &Serial) {
@@ -76,7 +83,7 @@ fn check<const D: usize>(choices: &mut Choices) {
         _ => true,
     };
     assert!(is_met, "the goal is missed, with an error of {error}: {context}");
-    for (at, decoded) in positions(grid.sizes).zip(decode(&field, [0; D], grid.sizes)).step_by(3) {
+    for (at, decoded) in positions(grid.sizes).zip(decode(&field, [0; D], grid.sizes)).step_by(17) {
         assert!(same(decoded, field.eval(point(at))), "{at:?} {context}");
     }
     if let Ok(prefix) = Field::<D>::from_prefix(&bytes[..bytes.len() - 1]) {

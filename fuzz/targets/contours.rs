@@ -7,17 +7,17 @@ use supercube_core::Interval;
 use supercube_core::contours::ContourSet;
 use supercube_fuzz::check_message;
 
-/// A longer file may rightly hold a mesh that is past the fuzzer's limit on memory.
-const LONGEST: usize = 2048;
+/// A short file may rightly hold a larger mesh, which would only take time.
+const MOST_QUADRILATERALS: u64 = 1 << 12;
 
 fuzz_target!(|bytes: &[u8]| {
-    let mut bytes = bytes[..bytes.len().min(LONGEST)].to_vec();
+    let mut bytes = bytes.to_vec();
     if let length @ 20.. = bytes.len() {
         bytes[12..16].copy_from_slice(&(length as u32).to_le_bytes());
         let (body, seal) = bytes.split_at_mut(length - 4);
         seal.copy_from_slice(&xxhash_rust::xxh32::xxh32(body, 0).to_le_bytes());
     }
-    let set = match ContourSet::from_bytes(&bytes) {
+    let set = match ContourSet::from_bytes_up_to(MOST_QUADRILATERALS, &bytes) {
         Ok(set) => set,
         Err(error) => return check_message(error),
     };

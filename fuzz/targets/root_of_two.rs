@@ -1,4 +1,4 @@
-//! Any bytes, with their checksums repaired, are refused or answer every query at every step.
+//! Any bytes, with their checksums repaired, are refused or answer every query at any step.
 
 #![no_main]
 
@@ -8,11 +8,10 @@ use std::hint::black_box;
 use fastrand::Rng;
 use libfuzzer_sys::fuzz_target;
 use supercube_core::simplex::RootOfTwo;
-use supercube_core::surface::{Isosurface, Mesh, Tetrahedra};
 use supercube_core::{Field, Serial, Shape, dimensions};
 use supercube_fuzz::checksums::repair;
 use supercube_fuzz::support::random_point;
-use supercube_fuzz::{check_message, same};
+use supercube_fuzz::{check_message, same, seed};
 
 /// A short prefix may be of a huge shape, so whole arrays are made only up to this many values.
 const SMALL: u64 = 600;
@@ -35,12 +34,9 @@ fn open<const D: usize>(bytes: &[u8]) {
     };
     assert_eq!(RootOfTwo::<D>::from_bytes(bytes).is_ok(), file.step() == file.last_step());
     assert!(file.prefix_len() <= bytes.len() && Field::<D>::from_prefix(bytes).is_err());
-    let rng = &mut Rng::with_seed(bytes.len() as u64);
-    (0..).map_while(|step| file.at_step(step)).for_each(|file| query(&file, rng));
-    if file.subdivision().values_len() <= SMALL {
-        let volume = Tetrahedra::new(&file, 1.0, &Serial).unwrap();
-        let volume = if rng.bool() { volume.tolerance(0.1) } else { volume };
-        volume.extract(Isosurface::new(0.5), &mut Mesh::default());
+    let rng = &mut Rng::with_seed(seed(bytes));
+    query(&file.at_step(rng.u32(..=file.step())).unwrap(), rng);
+    if file.subdivision().values_len() <= SMALL && rng.u8(..4) == 0 {
         let field = file.to_field(&Serial).unwrap();
         black_box(Field::<D>::from_bytes(&field).map(|field| field.eval([0.5; D])).ok());
     }

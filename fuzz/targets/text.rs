@@ -6,12 +6,15 @@ use libfuzzer_sys::fuzz_target;
 use supercube::fuzzing::{read_flags, read_points};
 use supercube_fuzz::check_message;
 
+const LONGEST_FLAG: usize = 128;
+
 fuzz_target!(|bytes: &[u8]| {
-    for dimensions in 1..=3 {
-        match read_points(bytes, dimensions) {
-            Ok(coordinates) => assert_eq!(coordinates.len() % dimensions, 0),
-            Err(error) => check_message(error),
-        }
+    let dimensions = 1 + bytes.len() % 3;
+    match read_points(bytes, dimensions) {
+        Ok(coordinates) => assert_eq!(coordinates.len() % dimensions, 0),
+        Err(error) => check_message(error),
     }
-    read_flags(&String::from_utf8_lossy(bytes)).into_iter().for_each(check_message);
+    if bytes.len() <= LONGEST_FLAG {
+        read_flags(&String::from_utf8_lossy(bytes)).into_iter().for_each(check_message);
+    }
 });

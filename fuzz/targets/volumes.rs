@@ -1,7 +1,7 @@
-//! Any bytes, given to the reader of every file format, are refused or give samples.
+//! Any bytes, given to the reader of any file format, are refused or give samples.
 //!
 //! A plain file is an input, so any folder of files serves as seeds. Bytes after a last `@@`
-//! near the end choose the file's name and the reader's options.
+//! near the end choose the file's name, the reader's options and a second reader.
 
 #![no_main]
 
@@ -17,10 +17,9 @@ fuzz_target!(|bytes: &[u8]| {
     let (file, choices) = mark.map_or((bytes, &[][..]), |(at, _)| (&bytes[..at], &bytes[at + 2..]));
     let choices = &mut Choices(choices);
     let (name, options) = (choices.pick(&NAMES), options(choices));
-    let detected = read(name, file, &options);
-    let done = detected.as_ref().ok().map(Volume::format);
-    check(detected);
-    for format in formats().filter(|&format| Some(format) != done) {
+    check(read(name, file, &options));
+    // One reader also gets what detection would keep from it.
+    if let Some(format) = formats().nth(choices.below(32).wrapping_sub(1)) {
         check(read_as(format, file, &options));
     }
 });
@@ -43,6 +42,7 @@ fn check(volume: Result<Volume>) {
         Ok(volume) => volume,
         Err(error) => return check_message(error),
     };
+    volume.warnings().for_each(check_message);
     let count = volume.sample_count();
     assert_eq!(count, volume.shape().iter().map(|&size| size as u64).product());
     let samples = &mut vec![0.0; count.min(256) as usize];
