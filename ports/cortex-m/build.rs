@@ -1,11 +1,18 @@
-//! Gives the firmware its linker scripts. The readers that are only measured need none.
+//! Gives the firmware its fields and its linker script. The programs that are only measured need no
+//! script.
+
+use std::env;
 
 fn main() {
-    // Each has a memory map of its own.
-    for (binary, folder) in [("firmware", "."), ("learner", "src/learner")] {
-        println!("cargo::rerun-if-changed={folder}/memory.x");
-        println!("cargo::rustc-link-arg-bin={binary}=-L{}/{folder}", env!("CARGO_MANIFEST_DIR"));
-        println!("cargo::rustc-link-arg-bin={binary}=-Tlink.x");
+    let root = env::var("CARGO_MANIFEST_DIR").unwrap();
+    let is_arm = env::var("CARGO_CFG_TARGET_ARCH").unwrap() == "arm";
+    let (script, memory) = if is_arm { ("link.x", "memory.x") } else { ("riscv.x", "riscv.x") };
+    println!("cargo::rustc-env=FIXTURES={root}/../target/fixtures");
+    for program in ["firmware", "embedded-geoid", "embedded-torus", "learner"] {
+        // The learner has a memory map of its own.
+        let folder = if program == "learner" && is_arm { "src/learner" } else { "." };
+        println!("cargo::rerun-if-changed={folder}/{memory}");
+        println!("cargo::rustc-link-arg-bin={program}=-L{root}/{folder}");
+        println!("cargo::rustc-link-arg-bin={program}=-T{script}");
     }
-    println!("cargo::rustc-link-arg-bin=firmware=-Tdefmt.x");
 }

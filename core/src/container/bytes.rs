@@ -4,7 +4,15 @@
 /// away, so a query needs only to stay inside the slice.
 #[inline(always)]
 pub(crate) const fn array_at<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
-    if let Some((before_end, _)) = bytes.split_at_checked(at.wrapping_add(N))
+    if HAS_SHORT_WORDS
+        && let Some((_, rest)) = bytes.split_at_checked(at)
+        && let Some(array) = rest.first_chunk()
+    {
+        return *array;
+    }
+    // Where a position has bits to spare, the end cannot overflow, and this is one comparison.
+    if !HAS_SHORT_WORDS
+        && let Some((before_end, _)) = bytes.split_at_checked(at.wrapping_add(N))
         && let Some(array) = before_end.last_chunk()
     {
         return *array;
@@ -68,14 +76,38 @@ pub(crate) fn has_bit(mask: u64, index: u32) -> bool {
     mask >> (index & 63) & 1 == 1
 }
 
+/// [`u32::count_ones`]. A microcontroller has no instruction for it, and a table beats its routine.
+#[inline(always)]
+pub(crate) fn count_ones(word: u32) -> u32 {
+    static IN_BYTE: [u8; 256] = {
+        let (mut counts, mut byte) = ([0; 256], 0);
+        while byte < 256 {
+            counts[byte] = byte.count_ones() as u8;
+            byte += 1;
+        }
+        counts
+    };
+    if !HAS_SHORT_WORDS {
+        return word.count_ones();
+    }
+    let [a, b, c, d] = word.to_le_bytes();
+    let count = |byte: u8| u32::from(IN_BYTE[usize::from(byte)]);
+    count(a) + count(b) + count(c) + count(d)
+}
+
 /// How many of the bits below one of 64 are set. A list with an item for each set bit has that
 /// bit's item there: in the mask `0b10110`, bit 4 has two below it, so its item is the third.
 #[inline(always)]
 pub(crate) fn ones_below(mask: u64, index: u32) -> u32 {
     if HAS_SHORT_WORDS {
         let (low, high) = (mask as u32, (mask >> 32) as u32);
-        let (whole, part) = if index < 32 { (0, low) } else { (low.count_ones(), high) };
-        return whole + (part & ((1 << (index & 31)) - 1)).count_ones();
+        let (mut whole, mut part) = (0, low);
+        if index >= 32 {
+            // Counting takes a dozen instructions here, so it must stay behind the branch.
+            rarely();
+            (whole, part) = (count_ones(low), high);
+        }
+        return whole + count_ones(part & ((1 << (index & 31)) - 1));
     }
     (mask & ((1 << (index & 63)) - 1)).count_ones()
 }

@@ -132,7 +132,8 @@ impl<'a, const D: usize> Bricks<'a, D> {
     }
 
     /// A cell's brick, and the codes at the cell's corners.
-    #[inline(always)]
+    #[cfg_attr(soft_float, inline(never))]
+    #[cfg_attr(not(soft_float), inline(always))]
     pub(super) fn codes(&self, cell: [u32; D]) -> (Brick<D>, [u32; 8]) {
         let ((brick, pairs, apart), mut codes) = (self.pairs(cell, false), [0; 8]);
         for edge in 0..Corners::<D>::COUNT / 2 {

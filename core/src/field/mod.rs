@@ -33,11 +33,11 @@ pub(crate) use rule::{block_scratch_len, refine_block};
 use self::bricks::Bricks;
 use self::offsets::Offsets;
 use self::rule::{Form, Rule};
-use crate::container::{Header, Section, Summary, placement_of};
+use crate::container::{Header, Summary, placement_of};
 use crate::grid::{Placement, Shape, WorldToGrid, WorldToGridF32};
 
-/// A field must fit the 64 words of the C library's handle, which leaves room only in long words.
-const KEPT_OFFSETS: usize = if usize::BITS == 64 { 5 } else { 0 };
+/// A field must fit the 64 words of the C library's handle.
+const KEPT_OFFSETS: usize = if usize::BITS == 64 { 5 } else { 3 };
 
 /// A continuous function over a grid of `D` axes, read in place from the bytes of a `.scube` file.
 ///
@@ -145,16 +145,10 @@ impl<'a, const D: usize> Field<'a, D> {
         self.finest.get(level as usize).copied().unwrap_or_else(|| self.read_offsets(level))
     }
 
-    #[cfg_attr(small_stack, inline(always))]
-    #[cfg_attr(not(small_stack), inline(never))]
-    const fn read_offsets(&self, level: u32) -> Offsets<'a, D> {
-        let section = Section::read(self.file, (self.finest_entry - level) as usize);
-        match section.body(self.file) {
-            Some(body) if level >= self.level as u32 => {
-                Offsets::new(&self.header.grid, level, section.step, body)
-            }
-            _ => Offsets::NONE,
-        }
+    #[inline(always)]
+    fn read_offsets(&self, level: u32) -> Offsets<'a, D> {
+        let stored = self.level()..self.base.level;
+        Offsets::read(&self.header.grid, self.file, self.finest_entry, level, stored)
     }
 
     /// Applies the rule of a level below the base.

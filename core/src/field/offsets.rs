@@ -3,11 +3,14 @@
 //! Any offsets give a continuous function. Tiles that are all zero are left out, and two bitmaps
 //! with ranks lead to the others: one over the groups of 64 tiles, and one in each group.
 
+use core::ops::Range;
 use core::{array, hint::select_unpredictable};
 
 use super::tile::{RECORD_LEN, SLOTS, Tile};
-use crate::container::Error;
-use crate::container::bytes::{Writer, array_at, has_bit, ones_below, u16_at, u32_at, u64_at};
+use crate::container::bytes::{
+    Writer, array_at, count_ones, has_bit, ones_below, u16_at, u32_at, u64_at,
+};
+use crate::container::{Error, Section};
 use crate::grid::{Block, Shape, each_axis, sum_axes};
 
 /// A bit for each of 32 groups, and the number of groups present before them.
@@ -48,12 +51,25 @@ impl<'a, const D: usize> Offsets<'a, D> {
     /// A level with no offset.
     pub const NONE: Self = Self { bytes: &[], step: 1.0, groups: [0; D], entries_at: 0 };
 
-    /// For a section that [`Offsets::validate`] has passed, whose groups 32 bits can count.
-    #[inline(always)]
-    pub const fn new(grid: &Shape<D>, level: u32, step: f32, bytes: &'a [u8]) -> Self {
+    /// One level of a file, given the table's entry for level 0 and the levels that are there.
+    /// [`Offsets::validate`] has passed those, so 32 bits can count their groups.
+    #[inline(never)]
+    pub const fn read(
+        grid: &Shape<D>,
+        file: &'a [u8],
+        finest_entry: u32,
+        level: u32,
+        stored: Range<u32>,
+    ) -> Self {
+        if level < stored.start || level >= stored.end {
+            return Self::NONE;
+        }
+        let section = Section::read(file, (finest_entry - level) as usize);
+        let (Some(bytes), step) = (section.body(file), section.step) else { return Self::NONE };
         let (groups, mut count) = (groups_of(grid, level).size, 1u32);
         each_axis!(axis in D => count = count.wrapping_mul(groups[axis]));
-        Self { bytes, step, groups, entries_at: (count.wrapping_sub(1) / 32 + 1) * WORD_LEN as u32 }
+        let entries_at = (count.wrapping_sub(1) / 32 + 1) * WORD_LEN as u32;
+        Self { bytes, step, groups, entries_at }
     }
 
     pub const fn validate(grid: &Shape<D>, level: u32, bytes: &[u8]) -> Result<(), Error> {
@@ -75,12 +91,6 @@ impl<'a, const D: usize> Offsets<'a, D> {
         self.bytes.len() / 16 < self.entries_at as usize
     }
 
-    /// Whether a node lies in one of the level's groups.
-    #[inline(always)]
-    pub(super) fn covers(&self, node: [u32; D]) -> bool {
-        (0..D).all(|axis| node[axis] >> Self::GROUP_SHIFT < self.groups[axis])
-    }
-
     /// The number of the group that holds a node.
     #[inline(always)]
     pub(super) fn group_number(&self, node: [u32; D]) -> u32 {
@@ -94,7 +104,7 @@ impl<'a, const D: usize> Offsets<'a, D> {
     pub(super) fn rank(&self, group: u32) -> (u32, bool) {
         let word = u64_at(self.bytes, (group / 32) as usize * WORD_LEN);
         let (present, earlier_words, bit) = (word as u32, (word >> 32) as u32, group % 32);
-        let in_word = (present & ((1 << bit) - 1)).count_ones();
+        let in_word = count_ones(present & ((1 << bit) - 1));
         (earlier_words.wrapping_add(in_word), present >> bit & 1 == 1)
     }
 

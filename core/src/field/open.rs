@@ -1,21 +1,20 @@
 //! Checking a file, once: when the program runs, or when it is compiled.
 
+use super::Field;
 use super::bricks::Bricks;
 use super::offsets::Offsets;
 use super::tile::holds_floats;
-use super::{Field, KEPT_OFFSETS};
 use crate::container::{Error, Header, Hierarchy, Section, attempt, header_bytes};
 use crate::grid::each_axis;
+
+const BAD_TABLE: Error = Error::Invalid("table of sections");
 
 impl<'a, const D: usize> Field<'a, D> {
     /// Checks a whole file and opens it in place. The bytes need no alignment.
     ///
     /// Bytes after the file's end, such as the rest of a flash partition, are ignored.
     pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
-        match Self::from_prefix(bytes) {
-            Ok(field) if !field.complete => Err(Error::Truncated),
-            opened => opened,
-        }
+        Self::open(bytes, true)
     }
 
     /// Opens the first bytes of a file as the finest field that they hold whole.
@@ -23,14 +22,26 @@ impl<'a, const D: usize> Field<'a, D> {
     /// [`Field::max_error`] tells its error. Too few bytes for any field are
     /// [`Error::Truncated`].
     pub fn from_prefix(bytes: &'a [u8]) -> Result<Self, Error> {
+        Self::open(bytes, false)
+    }
+
+    fn open(bytes: &'a [u8], must_be_whole: bool) -> Result<Self, Error> {
         let header = Header::read(bytes, Hierarchy::Octree)?;
-        // The table comes first. It shows that no sections overlap, so no byte is hashed twice.
-        let field = Self::assemble(bytes, header, header.sections)?;
+        let mut end = header.len();
         for index in 0..header.sections.into() {
-            let Some(body) = Section::read(bytes, index).body(bytes) else { break };
-            Section::verify(body)?;
+            // Sections that overlap would have their bytes hashed over and over.
+            let section = Section::read(bytes, index);
+            if section.start != end as u64 {
+                return Err(BAD_TABLE);
+            }
+            match section.body(bytes) {
+                Some(body) => Section::verify(body)?,
+                None if must_be_whole => return Err(Error::Truncated),
+                None => break,
+            }
+            end += section.len as usize;
         }
-        Ok(field)
+        Self::assemble(bytes, header, header.sections)
     }
 
     /// [`Field::from_bytes`] for a `static` or a `const`. The compiler checks the file, so the
@@ -63,13 +74,15 @@ impl<'a, const D: usize> Field<'a, D> {
     const fn from_const_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
         attempt!(Section::const_verify(attempt!(header_bytes(bytes))));
         let field = attempt!(Self::reopen(bytes));
-        let mut index = 0;
+        let (mut index, mut end) = (0, field.header.len());
         while index < field.header.sections as usize {
-            match Section::read(bytes, index).body(bytes) {
+            let section = Section::read(bytes, index);
+            match section.body(bytes) {
+                Some(_) if section.start != end as u64 => return Err(BAD_TABLE),
                 Some(body) => attempt!(Section::const_verify(body)),
                 None => return Err(Error::Truncated),
             }
-            index += 1;
+            (index, end) = (index + 1, end + section.len as usize);
         }
         Ok(field)
     }
@@ -80,26 +93,25 @@ impl<'a, const D: usize> Field<'a, D> {
         Self::assemble(bytes, header, header.sections)
     }
 
-    /// The field that the first `sections` sections hold, as far as the bytes reach.
+    /// The field that the first `sections` sections hold, as far as the bytes reach. The
+    /// sections are known to follow each other.
     pub(crate) const fn assemble(
         file: &'a [u8],
         header: Header<D>,
         sections: u16,
     ) -> Result<Self, Error> {
-        const BAD_TABLE: Error = Error::Invalid("table of sections");
         let (mut base, mut missing) = (None, None);
         let (mut level, mut finest_entry, mut max_error) = (0u8, 0, f32::INFINITY);
-        let (mut end, mut complete, mut next) = (header.len() as u64, true, 0);
+        let (mut complete, mut next) = (true, 0);
         while next < sections as u32 {
             let section = Section::read(file, next as usize);
             // Where this section's level puts level 0's entry, if the levels come one by one.
             let entry = next + section.level as u32;
             next += 1;
             let has_step = section.step.is_finite() && section.step >= 0.0;
-            if section.start != end || !has_step && section.kind < Section::OPTIONAL {
+            if !has_step && section.kind < Section::OPTIONAL {
                 return Err(BAD_TABLE);
             }
-            end += section.len as u64;
             let Some(body) = section.body(file) else {
                 complete = false;
                 break;
@@ -135,7 +147,14 @@ impl<'a, const D: usize> Field<'a, D> {
             let last = header.grid.last[axis];
             is_clipped |= last == 0 || last >> base.level << base.level != last;
         });
-        let mut field = Self {
+        let is_base_alone = base.level == 0 && !holds_floats(base.step) && missing.is_none();
+        // Written out one by one, they need no second copy of the field on the stack.
+        macro_rules! offsets_of {
+            ($($level:literal),*) => {[$(
+                Offsets::read(&header.grid, file, finest_entry, $level, level as u32..base.level)
+            ),*]};
+        }
+        Ok(Self {
             file,
             header,
             base,
@@ -143,16 +162,13 @@ impl<'a, const D: usize> Field<'a, D> {
             level,
             complete,
             is_clipped,
-            is_base_alone: base.level == 0 && !holds_floats(base.step) && missing.is_none(),
+            is_base_alone,
             max_error,
             missing,
-            finest: [Offsets::NONE; KEPT_OFFSETS],
-        };
-        let mut level = 0;
-        while level < field.finest.len() && level < base.level as usize {
-            field.finest[level] = field.read_offsets(level as u32);
-            level += 1;
-        }
-        Ok(field)
+            #[cfg(target_pointer_width = "64")]
+            finest: offsets_of!(0, 1, 2, 3, 4),
+            #[cfg(not(target_pointer_width = "64"))]
+            finest: offsets_of!(0, 1, 2),
+        })
     }
 }

@@ -209,7 +209,7 @@ impl<'a, const D: usize> Field<'a, D> {
         quanta: &F::Quanta,
         within: [f32; D],
     ) -> (f32, [f32; D]) {
-        // A microcontroller that has the path for missing samples can do without the other.
+        // Firmware has the path for missing samples anyway, and can do without the other.
         if self.missing.is_some() || cfg!(small_stack) {
             rarely();
             return self.differentiate_masked(cell, form.store(quanta), within);

@@ -77,6 +77,7 @@ impl<const D: usize> Tile<D> {
     }
 
     /// A bit for each code, set if it is wide.
+    #[cfg(vector_form)]
     #[inline(always)]
     pub fn wide(&self) -> u64 {
         self.record >> Self::CLASS_LEN
@@ -92,12 +93,13 @@ impl<const D: usize> Tile<D> {
     #[inline(always)]
     pub fn code(&self, section: &[u8], slot: u32, step: f32) -> u32 {
         let (narrow, extra) = (self.narrow(), self.extra(step));
-        let (mask, index) = (self.wide(), slot.wrapping_sub(Self::CLASS_LEN) & 63);
+        let (mask, index) =
+            (self.record & Self::NEW_SLOTS, slot.wrapping_sub(Self::CLASS_LEN) & 63);
         // Codes are packed with no gaps, so a code starts after all those before it. Each of them
-        // has `narrow` bits, and each wide one has `extra` more. With the mask 0b0101 and index 3,
-        // that is 3 · narrow + 2 · extra.
-        let before = index * narrow + ones_below(mask, index) * extra;
-        let wide = u32::from(has_bit(mask, index));
+        // has `narrow` bits, and each wide one has `extra` more. If two of three earlier codes are
+        // wide, that is 3 · narrow + 2 · extra.
+        let before = index * narrow + ones_below(mask, slot) * extra;
+        let wide = u32::from(has_bit(self.record, slot));
         let bits = bits_at(section, self.start, before);
         low_bits(bits, narrow + wide * extra).wrapping_add(wide << narrow)
     }

@@ -51,7 +51,9 @@ impl<const D: usize> Corners<D> {
     #[inline(always)]
     pub fn cut(&mut self, axis: usize, t: f32, upper: bool) {
         let bit = 1 << axis;
-        for lower in (0..Self::COUNT).filter(|corner| corner & bit == 0) {
+        for edge in 0..Self::COUNT / 2 {
+            // The edge's number, with a 0 put in at the axis's bit.
+            let lower = edge + (edge & !(bit - 1));
             let middle = subdivide(self.0[lower & 7], self.0[(lower | bit) & 7], t);
             self.0[if upper { lower } else { lower | bit } & 7] = middle;
         }
@@ -107,8 +109,8 @@ impl<const D: usize> Corners<D> {
     }
 }
 
-#[cfg_attr(soft_float, inline(never))]
-#[cfg_attr(not(soft_float), inline(always))]
+#[cfg_attr(small_stack, inline(never))]
+#[cfg_attr(not(small_stack), inline(always))]
 fn sparing_lerp(a: f32, b: f32, t: f32) -> f32 {
     if t == 0.0 { a } else { lerp(a, b, t) }
 }

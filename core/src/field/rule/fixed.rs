@@ -61,15 +61,11 @@ impl<const D: usize> Form<D> for Fixed {
 
     #[inline(always)]
     fn add_offsets(self, rule: Rule<D>, cell: [u32; D], units: &mut Units) {
-        rule.offsets.for_each_corner(
-            cell,
-            #[inline(always)]
-            |corner, code| {
-                let (offset, size) = self.units(signed(code), rule.offsets.step);
-                units.corners[corner & 7] = units.corners[corner & 7].wrapping_add(offset);
-                units.reach = units.reach.saturating_add(size);
-            },
-        );
+        rule.offsets.for_each_corner_apart(cell, &mut |corner, code| {
+            let (offset, size) = self.units(signed(code), rule.offsets.step);
+            units.corners[corner & 7] = units.corners[corner & 7].wrapping_add(offset);
+            units.reach = units.reach.saturating_add(size);
+        });
     }
 
     #[inline(always)]

@@ -93,7 +93,8 @@ pub(super) trait Form<const D: usize>: Copy {
 /// A form for the corners of one cell, with the first and the last steps of a query.
 pub(super) trait CellForm<const D: usize>: Form<D, Nodes = [u32; D], Quanta: Copy> {
     /// The unit cell that holds a point, wrapped or clamped, and the point's place in it.
-    #[inline(always)]
+    #[cfg_attr(soft_float, inline(never))]
+    #[cfg_attr(not(soft_float), inline(always))]
     fn locate(self, field: &Field<D>, point: &[f32; D]) -> ([u32; D], [f32; D]) {
         field.header.grid.locate(field.wrap(*point))
     }
@@ -119,6 +120,9 @@ pub(super) trait CellForm<const D: usize>: Form<D, Nodes = [u32; D], Quanta: Cop
     ) -> Option<(f32, [f32; D])> {
         None
     }
+
+    /// Adds the offsets as they are stored, and tells whether any of the cell's tiles is present.
+    fn add_stored(self, offsets: &Offsets<D>, cell: [u32; D], quanta: &mut Self::Quanta) -> bool;
 
     fn load(self, corners: &Corners<D>) -> Self::Quanta;
 

@@ -3,10 +3,7 @@
 //! Radial offsets are the coefficients of interpolating wavelets, so that is one inverse lifting
 //! step along each axis.
 
-use core::array;
-
-use crate::field::offsets::Offsets;
-use crate::field::tile::{Tile, offset_of};
+use super::{CellForm, Rule};
 use crate::grid::{Block, Corners, Shape, subdivide, sum_axes};
 
 /// The smallest block around `nodes` that begins and ends at even nodes.
@@ -15,8 +12,6 @@ pub(super) fn closure<const D: usize>(nodes: &Block<D>) -> Block<D> {
 }
 
 /// Converts the offsets of a block that is its own [`closure`].
-#[cfg_attr(small_stack, inline(never))]
-#[cfg_attr(not(small_stack), inline(always))]
 pub(super) fn lift<const D: usize>(
     grid: &Shape<D>,
     level: u32,
@@ -44,60 +39,60 @@ pub(super) fn lift<const D: usize>(
     }
 }
 
-/// Reads the offsets of the `3^D` nodes from `first` on, and tells whether there are any.
-#[cfg_attr(small_stack, inline(never))]
-#[cfg_attr(not(small_stack), inline(always))]
-fn gather<const D: usize>(offsets: &Offsets<D>, first: [u32; D], out: &mut [f32]) -> bool {
-    /// The coordinates of each of the nodes, from the first.
-    const PLACES: [[u8; 3]; 27] = {
-        let (mut places, mut node) = ([[0; 3]; 27], 0);
-        while node < 27 {
-            places[node as usize] = [node % 3, node / 3 % 3, node / 9];
-            node += 1;
-        }
-        places
-    };
-    // A tile begins at an even node, so the cell in the middle touches all tiles that matter.
-    let (middle, mut has_any) = (first.map(|at| at + 1), false);
-    offsets.for_each_tile(
-        middle,
-        #[inline(always)]
-        |tile, crossed, beyond| {
-            for (offset, place) in out.iter_mut().zip(&PLACES) {
-                let ends = sum_axes::<D, _>(|axis| usize::from(place[axis] >> 1) << axis);
-                let part =
-                    |axis: usize| Tile::<D>::slot_part(axis, first[axis] + u32::from(place[axis]));
-                let slot = sum_axes::<D, _>(part);
-                if ends & crossed == beyond && slot >= Tile::<D>::CLASS_LEN && tile.may_have(slot) {
-                    *offset = offset_of(tile.code(offsets.bytes, slot, offsets.step), offsets.step);
-                    has_any = true;
-                }
-            }
-        },
-    );
-    has_any
+/// Along each axis, how far apart the `3^D` nodes of a parent cell lie in their array.
+const STRIDES: [usize; 3] = [1, 3, 9];
+
+/// Where the node at a corner of a child lies in that array.
+#[inline(always)]
+fn index<const D: usize>(child: usize, corner: usize) -> usize {
+    sum_axes::<D, _>(|axis| ((child >> axis & 1) + (corner >> axis & 1)) * STRIDES[axis % 3])
 }
 
-/// Adds the multilinear offsets at the corners of a cell.
+/// Adds the multilinear offsets at the corners of a cell. They depend on the radial ones at all
+/// nodes of its parent.
 #[cfg_attr(small_stack, inline(never))]
 #[cfg_attr(not(small_stack), inline(always))]
 pub(super) fn add_to_cell<const D: usize>(
-    grid: &Shape<D>,
-    level: u32,
-    offsets: &Offsets<D>,
+    form: impl CellForm<D>,
+    rule: Rule<D>,
     cell: [u32; D],
     quanta: &mut Corners<D>,
 ) {
-    let parent = Block { first: cell.map(|at| at & !1), size: [3; D] };
-    let mut around = [0.0; 27];
-    let around = &mut around[..const { 3usize.pow(D as u32) }];
-    if !gather(offsets, parent.first, around) {
-        return;
+    let (first, last) = (cell.map(|at| at & !1), rule.grid().last_node(rule.level));
+    let (mut around, top) = ([0.0; 32], Corners::<D>::COUNT - 1);
+    // Two children that share a face share its nodes, so every other child is enough, as the black
+    // squares of a chessboard touch all its inner edges. The list turns over no axis, or two.
+    for &turned in [0, 0b011, 0b101, 0b110].iter().take(Corners::<D>::COUNT / 2) {
+        let (child, mut offsets) = (top ^ turned, form.load(&Corners([0.0; 8])));
+        let index_of_child = Corners::node(first, child);
+        // A tile begins at an even node, so the top child touches all tiles that matter.
+        if !form.add_stored(rule.offsets, index_of_child, &mut offsets) && turned == 0 {
+            return;
+        }
+        // The upper corners of a child that the grid's end cuts off are no nodes.
+        let cut_off =
+            sum_axes::<D, _>(|axis| usize::from(index_of_child[axis] >= last[axis]) << axis);
+        for (corner, offset) in form.store(&offsets).0.into_iter().enumerate().take(top + 1) {
+            around[index::<D>(child, corner) & 31] =
+                if corner & cut_off == 0 { offset } else { 0.0 };
+        }
     }
-    lift(grid, level, &parent, around);
-    let within: [u32; D] = array::from_fn(|axis| cell[axis] & 1);
-    for (corner, quanta) in (0..Corners::<D>::COUNT).zip(&mut quanta.0) {
-        let index = Block { first: [0; D], size: [3; D] }.index(Corners::node(within, corner));
-        *quanta += around.get(index as usize).copied().unwrap_or(0.0);
+    for (axis, stride) in STRIDES.into_iter().enumerate().take(D) {
+        /// For each axis, the nodes in its middle.
+        const MIDDLES: [[u8; 9]; 3] = [
+            [1, 4, 7, 10, 13, 16, 19, 22, 25],
+            [3, 4, 5, 12, 13, 14, 21, 22, 23],
+            [9, 10, 11, 12, 13, 14, 15, 16, 17],
+        ];
+        let weight = rule.grid().axis(axis % D, rule.level).weight(first[axis % D] + 1);
+        for &middle in MIDDLES[axis % 3].iter().take(STRIDES[D - 1]) {
+            let at = usize::from(middle);
+            around[at & 31] +=
+                subdivide(around[(at - stride) & 31], around[(at + stride) & 31], weight);
+        }
+    }
+    let child = super::child_number(cell);
+    for (corner, quanta) in quanta.0.iter_mut().enumerate().take(top + 1) {
+        *quanta += around[index::<D>(child, corner) & 31];
     }
 }

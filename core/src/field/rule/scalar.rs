@@ -3,6 +3,7 @@
 use super::{CellForm, Form, Rule, child_number, radial};
 use crate::field::Field;
 use crate::field::bricks::Bricks;
+use crate::field::offsets::Offsets;
 use crate::field::tile::offset_of;
 use crate::grid::{Axis, Corners, Shape, round};
 
@@ -67,16 +68,12 @@ impl<const D: usize> Form<D> for Scalar {
 
     #[inline(always)]
     fn add_offsets(self, rule: Rule<D>, cell: [u32; D], quanta: &mut Corners<D>) {
-        rule.offsets.for_each_corner(
-            cell,
-            #[inline(always)]
-            |corner, code| quanta.0[corner & 7] += offset_of(code, rule.offsets.step),
-        );
+        self.add_stored(rule.offsets, cell, quanta);
     }
 
     #[inline(always)]
     fn add_radial_offsets(self, rule: Rule<D>, cell: [u32; D], quanta: &mut Corners<D>) {
-        radial::add_to_cell(rule.grid(), rule.level, rule.offsets, cell, quanta);
+        radial::add_to_cell(self, rule, cell, quanta);
     }
 }
 
@@ -104,6 +101,16 @@ impl<const D: usize> CellForm<D> for Scalar {
     #[inline(always)]
     fn base(self, bricks: &Bricks<D>, cell: [u32; D]) -> Corners<D> {
         bricks.corners(cell)
+    }
+
+    /// Unlike the other steps it is long, so the compiler may choose to keep one copy.
+    #[inline]
+    fn add_stored(self, offsets: &Offsets<D>, cell: [u32; D], quanta: &mut Corners<D>) -> bool {
+        let add = |corner: usize, code| quanta.0[corner & 7] += offset_of(code, offsets.step);
+        #[cfg(soft_float)]
+        return offsets.for_each_corner_apart(cell, &mut { add });
+        #[cfg(not(soft_float))]
+        return offsets.for_each_corner(cell, add);
     }
 
     #[inline(always)]

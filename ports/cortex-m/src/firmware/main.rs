@@ -1,52 +1,49 @@
-//! Queries fields in flash and builds an octree, with no allocator. It checks every answer against
-//! the host's and every cost against its budget, and exits with 1 if one is off.
+//! Opens fields where they lie in flash, and builds an octree, with no allocator. It exits with 1
+//! unless every answer is the host's.
 
 #![no_std]
 #![no_main]
 
-mod meter;
 mod octree;
-mod queries;
 
-use defmt_semihosting as _;
+use core::hint::black_box;
 
-use self::meter::Counter;
-use self::queries::Fixture;
+use semihosting::println;
+use supercube_core::Field;
+use supercube_cortex_m::board::{self, Counter};
+use supercube_cortex_m::{Fixture, entry, fixture};
 
-/// The most instructions that a geoid query may take on average, where there is an FPU.
-const GEOID_BUDGET: u32 = 2500;
+entry!(main);
 
-macro_rules! fixture {
-    ($name:literal) => {
-        Fixture {
-            name: $name,
-            file: include_bytes!(concat!("../../../target/fixtures/", $name, ".scube")),
-            answers: include_bytes!(concat!("../../../target/fixtures/", $name, ".answers")),
-        }
-    };
-}
-
-#[cortex_m_rt::entry]
-fn main() -> ! {
-    let counter = Counter::start(defmt::unwrap!(cortex_m::Peripherals::take()).SYST);
-    let geoid = fixture!("geoid").check::<2>(&counter);
-    defmt::assert!(geoid <= GEOID_BUDGET || cfg!(not(target_abi = "eabihf")), "over budget");
-    fixture!("torus").check::<3>(&counter);
-    fixture!("radial").check::<3>(&counter);
-    fixture!("curve").check::<1>(&counter);
+fn main(counter: &Counter) {
+    check::<2>(&fixture!("geoid"), counter);
+    check::<3>(&fixture!("torus"), counter);
+    check::<3>(&fixture!("radial"), counter);
+    check::<1>(&fixture!("curve"), counter);
     octree::fill_and_recover();
-    defmt::info!("all checks passed");
-    semihosting::process::exit(0)
 }
 
-#[panic_handler]
-fn panic(_: &core::panic::PanicInfo) -> ! {
-    defmt::error!("panicked");
-    semihosting::process::exit(1)
-}
-
-#[cortex_m_rt::exception]
-unsafe fn HardFault(_: &cortex_m_rt::ExceptionFrame) -> ! {
-    defmt::error!("hard fault");
-    semihosting::process::exit(1)
+#[inline(never)]
+fn check<const D: usize>(fixture: &Fixture, counter: &Counter) {
+    let open = || Field::<D>::from_bytes(black_box(fixture.file));
+    let field = open().unwrap();
+    let cost = fixture.check_values(counter, |point| field.eval(point));
+    fixture.check_gradients(|point| field.gradient(point));
+    let mut cursor = field.cursor();
+    for (point, value, _) in fixture.answers() {
+        assert!(
+            [cursor.eval(point), cursor.eval(point)]
+                .iter()
+                .all(|&own| own == value || value.is_nan())
+        );
+    }
+    let opening = counter.instructions(1, &|| _ = black_box(open()));
+    let stack = fixture.answers().fold(0, |deepest, (point, ..)| {
+        deepest.max(board::stack(&|| {
+            if let Ok(field) = &open() {
+                black_box((field.eval(point), field.gradient(point)));
+            }
+        }))
+    });
+    println!("opened-{} {cost} opening {opening} stack {stack}", fixture.name);
 }

@@ -7,7 +7,7 @@ const SIZE: usize = 65;
 /// Adds wavelets until one is refused, then makes room for it.
 #[inline(never)]
 pub fn fill_and_recover() {
-    let (shape, store) = (defmt::unwrap!(Shape::new([SIZE; 2])), FixedStore::<16, 16>::new());
+    let (shape, store) = (Shape::new([SIZE; 2]).unwrap(), FixedStore::<16, 16>::new());
     let mut octree = Octree::new(shape, Wavelet::Interpolating, Stencil::Radial, store);
     // These wavelets are finest and far apart, so each is its coefficient at its own sample.
     let place = |index: usize| [(1 + 6 * index) % (SIZE - 1), (1 + 10 * index) % (SIZE - 1)];
@@ -21,24 +21,17 @@ pub fn fill_and_recover() {
             Err(error) => break error,
         }
     };
-    defmt::info!(
-        "octree: {} with {} wavelets in {} supercubes",
-        refusal,
-        held,
-        octree.supercubes()
-    );
-    defmt::assert!(refusal == OctreeError::Full && held > 1);
-    defmt::assert!((0..held).all(|index| octree.eval(point(index)) == height(index)));
-    defmt::assert_eq!(octree.eval(point(held)), 0.0);
+    assert!(refusal == OctreeError::Full && held > 1);
+    assert!((0..held).all(|index| octree.eval(point(index)) == height(index)));
+    assert!(octree.eval(point(held)) == 0.0);
 
     let mut removed = 0;
     while octree.add(place(held), height(held)) == Err(OctreeError::Full) {
-        defmt::assert_eq!(octree.remove(place(removed)), Some(height(removed)));
+        assert!(octree.remove(place(removed)) == Some(height(removed)));
         removed += 1;
     }
     for index in 0..=held {
         let expected = if index < removed { 0.0 } else { height(index) };
-        defmt::assert_eq!(octree.eval(point(index)), expected);
+        assert!(octree.eval(point(index)) == expected);
     }
-    defmt::info!("octree: the refused wavelet fits after {} made room", removed);
 }

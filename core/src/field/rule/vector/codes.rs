@@ -63,7 +63,7 @@ impl<S: Simd> Vector<S> {
                 (codes, has_any) =
                     ((corners & others).simd_eq(beyond).select(of_pair, codes), true);
             }
-            // The next subset of `others`, as in `Offsets::for_each_tile`.
+            // The next subset of `others`, as in `Offsets::for_each_corner`.
             beyond = beyond.wrapping_sub(others) & others;
             if beyond == 0 {
                 return has_any.then_some(codes);

@@ -12,6 +12,7 @@ use super::{CellForm, Form, Rule, child_number, radial};
 use crate::container::bytes::rarely;
 use crate::field::Field;
 use crate::field::bricks::{Brick, Bricks};
+use crate::field::offsets::Offsets;
 use crate::field::tile::holds_floats;
 use crate::grid::{Corners, Shape};
 
@@ -48,6 +49,15 @@ impl<S: Simd> Vector<S> {
     #[inline(always)]
     pub fn run<T>(self, job: impl FnOnce() -> T) -> T {
         self.0.vectorize(job)
+    }
+
+    /// One copy serves all queries, and does not crowd the registers of their usual path.
+    #[inline(never)]
+    fn add_radial<const D: usize>(self, rule: Rule<D>, cell: [u32; D], quanta: &mut Corners<D>) {
+        self.run(
+            #[inline(always)]
+            || radial::add_to_cell(self, rule, cell, quanta),
+        )
     }
 
     /// Lane `i` takes lane `from(i)`. The compiler makes one instruction of it.
@@ -195,26 +205,13 @@ impl<S: Simd, const D: usize> Form<D> for Vector<S> {
 
     #[inline(always)]
     fn add_offsets(self, rule: Rule<D>, cell: [u32; D], quanta: &mut f32x8<S>) {
-        let Some(codes) = self.codes(rule.offsets, cell) else { return };
-        *quanta += if holds_floats(rule.offsets.step) {
-            codes.bitcast()
-        } else {
-            let signs = (codes << 31).bitcast::<i32x8<S>>() >> 31;
-            ((codes >> 1).bitcast::<i32x8<S>>() ^ signs).to_float::<f32x8<S>>() * rule.offsets.step
-        };
+        self.add_stored(rule.offsets, cell, quanta);
     }
 
     #[inline(always)]
     fn add_radial_offsets(self, rule: Rule<D>, cell: [u32; D], quanta: &mut f32x8<S>) {
-        let (grid, level, offsets) = (rule.grid(), rule.level, rule.offsets);
         let mut corners = self.store(quanta);
-        // A function of its own keeps this longer path from crowding the registers of the usual one.
-        apart(|| {
-            self.run(
-                #[inline(always)]
-                || radial::add_to_cell(grid, level, offsets, cell, &mut corners),
-            )
-        });
+        self.add_radial(rule, cell, &mut corners);
         *quanta = self.load(&corners);
     }
 }
@@ -276,6 +273,18 @@ impl<S: Simd, const D: usize> CellForm<D> for Vector<S> {
             true => self.join_with_slopes(quanta, within, Ends::Neither),
             false => (self.join(quanta, within, Ends::Neither), [0.0; D]),
         })
+    }
+
+    #[inline(always)]
+    fn add_stored(self, offsets: &Offsets<D>, cell: [u32; D], quanta: &mut f32x8<S>) -> bool {
+        let Some(codes) = self.codes(offsets, cell) else { return false };
+        *quanta += if holds_floats(offsets.step) {
+            codes.bitcast()
+        } else {
+            let signs = (codes << 31).bitcast::<i32x8<S>>() >> 31;
+            ((codes >> 1).bitcast::<i32x8<S>>() ^ signs).to_float::<f32x8<S>>() * offsets.step
+        };
+        true
     }
 
     #[inline(always)]

@@ -1,10 +1,20 @@
-//! Counts instructions and stack.
+//! QEMU's MPS2 AN386, a Cortex-M4F, and its micro:bit, a Cortex-M0.
 
 use core::hint::black_box;
 
 use cortex_m::peripheral::{SYST, syst::SystClkSource};
 
 const TICK_MASK: u32 = 0xFF_FFFF;
+
+#[cortex_m_rt::entry]
+fn start() -> ! {
+    super::run(&Counter::start(cortex_m::Peripherals::take().unwrap().SYST))
+}
+
+#[cortex_m_rt::exception]
+unsafe fn HardFault(_: &cortex_m_rt::ExceptionFrame) -> ! {
+    panic!("hard fault")
+}
 
 /// Counts instructions by SysTick, which under QEMU's `icount` advances in step with them. On a
 /// real chip the figures would be in units of a two-instruction loop's time instead.
@@ -13,7 +23,7 @@ pub struct Counter {
 }
 
 impl Counter {
-    pub fn start(mut timer: SYST) -> Self {
+    fn start(mut timer: SYST) -> Self {
         timer.set_clock_source(SystClkSource::Core);
         timer.set_reload(TICK_MASK);
         timer.clear_current();
@@ -39,25 +49,7 @@ fn ticks(calls: u32, job: &dyn Fn()) -> u32 {
     start.wrapping_sub(SYST::get_current()) & TICK_MASK
 }
 
-/// The bytes of stack that a job writes to: the free stack is painted, and looked at afterwards.
-#[inline(never)]
-pub fn stack(job: &dyn Fn()) -> usize {
-    const PAINT: u32 = 0xC5AC_CE55;
-    const WORDS: usize = 1024;
-    let top = cortex_m::register::msp::read() as *mut u32;
-    // SAFETY: no interrupt is on, so nothing lives below the stack pointer, and the stack is
-    // longer than WORDS. The loops call no function, which would use that memory.
-    unsafe {
-        let mut depth = WORDS;
-        while depth > 0 {
-            top.sub(depth).write_volatile(PAINT);
-            depth -= 1;
-        }
-        black_box(job)();
-        depth = WORDS;
-        while depth > 0 && top.sub(depth).read_volatile() == PAINT {
-            depth -= 1;
-        }
-        4 * depth
-    }
+#[inline(always)]
+pub(super) fn stack_pointer() -> *mut u32 {
+    cortex_m::register::msp::read() as *mut u32
 }

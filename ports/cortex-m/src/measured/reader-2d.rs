@@ -3,7 +3,7 @@
 #![no_std]
 #![no_main]
 
-#[path = "../reader.rs"]
+mod no_panic;
 mod reader;
 
 const AXES: usize = 2;
