@@ -56,4 +56,6 @@ pub use source::{ReadFailed, Samples, Source};
 pub use tree::Sealed;
 pub use tree::{Cell, LeafFinder, Leaves, Tree};
 pub use wavelet::{Criteria, SelectError, Selection, Wavelet, WrongLength};
+#[doc(hidden)]
+pub use work::Muted;
 pub use work::{Serial, Workers};

@@ -27,6 +27,20 @@ impl Workers for Serial {
     }
 }
 
+/// The same threads, which hear of no progress.
+#[doc(hidden)]
+pub struct Muted<'a>(pub &'a dyn Workers);
+
+impl Workers for Muted<'_> {
+    fn count(&self) -> usize {
+        self.0.count()
+    }
+
+    fn join(&self, a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
+        self.0.join(a, b);
+    }
+}
+
 /// Calls `job` on pieces of `items` with each piece's start. Pieces start at multiples of `grain`.
 pub(crate) fn for_each_piece<T: Send>(
     workers: &dyn Workers,

@@ -11,6 +11,7 @@ mod pictures;
 mod points;
 mod real_data;
 mod root_of_two;
+mod rounded;
 mod standalone;
 mod support;
 mod world;

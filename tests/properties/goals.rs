@@ -1,4 +1,8 @@
-use supercube_core::{BuildError, BuildOptions, Field, Focus, Goal, Prefer, Region, Serial};
+use std::sync::Mutex;
+
+use supercube_core::{
+    Buffers, BuildError, BuildOptions, Encoder, Field, Focus, Goal, Prefer, Region, Serial, Workers,
+};
 
 use crate::support::{Grid, PREFERENCES, options, point, positions};
 
@@ -34,6 +38,55 @@ fn a_psnr_is_reached_and_not_by_much() {
         assert!(psnr >= db && psnr < db + 0.5, "{psnr} for {db}");
         assert!((field.summary().psnr() - psnr).abs() < 1e-3);
     }
+}
+
+#[test]
+fn a_short_buffer_is_an_error_and_no_reason_to_lose_detail() {
+    let rng = &mut fastrand::Rng::with_seed(22);
+    let noise = Grid::from_fn([90, 70], |_| rng.u16(..).into());
+    let encoder =
+        Encoder::new(noise.source(), BuildOptions::new(Goal::Size(1 << 30)), &Serial).unwrap();
+    let scratch = &mut vec![0.0; encoder.scratch_len()];
+    assert_eq!(encoder.write(Buffers::new(&mut [0; 9000], scratch)), Err(BuildError::OutputFull));
+}
+
+#[test]
+fn the_buffer_that_the_encoder_asks_for_holds_any_psnr() {
+    let rng = &mut fastrand::Rng::with_seed(23);
+    for sizes in [[9, 31, 9], [34, 5, 11], [2, 2, 600]] {
+        let noise = Grid::from_fn(sizes, |_| rng.f32() * 1e3);
+        for grid in [noise.map(f32::round), noise] {
+            for prefer in PREFERENCES {
+                let bytes = grid.try_build(options(Goal::Psnr(255.0), prefer), &Serial).unwrap();
+                assert!(Field::<3>::from_bytes(&bytes).unwrap().summary().psnr() >= 255.0);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_search_tells_of_its_trials() {
+    struct Listener(Mutex<Vec<(u64, u64)>>);
+    impl Workers for Listener {
+        fn count(&self) -> usize {
+            1
+        }
+
+        fn join(&self, a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
+            Serial.join(a, b);
+        }
+
+        fn progress(&self, stage: &'static str, done: u64, total: u64) {
+            self.0.lock().unwrap().extend((stage == "trying bounds").then_some((done, total)));
+        }
+    }
+    let listener = Listener(Mutex::default());
+    Grid::landscape([60, 50], 24)
+        .try_build(BuildOptions::new(Goal::Psnr(40.0)), &listener)
+        .unwrap();
+    let heard = listener.0.into_inner().unwrap();
+    assert!(heard.len() > 10 && heard.len() as u64 + 1 >= heard[0].1, "{heard:?}");
+    assert!(heard.iter().zip(0..).all(|(&(done, total), trial)| done == trial && done < total));
 }
 
 fn focused<const D: usize>(

@@ -350,9 +350,7 @@ impl<'a, const D: usize> Encoder<'a, D> {
                     coarser.decode_quanta(level, window, predicted, scratch);
                     coder.offsets(level, window, predicted, codes, scratch)
                 })?;
-            summary.wavelets += stored.offsets;
-            summary.vertices += stored.offsets;
-            summary.supercubes += stored.tiles;
+            stored.add_to(&mut summary);
         }
         let mut max_error = f64::INFINITY;
         if check != Check::Nothing {

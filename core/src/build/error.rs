@@ -41,6 +41,11 @@ pub enum BuildError {
     Memory,
     /// Some samples are missing, and the method needs them all.
     Missing,
+    /// `f32` cannot count these values in such small steps.
+    StepTooSmall {
+        /// The smallest step that it can.
+        smallest: f32,
+    },
 }
 
 impl From<ReadFailed> for BuildError {
@@ -61,6 +66,10 @@ impl fmt::Display for BuildError {
             Self::BoundTooSmall { smallest } => write!(
                 f,
                 "f32 cannot hold so small a bound for these values; the smallest is {smallest:e}"
+            ),
+            Self::StepTooSmall { smallest } => write!(
+                f,
+                "f32 cannot count these values in such small steps; the smallest is {smallest:e}"
             ),
             Self::SizeTooSmall { smallest } => {
                 write!(f, "no file of this field is that small; the smallest has {smallest} bytes")

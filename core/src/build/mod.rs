@@ -14,6 +14,8 @@ mod measure;
 mod needs;
 mod plan;
 mod quantizer;
+#[cfg(feature = "alloc")]
+mod rounded;
 mod search;
 mod survey;
 

@@ -6,7 +6,7 @@ use super::survey::Survey;
 /// Half the distance from 1 to the next `f32`.
 const ROUNDING: f64 = f32::EPSILON as f64 / 2.0;
 /// Offsets of twice as many quanta still round exactly.
-const MAX_QUANTA: f64 = (1 << 20) as f64;
+pub(super) const MAX_QUANTA: f64 = (1 << 20) as f64;
 
 /// A value is stored as `(value − zero) / scale` quanta.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,6 +36,12 @@ pub(super) fn round_down(value: f64) -> f32 {
 pub(crate) fn round_up(value: f64) -> f32 {
     let near = value as f32;
     if f64::from(near) < value { near.next_up() } else { near }
+}
+
+/// The quanta in one unit of a level's codes, where values are rounded. Coarse levels are few and
+/// predict all others, so finer steps there pay for themselves.
+pub(super) fn step_of(level: u32) -> f32 {
+    if level >= 2 { 0.5 } else { 1.0 }
 }
 
 impl Quantizer {
@@ -108,13 +114,12 @@ impl Quantizer {
         2.0 * Self::margin(survey)
     }
 
-    /// The quanta in one unit of a level's codes. Coarse levels are few and predict all others,
-    /// so finer steps there pay for themselves.
+    /// The quanta in one unit of a level's codes.
     pub fn step(&self, level: u32) -> f32 {
         match self.mode {
             Mode::Raw => 0.0,
-            Mode::Bounded if level >= 2 => 0.5,
-            _ => 1.0,
+            Mode::Bounded => step_of(level),
+            Mode::Lossless => 1.0,
         }
     }
 

@@ -155,6 +155,11 @@ impl<'a, const D: usize> Bricks<'a, D> {
         self.read(&brick, brick.nodes.index(node) as u32)
     }
 
+    /// The quanta at a node of a coarser level, which this level has too.
+    pub fn coarser_node(&self, level: u32, node: [u32; D]) -> f32 {
+        self.node(array::from_fn(|a| (node[a] << (level - self.level)).min(self.last_node[a])))
+    }
+
     #[inline(always)]
     fn read(&self, brick: &Brick<D>, index: u32) -> f32 {
         let bits = bits_at(self.bytes, brick.start, index * brick.width);

@@ -10,7 +10,7 @@ use super::tile::{RECORD_LEN, SLOTS, Tile};
 use crate::container::bytes::{
     Writer, array_at, count_ones, has_bit, ones_below, u16_at, u32_at, u64_at,
 };
-use crate::container::{Error, Section};
+use crate::container::{Error, Section, Summary};
 use crate::grid::{Block, Shape, each_axis, sum_axes};
 
 /// A bit for each of 32 groups, and the number of groups present before them.
@@ -178,6 +178,15 @@ impl<'a, const D: usize> Offsets<'a, D> {
 pub(crate) struct Stored {
     pub offsets: u64,
     pub tiles: u64,
+}
+
+impl Stored {
+    /// Each offset is a wavelet on a vertex of its own, and each tile counts as a supercube.
+    pub fn add_to(self, summary: &mut Summary) {
+        summary.wavelets += self.offsets;
+        summary.vertices += self.offsets;
+        summary.supercubes += self.tiles;
+    }
 }
 
 /// The most bytes that [`write_window`] needs.

@@ -163,14 +163,10 @@ impl<'a, const D: usize> Field<'a, D> {
 
     /// The quanta at the corners of a cell of any level.
     pub(crate) fn quanta(&self, level: u32, cell: [u32; D]) -> Corners<D> {
-        let Some(above) = level.checked_sub(self.base.level + 1) else {
+        if level <= self.base.level {
             return self.descend(Scalar, level, cell);
-        };
-        let last = self.header.grid.last_node(self.base.level);
-        Corners::from_fn(|corner| {
-            let node = Corners::node(cell, corner);
-            self.base.node(array::from_fn(|axis| (node[axis] << (above + 1)).min(last[axis])))
-        })
+        }
+        Corners::from_fn(|corner| self.base.coarser_node(level, Corners::node(cell, corner)))
     }
 
     /// The quanta at the corners of a cell at or below the base's level.

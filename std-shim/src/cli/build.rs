@@ -12,7 +12,7 @@ use super::wrap::periodic_axes;
 use crate::error::bail;
 use crate::simplex::{Extent, Subdivision};
 use crate::text::flags::{Amount, RegionFlag, parse_bytes, parse_interval, parse_number};
-use crate::{Error, Keep, Result, Scube, Threads, Volume};
+use crate::{Keep, Result, Scube, Threads, Volume};
 
 const DEFAULT_ERROR: Amount = Amount::Percent(0.5);
 const DEFAULT_OUTSIDE_ERROR: Amount = Amount::Percent(5.0);
@@ -22,7 +22,7 @@ const DEFAULT_OUTSIDE_ERROR: Amount = Amount::Percent(5.0);
 #[command(
     after_help = "Examples:\n  supercube build brain.nrrd -o brain.scube --max-error 1%\n  \
         supercube build geoid.nrrd -o small.scube --size 64KB --wrap x\n  \
-        supercube build brain.nrrd -o few.scube --keep 1% --stencil radial\n  \
+        supercube build brain.nrrd -o few.scube --keep 1% --round 2%\n  \
         supercube build brain.nrrd -o steps.scube --hierarchy root2",
     group(ArgGroup::new("goal").args(["max_error", "size", "psnr"]).conflicts_with("wavelets")),
     group(ArgGroup::new("wavelets").args(["keep", "depth"]).multiple(true)),
@@ -65,9 +65,14 @@ pub(super) struct Args {
     #[arg(conflicts_with = "wavelets", help_heading = "To a bound")]
     wrap: Vec<AxisFlag>,
 
-    /// Keep the N largest wavelets, or P for each 100 samples, and round no value
+    /// Keep the N largest wavelets, or P for each 100 samples
     #[arg(long, value_name = "N|P%", allow_hyphen_values = true, help_heading = "By wavelets")]
     keep: Option<Amount>,
+    /// Round the wavelets' offsets to this step, in the data's units or in percent of their range
+    /// [default: round no value]
+    #[arg(long, value_name = "E|P%", allow_hyphen_values = true, requires = "wavelets")]
+    #[arg(conflicts_with = "goal", help_heading = "By wavelets")]
+    round: Option<Amount>,
     /// Keep wavelets down to this depth: 3 a level in 3D, for its edges, squares and cubes
     #[arg(long, value_name = "N", help_heading = "By wavelets")]
     depth: Option<u32>,
@@ -80,7 +85,7 @@ pub(super) struct Args {
         help_heading = "By wavelets"
     )]
     wavelet: Option<WaveletFlag>,
-    /// The vertices that each wavelet brings [default: multilinear]
+    /// The vertices that each wavelet brings [default: multilinear, or with --round radial]
     #[arg(
         long,
         value_enum,
@@ -233,8 +238,7 @@ impl Args {
             *wrap = true;
         }
         if self.iso.is_some() || self.roi.is_some() {
-            let range =
-                volume.with_source::<D, _>(|source| source.range(&Threads).map_err(Error::new))?;
+            let range = range_of::<D>(volume)?;
             let Interval { low: min, high: max } = range;
             if self.iso.is_some_and(|iso| iso.high < min || iso.low > max) {
                 bail!("--iso lies outside the values, which run from {min} to {max}");
@@ -269,9 +273,25 @@ impl Args {
         keep.stencil = match self.stencil {
             Some(StencilFlag::Grid) => Stencil::Grid,
             Some(StencilFlag::Internal) => Stencil::Internal,
+            None if self.round.is_some() => Stencil::Radial,
             Some(StencilFlag::Multilinear) | None => Stencil::Multilinear,
             Some(StencilFlag::Radial) => Stencil::Radial,
         };
+        keep.round = match self.round {
+            Some(Amount::Absolute(0.0) | Amount::Percent(0.0)) => {
+                bail!("--round takes a step above 0; leave it out to round no value")
+            }
+            Some(Amount::Absolute(step)) => Some(step),
+            // A constant field has no range, and nothing to round.
+            Some(percent) => {
+                Some(percent.of(range_of::<D>(volume)?.width())).filter(|&step| step > 0.0)
+            }
+            None => None,
+        };
         Ok(keep)
     }
+}
+
+fn range_of<const D: usize>(volume: &Volume) -> Result<Interval> {
+    volume.with_source::<D, _>(|source| Ok(source.range(&Threads)?))
 }

@@ -3,16 +3,19 @@
 use memmap2::MmapMut;
 use supercube_core::simplex::{Extent, RootOfTwo};
 use supercube_core::{
-    Buffers, BuildError, BuildOptions, Criteria, Encoder, Goal, GrowingStore, Octree, Selection,
-    Source, Stencil, Wavelet, Workers,
+    Buffers, BuildError, BuildOptions, Criteria, Encoder, Goal, GrowingStore, Muted, Octree,
+    Prefer, Selection, Source, Stencil, Wavelet, Workers,
 };
 
 use super::Scube;
+use super::psnr::{Rounding, TRIALS, Task, Trial};
 use crate::formats::zeroed;
 use crate::{Error, Result, Threads, Volume};
 
 /// A file longer than this is built in a mapped temporary file instead of on the heap.
 const HEAP_OUTPUT: usize = 192 << 20;
+/// Choosing wavelets takes memory for every sample, so a search for a PSNR tries it only up to here.
+const MOST_TRANSFORMED: u64 = 1 << 27;
 
 /// Which wavelets [`Scube::keep`] keeps, and on what mesh.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,6 +29,9 @@ pub struct Keep<const D: usize> {
     pub stencil: Stencil,
     /// Also keep those that bring no further vertex. On by default.
     pub saturate: bool,
+    /// Round the offsets to this step, in the samples' units. That moves no value by more than half
+    /// a step, and makes the file several times smaller, most of all with [`Stencil::Radial`].
+    pub round: Option<f64>,
 }
 
 impl<const D: usize> Keep<D> {
@@ -44,12 +50,15 @@ impl<const D: usize> Default for Keep<D> {
             wavelet: Wavelet::default(),
             stencil: Stencil::default(),
             saturate: true,
+            round: None,
         }
     }
 }
 
 impl Scube {
     /// Builds a volume of `D` axes to an error bound, a size or a PSNR, on all cores.
+    ///
+    /// For a PSNR in few bytes it also tries rounded wavelets, and gives the smaller file.
     ///
     /// ```
     /// use supercube::{BuildOptions, Goal, Scube, Volume};
@@ -74,7 +83,7 @@ impl Scube {
     ) -> Result<Self> {
         let description = &volume.description;
         options.goal = description.without_own_bytes(options.goal);
-        volume.with_source(|source| {
+        let bounded = volume.with_source(|source| {
             refuse_flattened(volume, &source, options.goal, workers)?;
             let encoder = Encoder::new(source, options, workers)?;
             let scratch = &mut zeroed(encoder.scratch_len() as u64)?;
@@ -84,10 +93,41 @@ impl Scube {
                     encoder.write(Buffers::new(output, scratch).with_words(words))
                 })
             })
-        })
+        })?;
+        let may_be_wavelets = options.prefer == Prefer::Size
+            && options.wrap == [false; D]
+            && volume.sample_count() <= MOST_TRANSFORMED;
+        match options.goal {
+            Goal::Psnr(psnr) if may_be_wavelets => {
+                bounded.or_rounded_wavelets::<D>(volume, psnr, workers)
+            }
+            _ => Ok(bounded),
+        }
     }
 
-    /// Keeps chosen wavelets of a volume of `D` axes and rounds no value, on all cores.
+    /// This file, or a smaller one of rounded wavelets that reaches the same PSNR.
+    fn or_rounded_wavelets<const D: usize>(
+        self,
+        volume: &Volume,
+        psnr: f64,
+        workers: &dyn Workers,
+    ) -> Result<Self> {
+        let (range, samples) =
+            (self.field::<D>()?.summary().range().width(), volume.sample_count());
+        let mut trials = 0;
+        let found = Task { psnr, range, samples, rival_len: self.len }.search(|count, rounding| {
+            workers.progress("trying wavelets", trials, TRIALS);
+            trials += 1;
+            let keep = Keep::<D> { stencil: Stencil::Radial, ..Keep::largest(count) };
+            // Where wavelets cannot be built, as for values that overflow, the first file stands.
+            let file = Self::keep_and_round(volume, keep, Some(rounding), &Muted(workers)).ok()?;
+            Some(Trial { psnr: file.field::<D>().ok()?.summary().psnr(), len: file.len, file })
+        });
+        Ok(found.unwrap_or(self))
+    }
+
+    /// Keeps chosen wavelets of a volume of `D` axes, on all cores. It rounds no value unless
+    /// [`Keep::round`] says so.
     ///
     /// ```
     /// use supercube::{Keep, Scube, Volume};
@@ -108,6 +148,16 @@ impl Scube {
         keep: Keep<D>,
         workers: &dyn Workers,
     ) -> Result<Self> {
+        let rounding = keep.round.map(|step| Rounding { step, byte_worth: 0.0 });
+        Self::keep_and_round(volume, keep, rounding, workers)
+    }
+
+    fn keep_and_round<const D: usize>(
+        volume: &Volume,
+        keep: Keep<D>,
+        rounding: Option<Rounding>,
+        workers: &dyn Workers,
+    ) -> Result<Self> {
         volume.with_source(|source| {
             let mut octree =
                 Octree::new(source.shape(), keep.wavelet, keep.stencil, GrowingStore::<D>::new());
@@ -125,11 +175,19 @@ impl Scube {
                 octree.fill(&selection?, keep.saturate, workers)?;
             }
             let scratch = &mut zeroed(octree.scratch_len(workers) as u64)?;
-            Self::written(octree.output_len(workers) + volume.description.len_in_file(), |output| {
-                volume.description.add_after(output, |output| {
-                    octree.write(Some(&source), Buffers::new(output, scratch), workers)
-                })
-            })
+            let description = &volume.description;
+            let kept =
+                Self::written(octree.output_len(workers) + description.len_in_file(), |output| {
+                    description.add_after(output, |output| {
+                        octree.write(Some(&source), Buffers::new(output, scratch), workers)
+                    })
+                })?;
+            let Some(Rounding { step, byte_worth }) = rounding else { return Ok(kept) };
+            let mut file = kept.field::<D>()?.rounded(&source, step, byte_worth, workers)?;
+            let len = file.len();
+            file.resize(len + description.len_in_file(), 0);
+            description.add_after(&mut file, |_| Ok(len))?;
+            Ok(Self::new(file))
         })
     }
 

@@ -3,6 +3,7 @@
 mod build;
 mod description;
 mod owned;
+mod psnr;
 mod source;
 
 use std::fmt;
