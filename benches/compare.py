@@ -17,6 +17,7 @@ from matplotlib.ticker import LogLocator
 
 BOUNDS = ["1", "0.1"]
 TIMES = ["build", "decode", "random", "coherent", "single random", "single coherent"]
+TIMES += ["cursor", "gradient"]
 STYLES = {
     "supercube size": ("#d1495b", "o"),
     "supercube speed": ("#edae49", "o"),
@@ -45,7 +46,8 @@ def run(*command: object) -> list[Row]:
     rows = []
     for line in output.stdout.decode().splitlines():
         method, bound, size, error, psnr, *times = line.split("\t")
-        timed = dict(zip(TIMES, map(float, times), strict=True))
+        # The peers have no cursor and no gradient.
+        timed = dict(zip(TIMES, map(float, times), strict=False))
         rows.append(Row(method, float(bound), int(size), float(error), float(psnr), timed))
     return rows
 
@@ -97,8 +99,8 @@ def table(name: str, samples: int, rows: list[Row]) -> str:
     lines = [
         f"### {name}\n",
         "| bound | method | bytes | bits a sample | max error | PSNR, dB | build, s | decode, s "
-        "| random, ns | coherent, ns | one by one, ns |",
-        "|---|---|" + "--:|" * 9,
+        "| batch: random, ns | coherent, ns |",
+        "|---|---|" + "--:|" * 8,
     ]
     for row in rows:
         times = row.times
@@ -106,11 +108,24 @@ def table(name: str, samples: int, rows: list[Row]) -> str:
         cells += [f"{row.error:.3g}%", f"{row.psnr:.1f}" if row.error else "exact"]
         cells += [f"{times[job]:.3f}" if times[job] else "" for job in ("build", "decode")]
         cells += [f"{times[job]:.1f}" if job in times else "" for job in ("random", "coherent")]
-        is_ours = row.method.startswith("supercube")
-        cells += [
-            f"{times['single random']:.0f} / {times['single coherent']:.0f}" if is_ours else ""
-        ]
         lines.append(f"| {' | '.join(cells)} |")
+    return "\n".join(lines)
+
+
+def single_queries(results: dict[str, tuple[int, list[Row]]]) -> str:
+    """One table for all volumes, of the nanoseconds that one query at a time takes."""
+    lines = [
+        "| field | bound | NanoVDB: random | coherent | speed: `eval` | gradient | `Cursor` "
+        "| size: `eval` | gradient | `Cursor` |",
+        "|---|---|" + "--:|" * 8,
+    ]
+    for name, (_, rows) in results.items():
+        for bound in map(float, BOUNDS):
+            times = {row.method: row.times for row in rows if row.bound == bound}
+            cells = [times["NanoVDB FpN"][job] for job in ("random", "coherent")]
+            for method in ("supercube speed", "supercube size"):
+                cells += [times[method][job] for job in ("single random", "gradient", "cursor")]
+            lines.append(f"| {name} | {bound:g}% | {' | '.join(f'{ns:.0f}' for ns in cells)} |")
     return "\n".join(lines)
 
 
@@ -166,7 +181,8 @@ def main() -> None:
     results = {
         path.stem: measure(path, args.ours, args.peers, args.rounds) for path in args.volumes
     }
-    tables = "\n\n".join(table(name, *result) for name, result in results.items())
+    by_volume = [table(name, *result) for name, result in results.items()]
+    tables = "\n\n".join([single_queries(results), *by_volume])
     print(tables)
     args.out.mkdir(parents=True, exist_ok=True)
     (args.out / "comparison.md").write_text(tables + "\n")

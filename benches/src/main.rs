@@ -4,6 +4,7 @@
 //! preference and bound. Times are of the CPU, on one thread, the least of a few repeats.
 
 use std::error::Error;
+use std::hint::black_box;
 
 use supercube::{BuildOptions, Goal, Prefer, Scube, Volume};
 use supercube_benches::{coherent_points, milliseconds, random_points};
@@ -13,6 +14,12 @@ const REPEATS: usize = 3;
 
 fn seconds<T>(job: impl FnMut() -> T) -> f64 {
     milliseconds(REPEATS, job) / 1e3
+}
+
+/// Asks for each point through a call that the compiler cannot inline, as a control loop would.
+fn one_by_one<T>(points: &[[f32; 3]], answers: &mut [T], mut query: impl FnMut(&[f32; 3]) -> T) {
+    let query: &mut dyn FnMut(&[f32; 3]) -> T = black_box(&mut query);
+    answers.iter_mut().zip(points).for_each(|(answer, at)| *answer = query(at));
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -44,15 +51,20 @@ fn main() -> Result<(), Box<dyn Error>> {
                 .each_ref()
                 .map(|points| nanoseconds(seconds(|| field.eval_many(points, &mut values))));
             let [single_random, single_coherent] = points.each_ref().map(|points| {
-                nanoseconds(seconds(|| {
-                    values.iter_mut().zip(points).for_each(|(value, &at)| *value = field.eval(at))
-                }))
+                nanoseconds(seconds(|| one_by_one(points, &mut values, |at| field.eval(*at))))
             });
+            let (mut cursor, mut gradients) = (field.cursor(), vec![(1.0, [1.0; 3]); QUERIES]);
+            let cursor = seconds(|| one_by_one(&points[1], &mut values, |at| cursor.eval(*at)));
+            let gradient = seconds(|| {
+                one_by_one(&points[0], &mut gradients, |at| field.eval_with_gradient(*at))
+            });
+            let [cursor, gradient] = [cursor, gradient].map(nanoseconds);
             let summary = field.summary();
             let error = 100.0 * field.max_error() / (summary.max - summary.min);
             println!(
                 "supercube {name}\t{percent}\t{}\t{error}\t{:.2}\t{build:.4}\t{decode:.4}\t\
-                 {random:.1}\t{coherent:.1}\t{single_random:.1}\t{single_coherent:.1}",
+                 {random:.1}\t{coherent:.1}\t{single_random:.1}\t{single_coherent:.1}\t\
+                 {cursor:.1}\t{gradient:.1}",
                 scube.bytes().len(),
                 summary.psnr(),
             );

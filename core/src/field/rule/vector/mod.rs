@@ -307,3 +307,9 @@ impl<S: Simd, const D: usize> CellForm<D> for Vector<S> {
         self.join_with_slopes(*quanta, within, Ends::Both)
     }
 }
+
+#[cfg(all(test, target_arch = "aarch64"))]
+#[test]
+fn arm64_takes_the_vector_form() {
+    assert!(detect().is_some());
+}
