@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use serde_json::{Value, json};
 use supercube_core::surface::AxisSlice;
-use supercube_core::{Placement, Shape, Source};
+use supercube_core::{Placement, Shape, Source, with_field};
 
 use super::flags::{
     FieldFlags, InputFlags, is_scont, is_scube, refuse_other_format, refuse_overwrite,
@@ -100,14 +100,13 @@ impl Args {
             return Layer::of_volume(&self.reading.open(&self.input)?, self.slice);
         }
         self.reading.refuse(&self.input)?;
-        let scube =
+        let owned =
             FieldFlags { path: self.input.clone(), partial: false, step: None, no_limit: false }
                 .open()?;
-        with_dimensions!(scube.dimensions()?, D => {
-            let field = scube.field::<D>()?;
+        with_field!(owned.any(), field => {
             let (mut plane, slice) = Layer::blank(&field.shape().sizes(), field.placement(), self.slice)?;
             threads::map(plane.samples.chunks_mut(plane.shape[0]).enumerate(), |(y, row)| {
-                let (mut point, [u, v]) = ([slice.at(); D], slice.axes());
+                let (mut point, [u, v]) = (std::array::from_fn(|_| slice.at()), slice.axes());
                 for (x, sample) in row.iter_mut().enumerate() {
                     (point[u], point[v]) = (x as f32, y as f32);
                     *sample = field.eval(point);

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use supercube_core::{Field, Workers};
+use supercube_core::{Field, Workers, with_field};
 
 use super::detail::{DetailFlags, Prepared};
 use super::flags::{FieldFlags, is_root_of_two};
@@ -36,8 +36,7 @@ impl Args {
         if is_root_of_two(&scube) && (self.wants_cells() || !self.detail.is_given()) {
             return with_dimensions!(scube.dimensions()?, D => self.decode_step::<D>(&self.field.root_of_two(&scube)?, description));
         }
-        let scube = self.field.as_octree(scube)?;
-        with_dimensions!(scube.dimensions()?, D => self.decode::<D>(&self.field.field(&scube)?, description))
+        with_field!(self.field.as_octree(scube)?.any(), field => self.decode(field, description))
     }
 
     fn wants_cells(&self) -> bool {

@@ -15,8 +15,8 @@ use crate::{Error, Result, threads};
 
 /// Evaluates `$body` with the tree that a command's `field` and `detail` flags choose.
 macro_rules! with_detail {
-    ($args:expr, $scube:expr, |$tree:ident, $summary:pat_param| $body:expr) => {{
-        let field = $args.field.field($scube)?;
+    ($args:expr, $owned:expr, |$tree:ident, $summary:pat_param| $body:expr) => {{
+        let field = $owned.field()?;
         match $args.detail.prepare(&$args.field, &field)? {
             Some(prepared) => {
                 let ($tree, $summary) = (&prepared.view()?, &prepared.summary);
@@ -139,8 +139,8 @@ impl DetailFlags {
         let mut summary = field.summary();
         let (first, later) = if let Some((path, time)) = self.to.clone().zip(self.time) {
             let other = FieldFlags { path, ..*file };
-            let (scube, named_other) = (other.open()?, |error: Error| error.in_file(&other.path));
-            let later = other.field::<D>(&scube)?;
+            let (owned, named_other) = (other.open()?, |error: Error| error.in_file(&other.path));
+            let later = owned.field::<D>()?;
             check_alike(field, &later).map_err(named_other)?;
             summary.min = summary.min.min(later.summary().min);
             summary.max = summary.max.max(later.summary().max);

@@ -5,14 +5,14 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use supercube_core::simplex::RootOfTwo;
-use supercube_core::{Field, Hierarchy};
+use supercube_core::{Hierarchy, with_field};
 
 use super::report::note;
 use crate::contours::ContourSet;
 use crate::formats::is_finite;
 use crate::output::extension;
 use crate::text::flags::{parse_nodata, parse_numbers, parse_shape};
-use crate::{Dtype, Error, ReadOptions, Result, Scube, Threads, Volume};
+use crate::{Dtype, Error, OwnedField, ReadOptions, Result, Scube, Threads, Volume};
 
 /// How to read a source file.
 #[derive(clap::Args, Default)]
@@ -93,7 +93,7 @@ pub(super) struct FieldFlags {
 
 impl FieldFlags {
     /// The file as an octree, whatever its hierarchy.
-    pub fn open(&self) -> Result<Scube> {
+    pub fn open(&self) -> Result<OwnedField> {
         self.as_octree(self.open_as_stored()?)
     }
 
@@ -115,22 +115,6 @@ impl FieldFlags {
     pub fn refuse_step(&self) -> Result<()> {
         let cause = "--step is for files from `build --hierarchy root2`; leave it out";
         if self.step.is_some() { Err(Error::at(&self.path, cause)) } else { Ok(()) }
-    }
-
-    /// The field. If it is only a part of the file, standard error tells its error.
-    pub fn field<'a, const D: usize>(&self, scube: &'a Scube) -> Result<Field<'a, D>> {
-        let field = if self.partial { scube.field_from_prefix()? } else { scube.field()? };
-        if !field.is_complete() {
-            let (level, error) = (field.level(), field.max_error());
-            let text =
-                format_args!("a prefix down to level {level}, with a maximum error of {error}");
-            note(Error::at(&self.path, text));
-        }
-        if !is_finite(&field.placement()) {
-            let warning = "its placement is not finite, so it has no world coordinates";
-            super::report::note(Error::at(&self.path, warning));
-        }
-        Ok(field)
     }
 
     /// The step that the flags ask for. No byte after it is read, so a prefix that holds it will do.
@@ -155,13 +139,33 @@ impl FieldFlags {
         Ok(file)
     }
 
-    /// An octree as it is, and a root-of-two file's step as an octree.
-    pub fn as_octree(&self, scube: Scube) -> Result<Scube> {
-        if !is_root_of_two(&scube) {
-            return Ok(scube);
+    /// An octree as it is, and a root-of-two file's step as an octree. If it is only a part of the
+    /// file, standard error tells its error.
+    pub fn as_octree(&self, mut scube: Scube) -> Result<OwnedField> {
+        if is_root_of_two(&scube) {
+            let bytes = with_dimensions!(scube.dimensions()?, D => self.root_of_two::<D>(&scube)?.to_field(&Threads));
+            scube = bytes.map(Scube::new).map_err(|error| Error::at(&self.path, error))?;
         }
-        let bytes = with_dimensions!(scube.dimensions()?, D => self.root_of_two::<D>(&scube)?.to_field(&Threads));
-        bytes.map(Scube::new).map_err(|error| Error::at(&self.path, error))
+        let owned = self.check(scube)?;
+        let any = owned.any();
+        if !any.is_complete() {
+            let (level, error) = (with_field!(any, field => field.level()), any.max_error());
+            let text =
+                format_args!("a prefix down to level {level}, with a maximum error of {error}");
+            note(Error::at(&self.path, text));
+        }
+        if !is_finite(&any.placement()) {
+            note(Error::at(
+                &self.path,
+                "its placement is not finite, so it has no world coordinates",
+            ));
+        }
+        Ok(owned)
+    }
+
+    /// Checks an octree's file, which with `--partial` may be cut short.
+    pub fn check(&self, scube: Scube) -> Result<OwnedField> {
+        if self.partial { OwnedField::from_prefix(scube) } else { OwnedField::new(scube) }
     }
 }
 

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use serde_json::json;
+use supercube_core::with_field;
 
 use super::flags::{FieldFlags, InputFlags, is_root_of_two, is_scont, is_scube};
 use super::report::Report;
@@ -56,13 +57,13 @@ impl Args {
 
     fn of_scube(&self, file: &FieldFlags) -> Result<Report> {
         let scube = file.open_as_stored()?;
-        let report = with_dimensions!(scube.dimensions()?, D => if is_root_of_two(&scube) {
-            Report::of_root_of_two(&self.path, &file.root_of_two::<D>(&scube)?)
+        let (description, len) = (scube.description(), scube.bytes().len());
+        let report = if is_root_of_two(&scube) {
+            with_dimensions!(scube.dimensions()?, D => Report::of_root_of_two(&self.path, &file.root_of_two::<D>(&scube)?))
         } else {
-            let field = if self.partial { scube.field_from_prefix::<D>()? } else { scube.field()? };
-            Report::of_field(&self.path, &field, scube.bytes().len())
-        });
-        Ok(report.with_units(&scube.description()))
+            with_field!(file.check(scube)?.any(), field => Report::of_field(&self.path, field, len))
+        };
+        Ok(report.with_units(&description))
     }
 
     fn of_source(&self) -> Result<Report> {

@@ -53,13 +53,13 @@ impl Args {
             self.detail.refuse_for_contours(&self.field)?;
             return self.of_contour_set(&set, level);
         }
-        let scube = self.field.open()?;
+        let owned = self.field.open()?;
         let refuse = |cause| Err(Error::at(&self.field.path, cause));
-        match scube.dimensions()? {
+        match owned.any().dimensions() {
             1 => refuse("isolines take a 2D field or a volume, and this field is 1D"),
             2 if self.slice.is_some() => refuse("a 2D field has no slices; leave --slice out"),
-            2 => with_detail!(self, &scube, |tree, summary| self.of_plane(tree, summary)),
-            _ => with_detail!(self, &scube, |tree, summary| self.of_slice(tree, summary)),
+            2 => with_detail!(self, owned, |tree, summary| self.of_plane(tree, summary)),
+            _ => with_detail!(self, owned, |tree, summary| self.of_slice(tree, summary)),
         }
     }
 

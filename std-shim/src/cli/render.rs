@@ -111,12 +111,12 @@ impl Args {
             self.detail.refuse_for_contours(&self.field)?;
             return self.of_contour_set(&set, level)?.save(&self.output);
         }
-        let scube = self.field.open()?;
-        let picture = match scube.dimensions()? {
-            1 => with_detail!(self, &scube, |tree, _| self.of_line(tree)),
-            2 => with_detail!(self, &scube, |tree, _| self.of_plane(tree)),
+        let owned = self.field.open()?;
+        let picture = match owned.any().dimensions() {
+            1 => with_detail!(self, owned, |tree, _| self.of_line(tree)),
+            2 => with_detail!(self, owned, |tree, _| self.of_plane(tree)),
             _ => {
-                with_detail!(self, &scube, |tree, summary| self.of_volume(tree, summary))
+                with_detail!(self, owned, |tree, summary| self.of_volume(tree, summary))
             }
         };
         picture.map_err(|error| error.in_file(&self.field.path))?.save(&self.output)

@@ -15,7 +15,7 @@ use crate::surface::{
 };
 use crate::text::Exact;
 use crate::text::flags::{parse_number, parse_values};
-use crate::{Error, Result, Scube, Threads};
+use crate::{Error, OwnedField, Result, Threads};
 
 /// Extract isosurfaces, or a terrain, as triangles
 ///
@@ -77,18 +77,19 @@ impl Args {
                 Ok(())
             });
         }
-        with_detail!(self, &scube, |tree, summary| self.extract(tree, summary, scube.bytes().len()))
+        let (len, owned) = (scube.bytes().len(), self.field.as_octree(scube)?);
+        with_detail!(self, owned, |tree, summary| self.extract(tree, summary, len))
     }
 
-    fn terrain(&self, scube: &Scube) -> Result<()> {
-        if let axes @ (1 | 3) = scube.dimensions()? {
+    fn terrain(&self, owned: &OwnedField) -> Result<()> {
+        if let axes @ (1 | 3) = owned.any().dimensions() {
             let cause = format_args!("--height takes a 2D field, and this one is {axes}D");
             return Err(Error::at(&self.field.path, cause));
         }
-        let prepared = self.detail.prepare_always(&self.field, &self.field.field(scube)?)?;
+        let prepared = self.detail.prepare_always(&self.field, &owned.field()?)?;
         let (started, mut mesh) = (Instant::now(), Mesh::default());
         let (view, scale) = (prepared.view()?, self.height_scale.unwrap_or(1.0));
-        self.field.within_limit(scube.bytes().len(), |most| {
+        self.field.within_limit(owned.scube().bytes().len(), |most| {
             heights_up_to(most, &view, scale, &mut mesh)
         })?;
         let seconds = started.elapsed().as_secs_f64();

@@ -12,7 +12,7 @@ mod survey;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use supercube_core::Field;
+use supercube_core::{Field, with_field};
 
 use self::plan::Plan;
 use super::flags::{FieldFlags, refuse_other_format, refuse_overwrite};
@@ -46,8 +46,8 @@ impl Args {
     pub fn run(&self) -> Result<()> {
         refuse_overwrite(&self.field.path, &self.output)?;
         refuse_other_format(&self.output, "h")?;
-        let scube = self.field.open()?;
-        with_dimensions!(scube.dimensions()?, D => self.write(&self.field.field::<D>(&scube)?, scube.bytes()))
+        let owned = self.field.open()?;
+        with_field!(owned.any(), field => self.write(field, owned.scube().bytes()))
     }
 
     fn write<const D: usize>(&self, field: &Field<D>, bytes: &[u8]) -> Result<()> {

@@ -5,7 +5,7 @@ mod queries;
 use std::path::PathBuf;
 
 use rayon::prelude::*;
-use supercube_core::{Field, Placement};
+use supercube_core::{Field, Placement, with_field};
 
 use self::queries::{Domain, Queries};
 use super::detail::{DetailFlags, Prepared};
@@ -77,8 +77,7 @@ impl Args {
         if is_root_of_two(&scube) && !self.detail.is_given() {
             return with_dimensions!(scube.dimensions()?, D => self.eval_step::<D>(&self.field.root_of_two(&scube)?));
         }
-        let scube = self.field.as_octree(scube)?;
-        with_dimensions!(scube.dimensions()?, D => self.eval::<D>(&self.field.field(&scube)?))
+        with_field!(self.field.as_octree(scube)?.any(), field => self.eval(field))
     }
 
     /// Reads the points, lets `evaluate` fill a row for each query, and writes the results.
