@@ -226,7 +226,7 @@ fn writing_asks_for_what_the_octree_holds() {
     for kind in kinds() {
         let octree = fresh([513; 3], kind, [([301, 77, 511], 1.0)]);
         let file = write_octree(&octree, None);
-        assert!(octree.output_len(&Serial) < 2 * file.len() + 4096, "{kind:?}");
+        assert!(octree.unmasked_output_len(&Serial) < 2 * file.len() + 4096, "{kind:?}");
         assert!(4 * octree.scratch_len(&Serial) < 36_000);
         let at = point([301, 77, 511]);
         assert!((Field::from_bytes(&file).unwrap().eval(at) - octree.eval(at)).abs() < 1e-6);
@@ -236,17 +236,13 @@ fn writing_asks_for_what_the_octree_holds() {
 #[test]
 fn a_mask_of_missing_samples_has_room() {
     let rng = &mut Rng::with_seed(46);
-    for (sizes, is_counted) in [([300, 300], true), ([900, 900], false)] {
+    for sizes in [[300, 300], [900, 900]] {
         let holed = Grid::from_fn(sizes, |_| if rng.bool() { f32::NAN } else { 0.0 });
         let (octree, source) = (
             fresh(sizes, (Interpolating, Stencil::Radial), []),
             Source::new(holed.shape(), &holed.samples),
         );
-        let output = &mut vec![
-            0;
-            octree.output_len(&Serial)
-                + if is_counted { 0 } else { octree.mask_len() }
-        ];
+        let output = &mut vec![0; octree.output_len(&Serial)];
         let scratch = &mut vec![0.0; octree.scratch_len(&Serial)];
         let len = octree
             .write(Some(&source), supercube_core::Buffers::new(output, scratch), &Serial)

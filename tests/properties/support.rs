@@ -150,7 +150,8 @@ pub fn write_octree<const D: usize>(
     octree: &Octree<D, impl Store>,
     source: Option<&Source<D>>,
 ) -> Vec<u8> {
-    let mut output = vec![0xA5; octree.output_len(&Serial)];
+    let len = source.map_or(octree.unmasked_output_len(&Serial), |_| octree.output_len(&Serial));
+    let mut output = vec![0xA5; len];
     let scratch = &mut vec![f32::NAN; octree.scratch_len(&Serial)];
     let len = octree.write(source, Buffers::new(&mut output, scratch), &Serial).unwrap();
     output.truncate(len);

@@ -14,8 +14,6 @@ use crate::octree::{Octree, OctreeError, Stencil, Store};
 use crate::source::Source;
 use crate::work::Workers;
 
-/// Up to so many bytes, the output always has room for a mask of missing samples.
-const SMALL_MASK: u64 = 1 << 16;
 /// What a few roundings leave of a coefficient that is zero, as a share of the values around it.
 const NOISE: f32 = 4.0 * f32::EPSILON;
 
@@ -42,9 +40,8 @@ impl<const D: usize, S: Store> Octree<D, S> {
     }
 
     fn needs(&self, workers: &dyn Workers) -> Needs {
-        let has_mask = self.is_filled || mask_len(&self.shape) <= SMALL_MASK;
         let count = if self.is_filled { self.shape.sample_count() } else { self.vertices() };
-        Needs::new(&self.shape, has_mask, is_small(count), false, workers)
+        Needs::new(&self.shape, false, is_small(count), false, workers)
     }
 
     /// The length of the [`Buffers`]' scratch for [`Octree::write`].
@@ -52,12 +49,16 @@ impl<const D: usize, S: Store> Octree<D, S> {
         self.needs(workers).scratch_len()
     }
 
-    /// A length of the [`Buffers`]' output that is enough for [`Octree::write`]. It follows what the
-    /// octree holds, and adds a bit for about 2,000 samples.
-    ///
-    /// A source with missing samples may take [`Octree::mask_len`] more. That is counted in already
-    /// if it is at most 64 KiB, or if the octree was [filled](Octree::fill) from a selection.
+    /// A length of the [`Buffers`]' output that is enough for [`Octree::write`] with any source. As
+    /// any sample may be missing, it has over a bit for each; see [`Octree::unmasked_output_len`].
     pub fn output_len(&self, workers: &dyn Workers) -> usize {
+        let mask = mask_len(&self.shape).try_into().unwrap_or(usize::MAX);
+        self.unmasked_output_len(workers).saturating_add(mask)
+    }
+
+    /// As [`Octree::output_len`], for no source or one with no missing samples. It follows what the
+    /// octree holds, and adds a bit for about 2,000 samples.
+    pub fn unmasked_output_len(&self, workers: &dyn Workers) -> usize {
         let (needs, counts) = (self.needs(workers), self.counts());
         let base_level = self.finest_whole_level(&counts);
         let base = bricks_len(&self.shape.nodes(base_level), *brick_shifts::<D>().end(), 32);
@@ -67,11 +68,6 @@ impl<const D: usize, S: Store> Octree<D, S> {
             if count.vertices == 0 { 0 } else { len }
         });
         needs.output_len(needs.overhead + base + offsets.sum::<u64>())
-    }
-
-    /// The most bytes that a source's missing samples add to the file.
-    pub fn mask_len(&self) -> usize {
-        mask_len(&self.shape).try_into().unwrap_or(usize::MAX)
     }
 
     /// Writes the octree as a `.scube` file at the start of the output, and returns its length.

@@ -92,7 +92,7 @@ pub struct Octree<const D: usize, S> {
     pub(crate) stencil: Stencil,
     pub(crate) supercubes: Supercubes<D, S>,
     pub(crate) placement: Placement,
-    /// Whether wavelets came from a selection, so that a dense source is likely to come with them.
+    /// Whether wavelets came from a selection, so that scratch for a dense source is no burden.
     pub(crate) is_filled: bool,
     root_coefficients: [f32; 8],
     root_values: [f32; 8],

@@ -114,7 +114,8 @@ fn edit(map: &mut Map) {
 /// Sends the host the file, and the answers that it should give.
 #[inline(never)]
 fn save(map: &Map, output: &mut [u8], scratch: &mut [f32]) {
-    assert!(map.output_len(&Serial) <= output.len() && map.scratch_len(&Serial) <= scratch.len());
+    assert!(map.unmasked_output_len(&Serial) <= output.len());
+    assert!(map.scratch_len(&Serial) <= scratch.len());
     let mut writes = Tally::default();
     let len = writes.count(|| map.write(None, Buffers::new(output, scratch), &Serial)).unwrap();
     fs::write(c"map.scube", &output[..len]).unwrap();
