@@ -28,6 +28,8 @@ fn check(path: &Path, layer: usize, depth: usize) {
     let out_of_layer = "super::".repeat(1 + depth - usize::from(path.ends_with("mod.rs")));
     let text = fs::read_to_string(path).unwrap();
     for line in text.lines().filter(|line| !line.trim_start().starts_with("//")) {
+        // An exported macro can name even its own folder's items only by the crate's root.
+        let line = line.replace("$crate::", "");
         let names = line.split("crate::").skip(1);
         let mut names = names.flat_map(|rest| rest.split(|c: char| !c.is_alphabetic()).next());
         let is_sound = names.all(|name| LAYERS[..=layer].contains(&name));

@@ -60,7 +60,7 @@ test("a checked query tells a point outside from one inside", async () => {
   for (const y of [-0.01, 720.01, NaN]) assert.equal(geoid.evalChecked(10, y), undefined);
   assert.equal(holed.evalChecked(1, 1, 1), undefined);
   assert.throws(() => geoid.evalChecked(1), TypeError);
-  assert.deepEqual(geoid.toGrid(350, 45), geoid.toGrid(-10, 45));
+  assert.equal(geoid.evalChecked(...geoid.toGrid(350, 45)), geoid.eval(680, 540));
 });
 
 test("a field tells its shape, error and place", async () => {
