@@ -27,7 +27,8 @@ Codec = Callable[[np.ndarray, float], tuple[bytes, np.ndarray]]
 
 
 def zfp(samples: np.ndarray, tolerance: float) -> tuple[bytes, np.ndarray]:
-    data = bytes(imagecodecs.zfp_encode(samples, tolerance, mode="a"))
+    # The package's types know the level only as a number of bits.
+    data = bytes(imagecodecs.zfp_encode(samples, tolerance, mode="a"))  # type: ignore[arg-type]
     return data, imagecodecs.zfp_decode(data)
 
 

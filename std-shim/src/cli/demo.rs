@@ -42,7 +42,9 @@ impl Args {
         print(format_args!(
             "  at (30.5, 54.25, 45) it is {value:.2}, with the gradient ({dx:.2}, {dy:.2}, {dz:.2})"
         ))?;
-        print(format_args!("  a query at a random point takes {:.0} ns", time_queries(&field)))?;
+        let time = time_queries(&field);
+        let build = if cfg!(debug_assertions) { " in this debug build" } else { "" };
+        print(format_args!("  a query at a random point takes {time:.0} ns{build}"))?;
         self.draw("brain", &cut_open(&field)?)?;
 
         print(
