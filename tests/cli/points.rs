@@ -95,6 +95,7 @@ fn a_fraction_of_a_step_counts_on_a_long_axis() {
     Volume::new([300_000], samples.collect()).unwrap().save(sandbox.path("a.npy")).unwrap();
     sandbox.run("build a.npy -o a.scube --max-error 0 --wrap x");
     let (values, _) = sandbox.answers("eval a.scube -", "299990.1\n299990.999\n-0.01\n");
-    let errors = values.iter().zip([10.0, 99.9, 1.0]).map(|(found, right)| (found - right).abs());
-    assert!(values.len() == 3 && errors.fold(0.0, f32::max) < 1e-3, "{values:?}");
+    let mut pairs = values.iter().zip([10.0, 99.9, 1.0]);
+    let is_close = pairs.all(|(found, right)| (found - right).abs() < 1e-3);
+    assert!(values.len() == 3 && is_close, "{values:?}");
 }

@@ -69,12 +69,18 @@ fn points() -> impl Iterator<Item = [f32; 2]> {
     (0..1000).map(|index| [37, 59].map(|step| (index * step % 1279) as f32 * 0.1))
 }
 
+/// The largest error so far. `max` alone would drop a NaN.
+fn larger(largest: f32, error: f32) -> f32 {
+    assert!(!error.is_nan());
+    largest.max(error.abs())
+}
+
 #[inline(never)]
 fn answer(map: &Map) {
     let [mut values, mut gradients] = [(); 2].map(|()| Tally::default());
     let truth = |at| temperature(at, SWEEPS - 1);
     let sample_error = readings(SWEEPS - 1).fold(0f32, |largest, (at, value)| {
-        largest.max((map.eval(at.map(|at| at as f32)) - value).abs())
+        larger(largest, map.eval(at.map(|at| at as f32)) - value)
     });
     let mut slope_error = 0f32;
     for at @ [x, y] in points() {
@@ -83,8 +89,7 @@ fn answer(map: &Map) {
         assert_eq!(value, again);
         let expected =
             [truth([x + 0.5, y]) - truth([x - 0.5, y]), truth([x, y + 0.5]) - truth([x, y - 0.5])];
-        slope_error =
-            slope_error.max((slopes[0] - expected[0]).abs()).max((slopes[1] - expected[1]).abs());
+        slope_error = larger(larger(slope_error, slopes[0] - expected[0]), slopes[1] - expected[1]);
     }
     println!(
         "errors: at most {sample_error:.3} degrees at the samples, and {slope_error:.3} in a slope"
