@@ -1,7 +1,8 @@
 //! Sparse wavelet octrees that answer point queries in place, without a heap.
 //!
 //! [`Field`] reads a `.scube` file where it lies, in flash or in a mapped file, and evaluates it.
-//! [`Encoder`] writes one from samples to an error bound. [`Selection`] and [`Octree`] are Weiss
+//! [`Packed`] reads the smallest kind of file block by block, from a card or any other [`Storage`].
+//! [`Encoder`] writes either from samples to an error bound. [`Selection`] and [`Octree`] are Weiss
 //! and Lindstrom's method itself: choose wavelets, and get the sparsest mesh that holds them.
 //!
 //! The modules add [`detail`] on demand, root-of-two subdivision ([`simplex`]), and surfaces, isolines
@@ -15,6 +16,7 @@
 //! | `alloc` | surfaces, isolines, meshes, the moving box and the store of supercubes that grows |
 //! | `contours` | contour sets and their `.scont` files, with `alloc` |
 //! | `defmt` | `defmt::Format` for errors and reports |
+//! | `embedded-storage` | `Flash`, a [`Storage`] for the drivers of that crate |
 //! | `simd` | vector instructions chosen at run time, which takes the standard library |
 
 #![no_std]
@@ -31,6 +33,7 @@ pub mod detail;
 mod field;
 mod grid;
 mod octree;
+mod packed;
 pub mod simplex;
 mod source;
 pub mod surface;
@@ -38,7 +41,7 @@ mod tree;
 mod wavelet;
 mod work;
 
-pub use build::{Buffers, BuildError, BuildOptions, Encoder, Focus, Goal, Prefer};
+pub use build::{Buffers, BuildError, BuildOptions, Encoder, Focus, Goal, Output, Packer, Prefer};
 pub use container::{Error, Hierarchy, Summary, description, dimensions};
 #[doc(hidden)]
 pub use field::ByAxes;
@@ -51,6 +54,9 @@ pub use grid::{
 #[cfg(feature = "alloc")]
 pub use octree::GrowingStore;
 pub use octree::{FixedStore, Octree, OctreeCursor, OctreeError, SliceStore, Stencil, Store};
+#[cfg(feature = "embedded-storage")]
+pub use packed::Flash;
+pub use packed::{Overview, Packed, PackedInfo, ReadError, Storage};
 pub use source::{ReadFailed, Samples, Source};
 #[doc(hidden)]
 pub use tree::Sealed;

@@ -8,6 +8,12 @@ use crate::grid::{Block, Placement, Shape};
 pub trait Samples: Sync {
     /// Fills `out` with the samples at `start`, `start + step`, and so on.
     fn read(&self, start: u64, step: usize, out: &mut [f32]) -> Result<(), ReadFailed>;
+
+    /// How many samples from `start` on are known to be missing without reading them. A build of a
+    /// few tiles in a wide region then passes over the rest.
+    fn missing_from(&self, _start: u64) -> u64 {
+        0
+    }
 }
 
 /// [`Samples::read`] failed. An implementation that knows why keeps the cause itself.
@@ -89,6 +95,20 @@ impl<'a, const D: usize> Source<'a, D> {
             }
         }
         Ok(())
+    }
+
+    /// See [`Samples::missing_from`].
+    pub(crate) fn missing_from(&self, start: u64) -> u64 {
+        match self.store {
+            Backing::Reader(reader) => reader.missing_from(start),
+            Backing::Slice(_) => 0,
+        }
+    }
+
+    /// Whether a whole box of samples is known to be missing without reading them.
+    pub(crate) fn is_known_missing(&self, samples: &Block<D>) -> bool {
+        let is_missing = |row| self.missing_from(self.shape.index(row)) >= samples.size[0].into();
+        self.shape.nodes(0).contains(samples.last()) && samples.rows().all(is_missing)
     }
 
     /// The samples at a block of `grid`'s nodes. Along a periodic axis `grid` may have one more

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 /// Each may use those before it.
-const LAYERS: [&str; 13] = [
+const LAYERS: [&str; 14] = [
     "grid",
     "work",
     "source",
@@ -13,6 +13,7 @@ const LAYERS: [&str; 13] = [
     "wavelet",
     "octree",
     "field",
+    "packed",
     "build",
     "detail",
     "simplex",

@@ -4,6 +4,7 @@
 //! vector forms, which CI does on x86-64 and on 64-bit ARM.
 
 mod files;
+mod packed;
 mod readers;
 #[allow(dead_code, reason = "other suites use the rest")]
 #[path = "../properties/support.rs"]
@@ -29,13 +30,23 @@ fn assert_all_give<const D: usize>(
     expected: &[Answer<D>],
 ) {
     for (reader, answers) in readers(file, points) {
-        assert_eq!(answers.len(), points.len());
-        for ((point, answer), expected) in points.iter().zip(answers).zip(expected) {
-            let slopes = answer.gradient.into_iter().flatten();
-            let mut slopes = slopes.zip(expected.gradient.unwrap());
-            let agrees = same(answer.value, expected.value) && slopes.all(|(a, b)| same(a, b));
-            assert!(agrees, "{name}, {reader}, at {point:?}: {answer:?}, not {expected:?}");
-        }
+        assert_answers(name, reader, points, answers, expected);
+    }
+}
+
+fn assert_answers<const D: usize>(
+    name: &str,
+    reader: &str,
+    points: &[[f32; D]],
+    answers: Vec<Answer<D>>,
+    expected: &[Answer<D>],
+) {
+    assert_eq!(answers.len(), points.len());
+    for ((point, answer), expected) in points.iter().zip(answers).zip(expected) {
+        let slopes = answer.gradient.into_iter().flatten();
+        let mut slopes = slopes.zip(expected.gradient.unwrap());
+        let agrees = same(answer.value, expected.value) && slopes.all(|(a, b)| same(a, b));
+        assert!(agrees, "{name}, {reader}, at {point:?}: {answer:?}, not {expected:?}");
     }
 }
 
@@ -96,8 +107,8 @@ fn all_readers_agree_in_3d() {
 }
 
 /// `../golden/make.py` made the files, and rows of a point, its value and its gradient.
-fn check_golden<const D: usize>(layout: &str) {
-    let path = format!("{}/../tests/golden/v1-{D}d-{layout}", env!("CARGO_MANIFEST_DIR"));
+fn golden<const D: usize>(name: &str) -> (Vec<u8>, Vec<[f32; D]>, Vec<Answer<D>>) {
+    let path = format!("{}/../tests/golden/{name}", env!("CARGO_MANIFEST_DIR"));
     let (mut points, mut expected) = (Vec::new(), Vec::new());
     let rows = fs::read_to_string(format!("{path}.csv")).unwrap();
     assert_eq!(rows.lines().count(), 64);
@@ -107,7 +118,34 @@ fn check_golden<const D: usize>(layout: &str) {
         points.push(<[f32; D]>::try_from(&numbers[..D]).unwrap());
         expected.push((numbers[D], numbers[D + 1..].try_into().unwrap()).into());
     }
-    assert_all_give(&path, &fs::read(format!("{path}.scube")).unwrap(), &points, &expected);
+    (fs::read(format!("{path}.scube")).unwrap(), points, expected)
+}
+
+fn check_golden<const D: usize>(layout: &str) {
+    let name = format!("v1-{D}d-{layout}");
+    let (file, points, expected) = golden::<D>(&name);
+    assert_all_give(&name, &file, &points, &expected);
+}
+
+fn check_packed<const D: usize>(layout: &str) {
+    let name = format!("packed/v1-{D}d-{layout}");
+    let (file, points, expected) = golden::<D>(&name);
+    packed::assert_all_give(&name, &file, &points, &expected);
+}
+
+#[test]
+fn packed_files_give_their_answers_block_by_block_and_as_octrees() {
+    for layout in ["bounded", "whole", "floats", "missing"] {
+        check_packed::<1>(layout);
+        check_packed::<2>(layout);
+        check_packed::<3>(layout);
+    }
+}
+
+#[test]
+fn blocks_may_lie_past_4_gib() {
+    let (_, points, expected) = golden::<2>("packed/v1-2d-bounded");
+    packed::assert_far_file_gives(&points, &expected);
 }
 
 #[test]

@@ -20,7 +20,9 @@ impl<const D: usize> From<(f32, [f32; D])> for Answer<D> {
     }
 }
 
-fn answers<T: Into<Answer<D>>, const D: usize>(all: impl IntoIterator<Item = T>) -> Vec<Answer<D>> {
+pub fn answers<T: Into<Answer<D>>, const D: usize>(
+    all: impl IntoIterator<Item = T>,
+) -> Vec<Answer<D>> {
     all.into_iter().map(Into::into).collect()
 }
 

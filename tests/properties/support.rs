@@ -132,8 +132,12 @@ impl<const D: usize> Grid<D> {
 
     /// The largest error of single queries at the samples.
     pub fn error_of(&self, field: &Field<D>) -> f64 {
+        self.error_by(|at| field.eval(at))
+    }
+
+    pub fn error_by(&self, mut eval: impl FnMut([f32; D]) -> f32) -> f64 {
         positions(self.sizes).fold(0.0, |largest, position| {
-            let (sample, value) = (self.at(position), field.eval(point(position)));
+            let (sample, value) = (self.at(position), eval(point(position)));
             assert_eq!(sample.is_nan(), value.is_nan(), "at {position:?} of {:?}", self.sizes);
             (f64::from(sample) - f64::from(value)).abs().max(largest)
         })

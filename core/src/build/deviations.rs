@@ -41,8 +41,17 @@ impl Deviations {
             largest: self.largest.max(other.largest),
             sum: self.sum + other.sum,
             squares: self.squares + other.squares,
-            count: self.count + other.count,
+            count: self.count.wrapping_add(other.count),
         }
+    }
+
+    pub fn to_bits(self) -> [u64; 4] {
+        [self.largest.to_bits(), self.sum.to_bits(), self.squares.to_bits(), self.count]
+    }
+
+    pub fn from_bits([largest, sum, squares, count]: [u64; 4]) -> Self {
+        let [largest, sum, squares] = [largest, sum, squares].map(f64::from_bits);
+        Self { largest, sum, squares, count }
     }
 
     pub fn mean(&self) -> f64 {

@@ -44,6 +44,9 @@ pub enum Prefer {
     Size,
     /// Quick queries. The tight bound of a [`Focus`] may then hold everywhere.
     Speed,
+    /// The fewest bytes: entropy-coded blocks, which a [`Packed`](crate::Packed) reads through a cache.
+    /// A [`Field`](crate::Field) cannot open such a file.
+    Smallest,
 }
 
 /// How to build. The default is a bound of 0.5% of the range in few bytes.
@@ -59,12 +62,15 @@ pub struct BuildOptions<const D: usize> {
     /// The axes that are periodic. If the last samples along one repeat the first, they close the
     /// period; if not, the period is one step longer.
     pub wrap: [bool; D],
+    /// For [`Prefer::Smallest`], the most bytes of RAM that a reader may need for one block and its
+    /// tables. It decides the size of the blocks, which by default span 256² or 64³ cells.
+    pub cache: Option<u64>,
 }
 
 impl<const D: usize> BuildOptions<D> {
     /// The default options with another goal.
     pub fn new(goal: Goal) -> Self {
-        Self { goal, prefer: Prefer::Size, focus: None, wrap: [false; D] }
+        Self { goal, prefer: Prefer::Size, focus: None, wrap: [false; D], cache: None }
     }
 }
 
@@ -94,7 +100,7 @@ pub struct Encoder<'a, const D: usize> {
     pub(super) options: BuildOptions<D>,
     pub(super) survey: Survey,
     pub(super) header: Header<D>,
-    workers: &'a dyn Workers,
+    pub(super) workers: &'a dyn Workers,
     needs: Needs,
 }
 
@@ -147,6 +153,7 @@ impl<'a, const D: usize> Encoder<'a, D> {
         let needs = Needs::of(&header.grid, survey.has_missing, workers);
         let encoder = Self { source, options, survey, header, workers, needs };
         encoder.check_options()?;
+        encoder.check_cache()?;
         Ok(encoder)
     }
 
@@ -171,9 +178,14 @@ impl<'a, const D: usize> Encoder<'a, D> {
     ///
     /// Up to 65,536 samples, and on a microcontroller, it is at most 5,640, 6,224 or 10,848 for 1, 2
     /// or 3 axes, and the output needs no working space. A larger build that gets only so much
-    /// writes the same file more slowly, on one thread.
+    /// writes the same file more slowly, on one thread. A packed build takes about ten times the
+    /// samples of a block for each thread instead.
     pub fn scratch_len(&self) -> usize {
-        self.needs.scratch_len()
+        if self.is_packed() { self.packed_scratch_len() } else { self.needs.scratch_len() }
+    }
+
+    fn is_packed(&self) -> bool {
+        self.options.prefer == Prefer::Smallest
     }
 
     /// The length of the [`Buffers`]' words.
@@ -184,13 +196,20 @@ impl<'a, const D: usize> Encoder<'a, D> {
 
     /// A length of the [`Buffers`]' output that is enough for any samples. A shorter one often is too.
     pub fn output_len(&self) -> usize {
+        if self.is_packed() {
+            return self.packed_output_len();
+        }
         let directory = Directory::reserved_len(&self.header.grid, 0, u64::MAX);
         self.needs.output_len(self.worst_len(32) + directory)
     }
 
     /// Writes the file at the start of the output, checks it at every sample with the reader, and
     /// returns its length.
-    pub fn write(&self, buffers: Buffers) -> Result<usize, BuildError> {
+    pub fn write(&self, mut buffers: Buffers) -> Result<usize, BuildError> {
+        if self.is_packed() {
+            let mut output = core::mem::take(&mut buffers.output);
+            return self.write_to(&mut output, buffers).map(|len| len as usize);
+        }
         let Buffers { output, scratch, words } = buffers;
         let (file, mut lanes) = self.needs.split(output, scratch, self.workers)?;
         match self.bound() {
@@ -199,7 +218,7 @@ impl<'a, const D: usize> Encoder<'a, D> {
         }
     }
 
-    fn bound(&self) -> Option<f64> {
+    pub(super) fn bound(&self) -> Option<f64> {
         match self.options.goal {
             Goal::MaxError(bound) => Some(bound),
             // A constant field has no range, but may have been rounded.
@@ -212,11 +231,11 @@ impl<'a, const D: usize> Encoder<'a, D> {
     }
 
     /// The bound is rounded down so that the error in the header, rounded up, stays within it.
-    fn available(&self, bound: f64) -> f64 {
+    pub(super) fn available(&self, bound: f64) -> f64 {
         f64::from(round_down(bound)) - f64::from(self.source.rounding)
     }
 
-    fn quantizer(&self, bound: f64) -> Result<Quantizer, BuildError> {
+    pub(super) fn quantizer(&self, bound: f64) -> Result<Quantizer, BuildError> {
         let available = self.available(bound);
         let beyond_rounding = match Quantizer::new(&self.survey, available) {
             Ok(quantizer) if available >= 0.0 => return Ok(quantizer),
@@ -243,7 +262,7 @@ impl<'a, const D: usize> Encoder<'a, D> {
     ) -> Result<usize, BuildError> {
         let quantizer = self.quantizer(bound)?;
         let alone = quantizer.for_base_alone(&self.survey, self.available(bound));
-        let tolerance = self.tolerance(words, lanes)?;
+        let tolerance = self.tolerance(words)?;
         let tolerance = tolerance.as_ref();
         let (coder, prefer) = (self.coder(quantizer, tolerance), self.options.prefer);
         let planned =
@@ -272,16 +291,15 @@ impl<'a, const D: usize> Encoder<'a, D> {
         Err(BuildError::Overflow)
     }
 
-    fn tolerance<'w>(
+    pub(super) fn tolerance<'w>(
         &self,
         words: &'w mut [u32],
-        lanes: &mut Lanes,
     ) -> Result<Option<Tolerance<'w, D>>, BuildError> {
         let Some(focus) = self.options.focus else { return Ok(None) };
         if words.len() < self.words_len() {
             return Err(BuildError::ScratchTooSmall);
         }
-        lanes.workers.progress("finding the level set", 0, 1);
+        self.workers.progress("finding the level set", 0, 1);
         let crossings = match focus.iso {
             Some(iso) => Some((iso, Crossings::find(&self.source, &self.header.grid, iso, words)?)),
             None => None,

@@ -46,6 +46,13 @@ pub enum BuildError {
         /// The smallest step that it can.
         smallest: f32,
     },
+    /// No block of a packed file fits the reader's cache.
+    CacheTooSmall {
+        /// The bytes of a cache that does for any samples.
+        enough: u64,
+    },
+    /// A block's bytes do not fit the room that a draft left for them in the reader's cache.
+    BlockTooLong,
 }
 
 impl From<ReadFailed> for BuildError {
@@ -74,6 +81,10 @@ impl fmt::Display for BuildError {
             Self::SizeTooSmall { smallest } => {
                 write!(f, "no file of this field is that small; the smallest has {smallest} bytes")
             }
+            Self::CacheTooSmall { enough } => {
+                write!(f, "no block of this field fits so small a cache; {enough} bytes will do")
+            }
+            Self::BlockTooLong => f.write_str("a block does not fit the cache; draft smaller ones"),
             Self::Overflow => f.write_str(
                 "the values overflow f32 in the wavelet transform; scale them or build to a bound",
             ),

@@ -60,8 +60,13 @@ impl<'a, 'w, const D: usize> FileWriter<'a, 'w, D> {
 
     pub fn add_mask(&mut self, source: &Source<D>) -> Result<(), BuildError> {
         let grid = self.header.grid;
+        self.add_mask_of(&|window, out| Ok(source.read_block(&grid, 0, window, out)?))
+    }
+
+    /// Marks the samples that `samples` gives as NaN.
+    pub fn add_mask_of(&mut self, samples: &Fill<D>) -> Result<(), BuildError> {
         self.add_bricks(Section::MISSING, 0, mask_shift::<D>(), 1.0, &|window, marks| {
-            source.read_block(&grid, 0, window, marks)?;
+            samples(window, marks)?;
             marks[..window.len()]
                 .iter_mut()
                 .for_each(|mark| *mark = u8::from(mark.is_nan()).into());

@@ -88,7 +88,7 @@ pub(super) fn measure<const D: usize>(
     Ok(Errors { max, focus, rms: round_up(total.rms()) })
 }
 
-fn largest_near<const D: usize>(
+pub(super) fn largest_near<const D: usize>(
     tolerance: &Tolerance<D>,
     window: &Block<D>,
     samples: &[f32],

@@ -12,6 +12,7 @@ mod from_octree;
 mod lanes;
 mod measure;
 mod needs;
+mod packed;
 mod plan;
 mod quantizer;
 #[cfg(feature = "alloc")]
@@ -23,8 +24,9 @@ pub use encoder::{BuildOptions, Encoder, Goal, Prefer};
 pub use error::BuildError;
 pub use file::Buffers;
 pub use focus::Focus;
+pub use packed::{Output, Packer};
 
 pub(crate) use self::deviations::Deviations;
 #[cfg(feature = "alloc")]
-pub(crate) use self::from_level::write_level;
+pub(crate) use self::from_level::{Level, write_level};
 pub(crate) use self::quantizer::round_up;

@@ -95,7 +95,7 @@ impl<const D: usize> Planner<'_, D> {
         let allowance = if self.trades_bytes { allowance * new_corners / 7.0 } else { 0.0 };
         let smallest = choices.iter().position(|choice| choice.0 <= least + allowance).unwrap_or(0);
         let base_level = match self.prefer {
-            Prefer::Size => smallest,
+            Prefer::Size | Prefer::Smallest => smallest,
             Prefer::Speed if least < SMALL_BYTES => smallest,
             // A small base stays in the cache, which pays for levels that have next to no offsets.
             Prefer::Speed

@@ -5,10 +5,41 @@ use super::encoder::{Check, Encoder, Goal, Written};
 use super::lanes::Lanes;
 use super::plan::{Layout, Planner};
 use super::quantizer::Quantizer;
+use super::survey::Survey;
 use crate::work::{Muted, Workers};
 
 /// The search ends when the bounds on either side of the goal are this close, as a ratio.
 const CLOSE_ENOUGH: f64 = 1.002;
+
+/// A bound that meets a goal and one that does not, which close in on each other.
+pub(super) struct Bisection {
+    pub good: f64,
+    pub bad: f64,
+}
+
+impl Bisection {
+    /// The tightest and the loosest bound worth trying.
+    pub fn bounds(survey: &Survey) -> (f64, f64) {
+        let tightest = Quantizer::smallest_inexact_bound(survey);
+        (tightest, tightest.max(2.0 * survey.range()))
+    }
+
+    /// Each halving of the bounds' ratio, as a logarithm, is a trial, and two come before.
+    pub fn trials(survey: &Survey) -> u64 {
+        let (tightest, loosest) = Self::bounds(survey);
+        libm::ceil(libm::log2(libm::log(loosest / tightest) / libm::log(CLOSE_ENOUGH))) as u64 + 2
+    }
+
+    /// The bound to try next, unless the search is over.
+    pub fn middle(&self) -> Option<f64> {
+        let Self { good, bad } = *self;
+        (good.max(bad) > good.min(bad) * CLOSE_ENOUGH).then(|| libm::sqrt(good * bad))
+    }
+
+    pub fn learn(&mut self, bound: f64, is_good: bool) {
+        *if is_good { &mut self.good } else { &mut self.bad } = bound;
+    }
+}
 
 pub(super) fn write<const D: usize>(
     encoder: &Encoder<D>,
@@ -41,10 +72,11 @@ type Attempt = (Layout, Result<Written, BuildError>);
 
 impl<const D: usize> Search<'_, '_, D> {
     fn attempt(&mut self, quantizer: Quantizer, check: Check) -> Result<Attempt, BuildError> {
-        // Each halving of the bounds' ratio, as a logarithm, is a trial, and two come before.
-        let (tightest, loosest) = self.bounds();
-        let halvings = libm::log2(libm::log(loosest / tightest) / libm::log(CLOSE_ENOUGH));
-        self.workers.progress("trying bounds", self.trials, libm::ceil(halvings) as u64 + 2);
+        self.workers.progress(
+            "trying bounds",
+            self.trials,
+            Bisection::trials(&self.encoder.survey),
+        );
         self.trials += 1;
 
         let (coder, prefer) = (self.encoder.coder(quantizer, None), self.encoder.options.prefer);
@@ -69,12 +101,6 @@ impl<const D: usize> Search<'_, '_, D> {
         Quantizer::exact(&self.encoder.survey).unwrap_or(Quantizer::raw(&self.encoder.survey))
     }
 
-    /// The tightest and the loosest bound worth trying.
-    fn bounds(&self) -> (f64, f64) {
-        let tightest = Quantizer::smallest_inexact_bound(&self.encoder.survey);
-        (tightest, tightest.max(2.0 * self.encoder.survey.range()))
-    }
-
     fn within_size(&mut self, limit: u64) -> Result<Layout, BuildError> {
         // A file that overflows a shorter buffer may still be within the limit.
         let is_short = (self.file.len() as u64) < limit;
@@ -86,7 +112,7 @@ impl<const D: usize> Search<'_, '_, D> {
         if len(written)? <= limit {
             return Ok(exact);
         }
-        let (tightest, loosest) = self.bounds();
+        let (tightest, loosest) = Bisection::bounds(&self.encoder.survey);
         let (smallest, least) =
             self.attempt(Quantizer::bounded(&self.encoder.survey, loosest), Check::Nothing)?;
         if len(least)? > limit {
@@ -101,7 +127,7 @@ impl<const D: usize> Search<'_, '_, D> {
 
     fn above_psnr(&mut self, db: f64) -> Result<Layout, BuildError> {
         let exact = self.attempt(self.exact(), Check::Nothing)?;
-        let (tightest, loosest) = self.bounds();
+        let (tightest, loosest) = Bisection::bounds(&self.encoder.survey);
         // A file that does not fit calls for a looser bound, as one above the goal does.
         let reaches = |written: Result<Written, _>| {
             Ok(written.is_ok_and(|own| own.summary.psnr() >= db) || written.is_err())
@@ -120,19 +146,17 @@ impl<const D: usize> Search<'_, '_, D> {
     fn bisect(
         &mut self,
         mut best: Attempt,
-        mut good: f64,
-        mut bad: f64,
+        good: f64,
+        bad: f64,
         check: Check,
         is_good: impl Fn(Result<Written, BuildError>) -> Result<bool, BuildError>,
     ) -> Result<Attempt, BuildError> {
-        while good.max(bad) > good.min(bad) * CLOSE_ENOUGH {
-            let bound = libm::sqrt(good * bad);
+        let mut bisection = Bisection { good, bad };
+        while let Some(bound) = bisection.middle() {
             let attempt = self.attempt(Quantizer::bounded(&self.encoder.survey, bound), check)?;
-            if is_good(attempt.1)? {
-                (best, good) = (attempt, bound);
-            } else {
-                bad = bound;
-            }
+            let is_good = is_good(attempt.1)?;
+            bisection.learn(bound, is_good);
+            best = if is_good { attempt } else { best };
         }
         Ok(best)
     }

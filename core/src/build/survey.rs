@@ -52,7 +52,13 @@ impl Survey {
 
     fn of_range<const D: usize>(source: &Source<D>, range: Range<u64>) -> Result<Self, BuildError> {
         let (mut survey, mut buffer) = (Self::NONE, [0.0; PIECE]);
-        for start in range.clone().step_by(PIECE) {
+        let mut start = range.start;
+        while start < range.end {
+            let missing = source.missing_from(start);
+            if missing > 0 {
+                (survey.has_missing, start) = (true, start.saturating_add(missing));
+                continue;
+            }
             let piece = &mut buffer[..(range.end - start).min(PIECE as u64) as usize];
             source.read(start, 1, piece)?;
             survey = survey.merge(vectorized(
@@ -63,6 +69,7 @@ impl Survey {
                 let at = piece.iter().position(|sample| sample.is_infinite()).unwrap_or(0);
                 return Err(BuildError::Infinite(start + at as u64));
             }
+            start += PIECE as u64;
         }
         Ok(survey)
     }

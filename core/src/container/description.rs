@@ -3,7 +3,7 @@
 //! They stand in an optional section, which a reader may skip. `docs/format.md` lists the keys.
 
 use super::bytes::{PADDING, Writer, checksum, u16_at, u32_at};
-use super::{Hierarchy, Section};
+use super::{Error, Hierarchy, Section};
 
 const KIND: u8 = Section::OPTIONAL;
 /// Where the header has its number of sections.
@@ -14,8 +14,7 @@ const ENTRY_LEN: usize = Section::entry_at(1) - Section::entry_at(0);
 ///
 /// It is `None` too where the section is cut off or damaged.
 pub fn get<'a>(file: &'a [u8], key: &str) -> Option<&'a str> {
-    let mut sections = (0..u16_at(file, COUNT_AT)).map(|index| Section::read(file, index.into()));
-    let mut rest = sections.find(|section| section.kind == KIND)?.body(file)?;
+    let mut rest = section(file)?.body(file)?;
     Section::verify(rest).ok()?;
     // The padding reads as a key of no length, which ends the list.
     while let &[key_len @ 1..=u8::MAX, ref entry @ ..] = rest {
@@ -27,6 +26,17 @@ pub fn get<'a>(file: &'a [u8], key: &str) -> Option<&'a str> {
         rest = after;
     }
     None
+}
+
+fn section(file: &[u8]) -> Option<Section> {
+    let mut sections = (0..u16_at(file, COUNT_AT)).map(|index| Section::read(file, index.into()));
+    sections.find(|section| section.kind == KIND)
+}
+
+/// Checks the section, if there is one. Opening a packed file does not read it.
+#[doc(hidden)]
+pub fn verify(file: &[u8]) -> Result<(), Error> {
+    section(file).map_or(Ok(()), |own| Section::verify(own.body(file).ok_or(Error::Truncated)?))
 }
 
 fn put_entries(entries: &[(&str, &str)], out: &mut Writer) {
@@ -58,8 +68,8 @@ pub fn add(buffer: &mut [u8], len: usize, entries: &[(&str, &str)]) -> Option<us
     let file = buffer.get_mut(..len.checked_add(added)?)?;
     let (old_count, body_len) = (usize::from(count), added - ENTRY_LEN);
     let first_body = Section::entry_at(old_count) + Section::CHECKSUM_LEN;
-    // In an octree it comes first, so that every prefix has it. Root-of-two steps must come first.
-    let is_first = Hierarchy::of(file)? == Hierarchy::Octree;
+    // It comes first, so that every prefix has it. Only root-of-two steps must come before it.
+    let is_first = Hierarchy::of(file)? != Hierarchy::RootOfTwo;
     let (index, start, shift) = if is_first {
         (0, first_body + ENTRY_LEN, added)
     } else {

@@ -48,6 +48,9 @@ impl Error {
             Self::Hierarchy(Hierarchy::RootOfTwo) => {
                 "the file is a root-of-two hierarchy; open it as a RootOfTwo"
             }
+            Self::Hierarchy(Hierarchy::Packed) => {
+                "the file is packed in blocks; open it as a Packed"
+            }
         }
     }
 }

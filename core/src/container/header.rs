@@ -58,6 +58,8 @@ pub enum Hierarchy {
     Octree = 0,
     /// A [`RootOfTwo`](crate::simplex::RootOfTwo) hierarchy.
     RootOfTwo = 1,
+    /// [`Packed`](crate::Packed) blocks.
+    Packed = 2,
 }
 
 impl Hierarchy {
@@ -70,6 +72,7 @@ impl Hierarchy {
         match byte {
             0 => Some(Self::Octree),
             1 => Some(Self::RootOfTwo),
+            2 => Some(Self::Packed),
             _ => None,
         }
     }
@@ -82,11 +85,16 @@ impl Hierarchy {
 
 /// The header with its table and the checksum that ends them.
 pub(crate) const fn header_bytes(file: &[u8]) -> Result<&[u8], Error> {
-    attempt!(dimensions(file));
-    match file.split_at_checked(len_with(u16_at(file, at::SECTIONS))) {
+    match file.split_at_checked(attempt!(header_len(file))) {
         Some((header, _)) => Ok(header),
         None => Err(Error::Truncated),
     }
+}
+
+/// The length of [`header_bytes`], from their first 16.
+pub(crate) const fn header_len(file: &[u8]) -> Result<usize, Error> {
+    attempt!(dimensions(file));
+    Ok(len_with(u16_at(file, at::SECTIONS)))
 }
 
 const fn len_with(sections: u16) -> usize {

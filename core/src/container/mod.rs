@@ -4,6 +4,7 @@
 
 pub(crate) mod bytes;
 pub mod description;
+mod domain;
 mod error;
 mod header;
 mod placement;
@@ -11,7 +12,7 @@ mod summary;
 mod table;
 
 pub use error::Error;
-pub(crate) use header::{Header, header_bytes};
+pub(crate) use header::{Header, header_bytes, header_len};
 pub use header::{Hierarchy, dimensions};
 #[cfg(feature = "contours")]
 pub(crate) use placement::{PLACEMENT_LEN, read_placement};

@@ -40,12 +40,16 @@ impl Section {
     pub const MISSING: u8 = 3;
     /// The coefficients of one root-of-two step.
     pub const STEP: u8 = 4;
+    /// What the blocks of a packed file share.
+    pub const SCHEME: u8 = 5;
+    /// A packed file's field at a coarse level.
+    pub const OVERVIEW: u8 = 6;
     /// From here on, a reader may skip the kinds that it does not know.
     pub const OPTIONAL: u8 = 128;
     /// Each section that is not empty ends with its checksum.
     pub const CHECKSUM_LEN: usize = 4;
 
-    pub(super) const fn entry_at(index: usize) -> usize {
+    pub const fn entry_at(index: usize) -> usize {
         super::header::at::TABLE + ENTRY_LEN * index
     }
 

@@ -21,8 +21,6 @@ mod scan;
 pub(crate) mod tile;
 mod walk;
 
-use core::array;
-
 pub use any::AnyField;
 #[doc(hidden)]
 pub use any::ByAxes;
@@ -87,14 +85,12 @@ pub struct Field<'a, const D: usize> {
 impl<'a, const D: usize> Field<'a, D> {
     /// The shape of the source.
     pub fn shape(&self) -> Shape<D> {
-        let closed = |axis: usize| u32::from(self.header.closed >> axis & 1);
-        Shape { last: array::from_fn(|axis| self.header.grid.last[axis] - closed(axis)) }
+        self.header.shape()
     }
 
     /// After how many grid steps an axis repeats, if it is periodic.
     pub fn period(&self, axis: usize) -> Option<usize> {
-        let last = *self.header.grid.last.get(axis)?;
-        (self.header.periodic >> axis & 1 == 1).then_some(last as usize)
+        self.header.period(axis)
     }
 
     /// Where the grid lies in the world.
@@ -168,7 +164,7 @@ impl<'a, const D: usize> Field<'a, D> {
     /// The value that a number of quanta stands for.
     #[inline(always)]
     pub(crate) fn value(&self, quanta: f32) -> f32 {
-        self.header.zero + self.header.scale * quanta
+        self.header.value(quanta)
     }
 }
 

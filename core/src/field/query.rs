@@ -5,7 +5,7 @@ use core::array;
 use super::rule::{CellForm, Scalar, in_best_form};
 use super::{Cursor, Field};
 use crate::container::bytes::rarely;
-use crate::grid::{Corners, wrapped};
+use crate::grid::Corners;
 
 impl<'a, const D: usize> Field<'a, D> {
     /// The value at a point in grid coordinates, x first.
@@ -51,10 +51,7 @@ impl<'a, const D: usize> Field<'a, D> {
 
     /// Whether a point lies in the domain, faces included. A periodic axis has every finite place.
     pub fn contains(&self, point: [f32; D]) -> bool {
-        (0..D).all(|axis| match self.header.periodic >> axis & 1 {
-            0 => (0.0..=self.header.grid.last[axis] as f32).contains(&point[axis]),
-            _ => point[axis].is_finite(),
-        })
+        self.header.contains(point)
     }
 
     /// The value, and its derivatives per grid step.
@@ -104,10 +101,8 @@ impl<'a, const D: usize> Field<'a, D> {
         let level = level.min(grid.root_level());
         let (unit, within) = Scalar.locate(self, &point);
         let cell = unit.map(|at| at >> level);
-        let within_cell = array::from_fn(|axis| {
-            let [low, high] = [0, 1].map(|end| grid.axis(axis, level).position(cell[axis] + end));
-            ((unit[axis] - low) as f32 + within[axis]) / (high - low).max(1) as f32
-        });
+        let within_cell =
+            array::from_fn(|axis| grid.axis(axis, level).place(unit[axis], within[axis]));
         if self.masked(unit, Corners([0.0; 8])).at_sparing(within).is_nan() {
             return f32::NAN;
         }
@@ -149,16 +144,6 @@ impl<'a, const D: usize> Field<'a, D> {
     /// A reader that remembers its last cell, for points that lie near each other.
     pub fn cursor(&self) -> Cursor<'_, D> {
         Cursor::new(self)
-    }
-
-    #[inline(always)]
-    pub(super) fn wrap(&self, mut point: [f32; D]) -> [f32; D] {
-        for (axis, x) in point.iter_mut().enumerate() {
-            if self.header.periodic >> axis & 1 == 1 {
-                *x = wrapped(*x, self.header.grid.last[axis] as f32);
-            }
-        }
-        point
     }
 
     /// The quanta at the corners of a cell of any level.
@@ -210,7 +195,7 @@ impl<'a, const D: usize> Field<'a, D> {
             rarely();
             return self.differentiate_masked(cell, form.store(quanta), within);
         }
-        self.scaled(form.at_with_gradient(quanta, within), within)
+        self.header.scaled(form.at_with_gradient(quanta, within), within)
     }
 
     #[inline(never)]
@@ -220,23 +205,7 @@ impl<'a, const D: usize> Field<'a, D> {
         quanta: Corners<D>,
         within: [f32; D],
     ) -> (f32, [f32; D]) {
-        self.scaled(self.masked(cell, quanta).at_with_gradient(within), within)
-    }
-
-    /// Turns quanta and their derivatives at a place into a value and its gradient.
-    #[inline(always)]
-    pub(super) fn scaled(
-        &self,
-        (quanta, slopes): (f32, [f32; D]),
-        within: [f32; D],
-    ) -> (f32, [f32; D]) {
-        let is_undefined = within.iter().fold(false, |any, t| any | t.is_nan());
-        let scale = |axis: usize| match self.header.grid.last[axis] {
-            _ if is_undefined => f32::NAN,
-            0 => 0.0,
-            _ => self.header.scale,
-        };
-        (self.value(quanta), array::from_fn(|axis| slopes[axis] * scale(axis)))
+        self.header.scaled(self.masked(cell, quanta).at_with_gradient(within), within)
     }
 
     /// Puts NaN at the missing corners of a unit cell.

@@ -113,6 +113,14 @@ impl Axis {
         (node << self.level).min(self.last)
     }
 
+    /// The place in its cell of this level, from 0 to 1, of the point that lies some way into a
+    /// cell of level 0.
+    #[inline(always)]
+    pub fn place(self, unit: u32, within: f32) -> f32 {
+        let [low, high] = [0, 1].map(|end| self.position((unit >> self.level) + end));
+        ((unit - low) as f32 + within) / (high - low).max(1) as f32
+    }
+
     /// Whether the next coarser level lacks this node.
     #[inline(always)]
     pub fn is_new(self, node: u32) -> bool {

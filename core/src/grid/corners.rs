@@ -65,6 +65,12 @@ impl<const D: usize> Corners<D> {
         self.fold(|axis, a, b| lerp(a, b, within[axis]))
     }
 
+    /// As [`Corners::at`], short of the upper faces.
+    #[inline(always)]
+    pub fn at_inside(&self, within: [f32; D]) -> f32 {
+        self.fold(|axis, a, b| a + within[axis] * (b - a))
+    }
+
     /// As [`Corners::at`], but a NaN at a corner of no weight does not spread.
     pub fn at_sparing(&self, within: [f32; D]) -> f32 {
         self.fold(|axis, a, b| sparing_lerp(a, b, within[axis]))
@@ -98,14 +104,16 @@ impl<const D: usize> Corners<D> {
     /// Joins opposite faces, the last axis first, which keeps vector lanes together.
     #[inline(always)]
     fn fold(&self, join: impl Fn(usize, f32, f32) -> f32) -> f32 {
-        let mut values = self.0;
-        for axis in (0..D).rev() {
-            for corner in 0..1 << axis {
-                let (lower, upper) = (corner & 7, (corner + (1 << axis)) & 7);
-                values[lower] = join(axis, values[lower], values[upper]);
-            }
+        // With no loop, this is as quick in a build for size.
+        let [mut a, mut b, mut c, mut d, e, f, g, h] = self.0;
+        if D > 2 {
+            [a, b, c, d] =
+                [join(2 % D, a, e), join(2 % D, b, f), join(2 % D, c, g), join(2 % D, d, h)];
         }
-        values[0]
+        if D > 1 {
+            [a, b] = [join(1 % D, a, c), join(1 % D, b, d)];
+        }
+        join(0, a, b)
     }
 }
 

@@ -105,7 +105,6 @@ impl<const D: usize> WorldToGrid<D> {
     }
 
     /// As [`WorldToGrid::point`], before it is rounded to `f32`.
-    #[doc(hidden)]
     pub fn precise_point(&self, mut world: [f64; D]) -> [f64; D] {
         let [west, east] = self.longitudes;
         if world[0] < west || world[0] > east {

@@ -84,7 +84,7 @@ impl<const D: usize> Batch<D> {
         let points = if field.header.periodic == 0 {
             points
         } else {
-            wrapped = points.map(|point| field.wrap(point));
+            wrapped = points.map(|point| field.header.wrap(point));
             &wrapped
         };
         let top = field.base.level;
@@ -224,7 +224,8 @@ impl<const D: usize> Batch<D> {
             || {
                 for (point, (value, gradient)) in answers {
                     let (corners, within) = self.corners(point);
-                    (*value, *gradient) = field.scaled(corners.at_with_gradient(within), within);
+                    (*value, *gradient) =
+                        field.header.scaled(corners.at_with_gradient(within), within);
                 }
             },
         );

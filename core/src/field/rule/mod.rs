@@ -96,7 +96,7 @@ pub(super) trait CellForm<const D: usize>: Form<D, Nodes = [u32; D], Quanta: Cop
     #[cfg_attr(soft_float, inline(never))]
     #[cfg_attr(not(soft_float), inline(always))]
     fn locate(self, field: &Field<D>, point: &[f32; D]) -> ([u32; D], [f32; D]) {
-        field.header.grid.locate(field.wrap(*point))
+        field.header.grid.locate(field.header.wrap(*point))
     }
 
     /// Predicts the child at one corner of a cell that is cut in the middle along every axis.

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::{RootOfTwo, Steps, synthesis};
-use crate::build::{BuildError, write_level};
+use crate::build::{BuildError, Level, write_level};
 use crate::container::{Header, Summary};
 use crate::grid::Block;
 use crate::simplex::subdivision::padded;
@@ -59,6 +59,8 @@ impl<const D: usize> RootOfTwo<'_, D> {
             Ok(())
         };
         let summary = Summary { focus_error: self.max_error() + scale, ..summary };
-        write_level(header, level, &fill, (&summary, &self.placement()), workers)
+        let level =
+            Level { level, step: 1.0, codes: &fill, missing: None, max_error: summary.focus_error };
+        write_level(header, level, (&summary, &self.placement()), workers)
     }
 }

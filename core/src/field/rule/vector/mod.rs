@@ -223,7 +223,7 @@ impl<S: Simd, const D: usize> CellForm<D> for Vector<S> {
             #[inline(always)]
             || {
                 rarely();
-                field.header.grid.locate(field.wrap(*point))
+                field.header.grid.locate(field.header.wrap(*point))
             },
         )
     }
