@@ -1,5 +1,6 @@
 //! The one error type of this crate.
 
+use std::convert::Infallible;
 use std::fmt::{self, Write};
 use std::io;
 use std::panic::AssertUnwindSafe;
@@ -9,7 +10,7 @@ use std::path::{Path, PathBuf};
 use supercube_core::contours;
 use supercube_core::detail::DetailError;
 use supercube_core::{
-    BuildError, DecodeError, Error as FieldError, OctreeError, SelectError, ShapeError,
+    BuildError, DecodeError, Error as FieldError, OctreeError, ReadError, SelectError, ShapeError,
 };
 
 /// A result with this crate's [`Error`].
@@ -140,6 +141,23 @@ impl From<io::Error> for Error {
             io: Some(AssertUnwindSafe(error)),
             ..Self::new(message)
         }
+    }
+}
+
+impl<E: Into<Self> + fmt::Display> From<ReadError<E>> for Error {
+    fn from(error: ReadError<E>) -> Self {
+        match error {
+            ReadError::Storage(cause) => cause.into(),
+            ReadError::File(cause) => cause.into(),
+            ReadError::Decode(cause) => cause.into(),
+            _ => Self::new(error),
+        }
+    }
+}
+
+impl From<Infallible> for Error {
+    fn from(never: Infallible) -> Self {
+        match never {}
     }
 }
 

@@ -17,6 +17,8 @@
 //! # Ok::<(), supercube::Error>(())
 //! ```
 //!
+//! [`pack`] builds the smallest kind of file, of any size, which a [`Packed`] reads block by block.
+//!
 //! This crate adds files, threads and the command line to [`supercube_core`], and has all of that
 //! crate's items under their own names. Only its `Error` is [`FieldError`] here.
 //!
@@ -52,7 +54,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use formats::fuzzing;
 pub use formats::{Dtype, Format, ReadOptions};
 pub use parallel::{decode, eval_many};
-pub use scube::{Keep, OwnedField, Scube};
+pub use scube::{FileStorage, Keep, OwnedField, Scube, pack};
 #[doc(no_inline)]
 pub use supercube_core::{Error as FieldError, *};
 pub use threads::Threads;

@@ -89,7 +89,7 @@ fn follow_links(path: &Path) -> Result<(PathBuf, bool)> {
     bail!("its links form a loop; name another file")
 }
 
-fn folder_of(path: &Path) -> &Path {
+pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 

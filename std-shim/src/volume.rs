@@ -1,6 +1,7 @@
 //! A dense grid of samples: what a build starts from.
 
 use std::fmt;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use supercube_core::Placement;
@@ -27,7 +28,7 @@ pub struct Volume {
 }
 
 impl Volume {
-    /// Reads a file of any supported format, or a folder of DICOM slices.
+    /// Reads a file of any supported format, a folder of DICOM slices, or a folder of map tiles.
     ///
     /// ```
     /// let volume = supercube::Volume::open("samples/geoid.nrrd")?;
@@ -129,11 +130,32 @@ impl Volume {
         self.samples.read(start, step, out).map_err(|error| self.named(error))
     }
 
+    /// Gives `take` the samples of a range in pieces, but for those that lie between a region's tiles.
+    pub(crate) fn for_each_piece(
+        &self,
+        mut range: Range<u64>,
+        mut take: impl FnMut(&[f32]) -> Result<()>,
+    ) -> Result<()> {
+        const PIECE: u64 = 1 << 14;
+        let mut piece = Vec::new();
+        while !range.is_empty() {
+            let mut len = self.samples.missing_from(range.start);
+            if len == 0 {
+                len = (range.end - range.start).min(PIECE);
+                piece.resize(len as usize, 0.0);
+                self.read(range.start, 1, &mut piece)?;
+                take(&piece)?;
+            }
+            range.start += len;
+        }
+        Ok(())
+    }
+
     /// All samples, if they are in memory. A file of more than 2^25 samples stays on disk.
     pub fn as_slice(&self) -> Option<&[f32]> {
         match &self.samples {
             Samples::Memory(samples) => Some(samples),
-            Samples::Disk(_) => None,
+            Samples::Disk(_) | Samples::Tiles(_) => None,
         }
     }
 

@@ -7,6 +7,7 @@ mod level_sets;
 mod limits;
 mod main_job;
 mod output;
+mod packed;
 mod pictures;
 mod points;
 mod real_data;

@@ -6,10 +6,12 @@ use clap::{ArgGroup, ValueEnum};
 use supercube_core::{BuildOptions, Focus, Goal, Interval, Prefer, Region, Stencil, Wavelet};
 
 use super::flags::{InputFlags, refuse_other_format, refuse_overwrite};
+use super::packed::PackedFile;
 use super::progress::Progress;
 use super::report::Report;
 use super::wrap::periodic_axes;
 use crate::error::bail;
+use crate::scube::pack_on;
 use crate::simplex::{Extent, Subdivision};
 use crate::text::flags::{Amount, RegionFlag, parse_bytes, parse_interval, parse_number};
 use crate::{Keep, Result, Scube, Threads, Volume};
@@ -22,6 +24,7 @@ const DEFAULT_OUTSIDE_ERROR: Amount = Amount::Percent(5.0);
 #[command(
     after_help = "Examples:\n  supercube build brain.nrrd -o brain.scube --max-error 1%\n  \
         supercube build geoid.nrrd -o small.scube --size 64KB --wrap x\n  \
+        supercube build geoid.nrrd -o card.scube --max-error 1 --prefer smallest --cache 8KB\n  \
         supercube build brain.nrrd -o few.scube --keep 1% --round 2%\n  \
         supercube build brain.nrrd -o steps.scube --hierarchy root2",
     group(ArgGroup::new("goal").args(["max_error", "size", "psnr"]).conflicts_with("wavelets")),
@@ -29,7 +32,7 @@ const DEFAULT_OUTSIDE_ERROR: Amount = Amount::Percent(5.0);
     group(ArgGroup::new("focus").args(["roi", "iso"]).multiple(true).conflicts_with_all(["size", "psnr"])),
 )]
 pub(super) struct Args {
-    /// The samples: NumPy, NRRD, NIfTI, DICOM, TIFF, VTK, raw and more
+    /// The samples: NumPy, NRRD, NIfTI, DICOM, TIFF, VTK, raw, a folder of map tiles and more
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// The file to write
@@ -48,9 +51,13 @@ pub(super) struct Args {
     /// Instead: the smallest file that reaches this peak signal-to-noise ratio
     #[arg(long, value_name = "DB", value_parser = parse_number, help_heading = "To a bound")]
     psnr: Option<f64>,
-    /// Favour few bytes or quick queries [default: size]
+    /// Favour few bytes, quick queries, or the fewest bytes of all [default: size]
     #[arg(long, value_enum, conflicts_with = "wavelets", help_heading = "To a bound")]
     prefer: Option<PreferFlag>,
+    /// With --prefer smallest: the most RAM that a reader may need for one block, such as 8KB
+    #[arg(long, value_name = "BYTES", value_parser = parse_bytes, requires = "prefer")]
+    #[arg(help_heading = "To a bound")]
+    cache: Option<u64>,
     /// The largest error away from --iso or --roi [default: 5%]
     #[arg(
         long,
@@ -130,8 +137,12 @@ enum HierarchyFlag {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum PreferFlag {
+    /// A sparse octree that is read in place
     Size,
+    /// Values that are read in place with the fewest steps
     Speed,
+    /// Entropy-coded blocks that are read through a cache, from memory, a card or a URL
+    Smallest,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -179,6 +190,10 @@ impl Args {
         } else {
             let mut options = self.options::<D>(volume)?;
             options.wrap = periodic_axes(volume, options.wrap)?;
+            if options.prefer == Prefer::Smallest {
+                let start = Scube::new(pack_on(volume, options, &self.output, &progress)?);
+                return PackedFile::<D>::open(&start, true)?.report(&self.output, true);
+            }
             Scube::build_on(volume, options, &progress)?
         };
         scube.save(&self.output)?;
@@ -228,8 +243,14 @@ impl Args {
             (.., Amount::Absolute(error)) => Goal::MaxError(error),
             (.., Amount::Percent(percent)) => Goal::MaxErrorPercent(percent),
         });
-        if let Some(PreferFlag::Speed) = self.prefer {
-            options.prefer = Prefer::Speed;
+        options.prefer = match self.prefer {
+            Some(PreferFlag::Size) | None => Prefer::Size,
+            Some(PreferFlag::Speed) => Prefer::Speed,
+            Some(PreferFlag::Smallest) => Prefer::Smallest,
+        };
+        options.cache = self.cache;
+        if self.cache.is_some() && options.prefer != Prefer::Smallest {
+            bail!("--cache is for --prefer smallest; the other layouts are read with no cache");
         }
         for &axis in &self.wrap {
             let Some(wrap) = options.wrap.get_mut(axis as usize) else {

@@ -102,7 +102,7 @@ impl Args {
         self.reading.refuse(&self.input)?;
         let owned =
             FieldFlags { path: self.input.clone(), partial: false, step: None, no_limit: false }
-                .open()?;
+                .open_for_slice(self.slice)?;
         with_field!(owned.any(), field => {
             let (mut plane, slice) = Layer::blank(&field.shape().sizes(), field.placement(), self.slice)?;
             threads::map(plane.samples.chunks_mut(plane.shape[0]).enumerate(), |(y, row)| {

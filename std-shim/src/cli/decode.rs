@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use supercube_core::{Field, Workers, with_field};
+use supercube_core::{Field, Shape, Workers, with_field};
 
 use super::detail::{DetailFlags, Prepared};
 use super::flags::{FieldFlags, is_root_of_two};
+use super::packed::PackedFile;
 use super::progress::Progress;
 use super::report::note;
 use crate::formats::{Description, Grid, loss_in, write_volume};
@@ -35,6 +36,9 @@ impl Args {
         let description = &scube.description();
         if is_root_of_two(&scube) && (self.wants_cells() || !self.detail.is_given()) {
             return with_dimensions!(scube.dimensions()?, D => self.decode_step::<D>(&self.field.root_of_two(&scube)?, description));
+        }
+        if !self.wants_cells() && !self.detail.is_given() && self.field.has_all_blocks(&scube)? {
+            return with_dimensions!(scube.dimensions()?, D => self.decode_blocks(&PackedFile::<D>::open(&scube, false)?, description));
         }
         with_field!(self.field.as_octree(scube)?.any(), field => self.decode(field, description))
     }
@@ -71,6 +75,24 @@ impl Args {
                 })
             },
         )
+    }
+
+    fn decode_blocks<const D: usize>(
+        &self,
+        file: &PackedFile<D>,
+        description: &Description,
+    ) -> Result<()> {
+        let (sizes, progress) = (file.info.shape().sizes(), Progress::start());
+        let grid = Grid { shape: &sizes, placement: file.info.placement(), description };
+        file.read(file.two_layers() / 2, |reader| {
+            self.write(grid, |first, values| {
+                progress.progress("decoding", first as u64, sizes[D - 1] as u64);
+                let (mut start, mut size) = ([0; D], sizes);
+                (start[D - 1], size[D - 1]) =
+                    (first, values.len() / sizes[..D - 1].iter().product::<usize>());
+                reader.decode(start, Shape::new(size)?, values).map_err(|error| file.explain(error))
+            })
+        })
     }
 
     fn decode<const D: usize>(&self, field: &Field<D>, description: &Description) -> Result<()> {

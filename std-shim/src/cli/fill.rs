@@ -1,12 +1,11 @@
 //! Finds a fill value that no file or flag declares. It would set the range, and with that a
 //! bound in percent.
 
-use rayon::prelude::*;
-
 use crate::text::Exact;
-use crate::{Result, Volume};
+use crate::{Result, Volume, threads};
 
-const PIECE: usize = 1 << 16;
+/// The samples that a thread takes at a time.
+const SHARE: usize = 1 << 22;
 
 /// Marks in common use, by their size. Any number over 1e19 is taken for one too.
 #[rustfmt::skip]
@@ -25,6 +24,23 @@ struct End {
 
 impl End {
     const NONE: Self = Self { last: f32::INFINITY, count: 0, next: f32::INFINITY };
+
+    /// Of some samples times a sign. Each step is a plain loop, which the compiler turns into vector code.
+    fn of(samples: &[f32], sign: f32) -> Self {
+        let least_above = |floor: f32| {
+            let mut least = [f32::INFINITY; 16];
+            for samples in samples.chunks(least.len()) {
+                for (least, sample) in least.iter_mut().zip(samples) {
+                    let number = if sign * sample > floor { sign * sample } else { f32::INFINITY };
+                    *least = if number < *least { number } else { *least };
+                }
+            }
+            least.into_iter().fold(f32::INFINITY, f32::min)
+        };
+        let last = least_above(f32::NEG_INFINITY);
+        let count = samples.iter().map(|sample| u32::from(sign * sample == last)).sum::<u32>();
+        Self { last, count: count.into(), next: least_above(last) }
+    }
 
     fn add(&mut self, number: f32, count: u64) {
         if number == self.last {
@@ -63,22 +79,17 @@ impl End {
 pub(super) fn warning(volume: &Volume) -> Result<Option<String>> {
     let count = volume.sample_count();
     // The upper end is the lower one of the negated samples.
-    let ends_of = |piece: usize| -> Result<[End; 2]> {
-        let start = piece as u64 * PIECE as u64;
-        let mut samples = vec![0.0; (count - start).min(PIECE as u64) as usize];
-        volume.read(start, 1, &mut samples)?;
-        let [mut low, mut high] = [End::NONE; 2];
-        for sample in samples {
-            if sample < low.next || -sample < high.next {
-                low.add(sample, 1);
-                high.add(-sample, 1);
-            }
-        }
-        Ok([low, high])
-    };
-    let pieces = (0..count.div_ceil(PIECE as u64) as usize).into_par_iter().map(ends_of);
-    let [low, high] =
-        pieces.try_reduce(|| [End::NONE; 2], |a, b| Ok([0, 1].map(|end| a[end].merge(b[end]))))?;
+    let ends = threads::map((0..count).step_by(SHARE), |start| {
+        let mut ends = [End::NONE; 2];
+        volume.for_each_piece(start..count.min(start + SHARE as u64), |piece| {
+            ends = [ends[0].merge(End::of(piece, 1.0)), ends[1].merge(End::of(piece, -1.0))];
+            Ok(())
+        })?;
+        Result::<_>::Ok(ends)
+    });
+    let [low, high] = ends.into_iter().try_fold([End::NONE; 2], |all, own| {
+        own.map(|own| [0, 1].map(|end| all[end].merge(own[end])))
+    })?;
     let found = [(low, high, 1.0), (high, low, -1.0)]
         .into_iter()
         .find(|(end, other, _)| end.is_fill(-other.last));

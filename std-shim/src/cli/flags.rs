@@ -5,8 +5,11 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use supercube_core::simplex::RootOfTwo;
+use supercube_core::surface::AxisSlice;
 use supercube_core::{Hierarchy, with_field};
 
+use super::level_sets::slice_in;
+use super::packed::{PackedFile, is_packed};
 use super::report::note;
 use crate::contours::ContourSet;
 use crate::formats::is_finite;
@@ -86,7 +89,7 @@ pub(super) struct FieldFlags {
     /// [default: the last]
     #[arg(long, value_name = "K")]
     pub step: Option<u32>,
-    /// Let a short file unfold into any number of triangles or quadrilaterals
+    /// Let a short file unfold into any number of samples, triangles or quadrilaterals
     #[arg(long, hide_short_help = true)]
     pub no_limit: bool,
 }
@@ -95,6 +98,58 @@ impl FieldFlags {
     /// The file as an octree, whatever its hierarchy.
     pub fn open(&self) -> Result<OwnedField> {
         self.as_octree(self.open_as_stored()?)
+    }
+
+    /// As [`FieldFlags::open`], for a command that looks only at one slice of a volume, by default
+    /// the middle one. Of a packed file, only that slice's blocks are read.
+    pub fn open_for_slice(&self, slice: Option<AxisSlice>) -> Result<OwnedField> {
+        let scube = self.open_as_stored()?;
+        if !is_packed(&scube) || scube.dimensions()? != 3 {
+            return self.as_octree(scube);
+        }
+        let info = PackedFile::<3>::open(&scube, self.partial)?.info;
+        let last = info.lattice().sizes().map(|size| size as u32 - 1);
+        // With a periodic axis, commands differ in which of two layers is the middle one.
+        let upper = slice_in(info.lattice(), slice).map_err(|error| error.in_file(&self.path))?;
+        let (lower, axis) = (slice_in(info.shape(), slice).unwrap_or(upper), upper.axis());
+        let mut wanted = [[0; 3], last];
+        let wraps = info.period(axis).is_some_and(|period| upper.at() >= period as f32);
+        if !wraps && lower.axis() == axis {
+            (wanted[0][axis], wanted[1][axis]) = (lower.at() as u32, upper.at().ceil() as u32);
+        }
+        self.as_octree(self.unpack(&scube, Some(wanted))?)
+    }
+
+    /// Whether the file is packed and whole, so that a command can read it block by block.
+    pub fn has_all_blocks(&self, scube: &Scube) -> Result<bool> {
+        Ok(is_packed(scube)
+            && with_dimensions!(scube.dimensions()?, D => PackedFile::<D>::open(scube, self.partial)?.is_whole()))
+    }
+
+    /// The samples of a packed file from one to another, or its overview if it is cut short.
+    fn unpack<const D: usize>(
+        &self,
+        scube: &Scube,
+        wanted: Option<[[u32; D]; 2]>,
+    ) -> Result<Scube> {
+        let file = PackedFile::<D>::open(scube, self.partial)?;
+        let lattice = file.info.lattice();
+        if file.is_whole() || file.info.has_missing() {
+            self.refuse_many_samples(scube.bytes().len(), lattice.sample_count())?;
+        }
+        if file.is_whole() {
+            let all = [[0; D], lattice.sizes().map(|size| size as u32 - 1)];
+            return file
+                .to_octree(wanted.unwrap_or(all))
+                .map_err(|error| error.in_file(&self.path));
+        }
+        let overview = file.overview_to_octree().map_err(|error| error.in_file(&self.path))?;
+        let error = overview.field::<D>()?.max_error();
+        note(Error::at(
+            &self.path,
+            format_args!("its overview alone, with a maximum error of {error}"),
+        ));
+        Ok(overview)
     }
 
     pub fn open_as_stored(&self) -> Result<Scube> {
@@ -139,12 +194,15 @@ impl FieldFlags {
         Ok(file)
     }
 
-    /// An octree as it is, and a root-of-two file's step as an octree. If it is only a part of the
-    /// file, standard error tells its error.
+    /// An octree as it is, and any other file as an octree. If it is only a part of the file,
+    /// standard error tells its error.
     pub fn as_octree(&self, mut scube: Scube) -> Result<OwnedField> {
         if is_root_of_two(&scube) {
             let bytes = with_dimensions!(scube.dimensions()?, D => self.root_of_two::<D>(&scube)?.to_field(&Threads));
             scube = bytes.map(Scube::new).map_err(|error| Error::at(&self.path, error))?;
+        }
+        if is_packed(&scube) {
+            scube = with_dimensions!(scube.dimensions()?, D => self.unpack::<D>(&scube, None))?;
         }
         let owned = self.check(scube)?;
         let any = owned.any();

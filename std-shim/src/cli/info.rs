@@ -6,6 +6,7 @@ use serde_json::json;
 use supercube_core::with_field;
 
 use super::flags::{FieldFlags, InputFlags, is_root_of_two, is_scont, is_scube};
+use super::packed::{PackedFile, is_packed};
 use super::report::Report;
 use crate::{Error, Interval, Result};
 
@@ -22,6 +23,9 @@ pub(super) struct Args {
     /// Take the first bytes of a .scube file as a coarser field
     #[arg(long)]
     partial: bool,
+    /// Check every block of a packed file. Any other .scube or .scont file is always checked whole
+    #[arg(long, conflicts_with = "partial")]
+    verify: bool,
     /// For a root-of-two file, the step to describe [default: the last]
     #[arg(long, value_name = "K")]
     step: Option<u32>,
@@ -51,6 +55,12 @@ impl Args {
         if self.partial {
             return Err(Error::at(&self.path, "--partial is for .scube files; leave it out"));
         }
+        if self.verify && !is_set {
+            return Err(Error::at(
+                &self.path,
+                "--verify is for .scube and .scont files; leave it out",
+            ));
+        }
         let report = if is_set { super::contours::info(&file) } else { self.of_source() };
         report?.print(self.json)
     }
@@ -60,10 +70,21 @@ impl Args {
         let (description, len) = (scube.description(), scube.bytes().len());
         let report = if is_root_of_two(&scube) {
             with_dimensions!(scube.dimensions()?, D => Report::of_root_of_two(&self.path, &file.root_of_two::<D>(&scube)?))
+        } else if is_packed(&scube) {
+            with_dimensions!(scube.dimensions()?, D => self.of_packed(&PackedFile::<D>::open(&scube, self.partial)?)?)
         } else {
             with_field!(file.check(scube)?.any(), field => Report::of_field(&self.path, field, len))
         };
         Ok(report.with_units(&description))
+    }
+
+    fn of_packed<const D: usize>(&self, file: &PackedFile<D>) -> Result<Report> {
+        let mut report = file.report(&self.path, file.is_whole())?;
+        if self.verify {
+            file.verify(&self.path)?;
+            report.add("verified", "every checksum matches", json!({ "verified": true }));
+        }
+        Ok(report)
     }
 
     fn of_source(&self) -> Result<Report> {
@@ -78,18 +99,17 @@ impl Args {
             json!({ "format": key, "dtype": dtype }),
         );
         report.add_shape(volume.shape(), &volume.placement());
-        let (mut min, mut max, mut sum, mut missing) = (f32::NAN, f32::NAN, 0.0, 0u64);
-        let (mut piece, count) = (vec![0.0; 1 << 16], volume.sample_count());
-        for start in (0..count).step_by(piece.len()) {
-            piece.truncate((count - start).try_into().unwrap_or(usize::MAX));
-            volume.read(start, 1, &mut piece)?;
-            for &sample in &piece {
+        let (mut min, mut max, mut sum, mut present) = (f32::NAN, f32::NAN, 0.0, 0u64);
+        volume.for_each_piece(0..volume.sample_count(), |piece| {
+            for &sample in piece.iter().filter(|sample| !sample.is_nan()) {
                 (min, max) = (min.min(sample), max.max(sample));
-                if sample.is_nan() { missing += 1 } else { sum += f64::from(sample) }
+                (sum, present) = (sum + f64::from(sample), present + 1);
             }
-        }
+            Ok(())
+        })?;
+        let missing = volume.sample_count() - present;
         report.add_range(Interval { low: min, high: max }, missing > 0);
-        let mean = sum / (count - missing) as f64;
+        let mean = sum / present as f64;
         report.add(
             "mean",
             crate::text::Exact(mean as f32),

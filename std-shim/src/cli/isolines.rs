@@ -53,7 +53,11 @@ impl Args {
             self.detail.refuse_for_contours(&self.field)?;
             return self.of_contour_set(&set, level);
         }
-        let owned = self.field.open()?;
+        let owned = if self.detail.is_given() {
+            self.field.open()
+        } else {
+            self.field.open_for_slice(self.slice)
+        }?;
         let refuse = |cause| Err(Error::at(&self.field.path, cause));
         match owned.any().dimensions() {
             1 => refuse("isolines take a 2D field or a volume, and this field is 1D"),

@@ -10,6 +10,7 @@ use crate::{Error, Result};
 /// What any file may have. Each takes under a gigabyte.
 const TRIANGLES: u64 = 1 << 23;
 const QUADRILATERALS: u64 = 1 << 22;
+const SAMPLES: u64 = 1 << 28;
 /// What each of its bytes adds.
 const A_BYTE: u64 = 64;
 
@@ -32,6 +33,20 @@ impl FieldFlags {
                 .advising(", and --tolerance makes fewer")
         };
         make(limit.try_into().unwrap_or(usize::MAX)).then_some(()).ok_or_else(refusal)
+    }
+
+    /// Refuses to turn a packed file of so many bytes and samples into an octree in memory.
+    pub fn refuse_many_samples(&self, bytes: usize, samples: u64) -> Result<()> {
+        let limit = self.limit(SAMPLES, bytes);
+        let refusal = || {
+            past(
+                &self.path,
+                &format!("this command would unpack its {samples} samples, past"),
+                limit,
+            )
+            .advising(", and `eval` and `decode` have none")
+        };
+        (samples <= limit).then_some(()).ok_or_else(refusal)
     }
 
     pub fn contour_set(&self) -> Result<ContourSet> {

@@ -35,6 +35,7 @@ mod isolines;
 mod level_sets;
 mod levels;
 mod limits;
+mod packed;
 mod progress;
 mod render;
 mod report;

@@ -111,7 +111,9 @@ impl Args {
             self.detail.refuse_for_contours(&self.field)?;
             return self.of_contour_set(&set, level)?.save(&self.output);
         }
-        let owned = self.field.open()?;
+        let is_one_slice = self.slice.is_some() && !self.cells && !self.detail.is_given();
+        let owned =
+            if is_one_slice { self.field.open_for_slice(self.slice) } else { self.field.open() }?;
         let picture = match owned.any().dimensions() {
             1 => with_detail!(self, owned, |tree, _| self.of_line(tree)),
             2 => with_detail!(self, owned, |tree, _| self.of_plane(tree)),

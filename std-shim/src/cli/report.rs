@@ -128,11 +128,11 @@ impl Report {
         self.add("values", line, json!({ "min": min, "max": max, "has_missing": has_missing }));
     }
 
-    pub fn add_size(&mut self, bytes: usize, samples: u64) {
+    pub fn add_size(&mut self, bytes: u64, samples: u64) {
         let bits = 8.0 * bytes as f64 / samples as f64;
         let line = format_args!(
             "{}, {bits:.3} bits a sample, {:.1}% of f32",
-            bytes_text(bytes as u64),
+            bytes_text(bytes),
             bits / 0.32
         );
         self.add("size", line, json!({ "bytes": bytes, "bits_per_sample": bits }));
@@ -155,26 +155,42 @@ impl Report {
         self.add("error", line, json!({ "max_error": error, "psnr": psnr }));
     }
 
-    pub fn of_field<const D: usize>(path: &Path, field: &Field<D>, bytes: usize) -> Self {
-        let (mut report, summary, samples) =
-            (Self::about(path), field.summary(), field.shape().sample_count());
-        report.add_shape(&field.shape().sizes(), &field.placement());
-        let periods: Vec<_> = (0..D).map(|axis| field.period(axis)).collect();
-        report.add_json(
-            json!({ "hierarchy": "octree", "periods": periods, "complete": field.is_complete(), "level": field.level() }),
+    pub fn add_focus(&mut self, error: f32, summary: &Summary) {
+        self.add_json(
+            json!({ "rms_error": summary.rms_error, "focus_error": summary.focus_error }),
         );
+        if summary.focus_error < error {
+            self.add(
+                "in focus",
+                format_args!("at most {}", Exact(summary.focus_error)),
+                Value::Null,
+            );
+        }
+    }
+
+    pub fn add_periods(&mut self, periods: &[Option<usize>]) {
+        self.add_json(json!({ "periods": periods }));
         for (period, axis) in periods.iter().zip(["x", "y", "z"]) {
             if let Some(period) = period {
-                report.add(
+                self.add(
                     "periodic",
                     format_args!("{axis} repeats after {period} steps"),
                     Value::Null,
                 );
             }
         }
+    }
+
+    pub fn of_field<const D: usize>(path: &Path, field: &Field<D>, bytes: usize) -> Self {
+        let (mut report, summary, samples) =
+            (Self::about(path), field.summary(), field.shape().sample_count());
+        report.add_shape(&field.shape().sizes(), &field.placement());
+        report.add_json(json!({ "hierarchy": "octree" }));
+        report.add_periods(&Vec::from_iter((0..D).map(|axis| field.period(axis))));
+        report.add_json(json!({ "complete": field.is_complete(), "level": field.level() }));
         report.add_range(summary.range(), field.has_missing());
 
-        report.add_size(bytes, samples);
+        report.add_size(bytes as u64, samples);
         let error = field.max_error();
         report.add_error(error, &summary, field.is_complete().then(|| summary.psnr()));
         if !field.is_complete() {
@@ -185,16 +201,7 @@ impl Report {
             );
             return report;
         }
-        report.add_json(
-            json!({ "rms_error": summary.rms_error, "focus_error": summary.focus_error }),
-        );
-        if summary.focus_error < error {
-            report.add(
-                "in focus",
-                format_args!("at most {}", Exact(summary.focus_error)),
-                Value::Null,
-            );
-        }
+        report.add_focus(error, &summary);
         let (wavelets, vertices, supercubes) =
             (summary.wavelets, summary.vertices, summary.supercubes);
         let line =

@@ -43,7 +43,7 @@ impl Report {
         let (mut report, summary) = (Self::about(path), file.summary());
         report.add_shape(&file.shape().sizes(), &file.placement());
         report.add_range(summary.range(), false);
-        report.add_size(file.prefix_len(), file.shape().sample_count());
+        report.add_size(file.prefix_len() as u64, file.shape().sample_count());
         report.add_error(file.max_error(), &summary, Some(summary.psnr()));
         let (step, last, vertices) = (file.step(), file.last_step(), summary.vertices);
         let members = json!({

@@ -81,6 +81,7 @@ pub(super) fn by_content(input: &Input) -> Result<Option<Format>> {
         // First, since a DICOM file's preamble may hold another format's signature.
         () if at(128, b"DICM") => Format::Dicom,
         () if at(0, b"\x93NUMPY") => Format::Npy,
+        () if at(0, b"PK\x03\x04") && input.name().ends_with(".hgt.zip") => Format::Hgt,
         () if at(0, b"PK\x03\x04") || at(0, b"PK\x05\x06") => Format::Npz,
         () if at(0, b"\x89PNG") => Format::Png,
         () if [b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"].iter().any(|m| at(0, *m)) => Format::Tiff,

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use supercube_core::{CoordinateSystem, Placement};
 
-use super::input::Input;
+use super::input::{Input, Stream, damaged_archive};
 use super::load::{Layout, Trailing};
 use super::{Dtype, Format, ReadOptions, Scalar, side_files};
 use crate::error::bail;
@@ -14,10 +14,14 @@ use crate::{Result, Volume};
 const MOST_INFLATED_BYTES: u64 = 1 << 28;
 
 pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
-    let bytes = if input.is_gzip() {
-        io::copy(&mut input.stream().take(MOST_INFLATED_BYTES), &mut io::sink())?
+    let (name, bytes, stream) = if input.name().ends_with(".zip") {
+        let (name, bytes) = unzipped(input)?;
+        (name, bytes.len() as u64, Stream::of(bytes))
+    } else if input.is_gzip() {
+        let bytes = io::copy(&mut input.stream().take(MOST_INFLATED_BYTES), &mut io::sink())?;
+        (input.name(), bytes, input.stream())
     } else {
-        input.len
+        (input.name(), input.len, input.stream())
     };
     let shape = match (bytes / 2).isqrt() {
         // Far from the equator, some tiles have half as many columns.
@@ -30,7 +34,6 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     };
     let mut layout = Layout::new(Format::Hgt, Dtype::new(Scalar::I16, true), &shape);
     layout.nodata = Some(f64::from(i16::MIN));
-    let name = input.name();
     if let Some([west, south]) = (0..name.len()).find_map(|at| corner(name.get(at..at + 7)?)) {
         let [dx, dy] = shape.map(|size| 1.0 / (size - 1) as f64);
         let placement = Placement::aligned([west, south + 1.0, 0.0], [dx, -dy, 1.0]);
@@ -40,7 +43,26 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     if !side_files::apply(input, &mut layout, is_named, options)? && options.origin.is_none() {
         layout.warn("only a name such as N47E008.hgt places a tile, so this one has no place");
     }
-    side_files::apply_mask(input, layout.load(input.stream(), Trailing::Nothing, options)?, options)
+    side_files::apply_mask(input, layout.load(stream, Trailing::Nothing, options)?, options)
+}
+
+/// The bytes of the one tile in an archive, and its name with the archive's after it.
+fn unzipped(input: &Input) -> Result<(String, Vec<u8>)> {
+    let mut archive = input.archive()?;
+    // macOS adds a file whose name begins with "._" for each one.
+    let is_tile = |name: &&str| name.to_lowercase().ends_with(".hgt") && !name.contains("._");
+    let tiles = Vec::from_iter(archive.file_names().filter(is_tile).map(str::to_owned));
+    let [name] = &tiles[..] else {
+        bail!("holds {} .hgt tiles and not one; unzip it into a folder", tiles.len());
+    };
+    let mut bytes = Vec::new();
+    archive
+        .by_name(name)
+        .map_err(damaged_archive)?
+        .take(MOST_INFLATED_BYTES)
+        .read_to_end(&mut bytes)?;
+    let own = name.rsplit('/').next().unwrap_or(name).to_lowercase();
+    Ok((format!("{own} {}", input.name()), bytes))
 }
 
 /// The longitude and the latitude in a name such as `n37w122`.

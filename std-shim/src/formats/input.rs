@@ -109,6 +109,11 @@ impl Input {
         Stream::Plain(BufReader::with_capacity(BUFFER, self.cursor(offset)))
     }
 
+    #[cfg(any(feature = "hgt", feature = "npz"))]
+    pub fn archive(&self) -> Result<zip::ZipArchive<BufReader<Cursor>>> {
+        zip::ZipArchive::new(BufReader::new(self.cursor(0))).map_err(damaged_archive)
+    }
+
     pub fn is_gzip(&self) -> bool {
         self.bytes_at(0, 3).is_ok_and(|magic| magic == [0x1f, 0x8b, 8])
     }
@@ -126,6 +131,11 @@ impl Input {
             None => stream,
         })
     }
+}
+
+#[cfg(any(feature = "hgt", feature = "npz"))]
+pub(super) fn damaged_archive(error: zip::result::ZipError) -> Error {
+    Error::new(format!("the archive is cut short or damaged ({error}); save it again"))
 }
 
 /// A position in an [`Input`].

@@ -14,6 +14,7 @@ mod image_data;
 mod input;
 mod load;
 mod options;
+mod region;
 mod shape;
 mod wkt;
 mod world;
@@ -116,15 +117,38 @@ const READERS: &[(Format, Reader)] = &[
 ];
 
 pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Volume> {
-    #[cfg(feature = "dicom")]
     if path.is_dir() {
-        return dicom::read_folder(path, options);
+        return open_folder(path, options);
     }
     let input = Input::open(path)?;
     if input.len == 0 {
         bail!("the file is empty; copy or export it again");
     }
     read(identify(&input, options)?, &input, options)
+}
+
+fn open_folder(folder: &Path, options: &ReadOptions) -> Result<Volume> {
+    let entries = std::fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
+    let mut paths: Vec<_> = entries.collect::<Result<_>>()?;
+    // Hidden files include the "._" companions that macOS writes.
+    let is_hidden = |path: &Path| path.file_name().is_some_and(|n| n.as_encoded_bytes()[0] == b'.');
+    // A link that leads nowhere must not pass for an absent tile.
+    paths.retain(|path| {
+        (path.is_file() || region::is_tile(path) && !path.is_dir()) && !is_hidden(path)
+    });
+    paths.sort();
+    #[cfg(feature = "dicom")]
+    if let Some(volume) = dicom::read_slices(&paths, options)? {
+        return Ok(volume);
+    }
+    paths.retain(|path| region::is_tile(path));
+    if paths.is_empty() {
+        bail!(
+            "is a folder with no DICOM image and no .hgt or .tif tile directly in it; give a file, \
+             or a folder of slices or tiles"
+        );
+    }
+    region::read(&paths, options)
 }
 
 fn identify(input: &Input, options: &ReadOptions) -> Result<Format> {

@@ -2,28 +2,23 @@
 
 use std::io::{BufReader, Read};
 
-use zip::ZipArchive;
-use zip::result::ZipError;
-
-use super::input::Input;
+use super::input::{Input, damaged_archive};
 use super::load::{Sink, choose_array};
 use super::npy::Header;
 use super::{Format, ReadOptions};
 use crate::error::bail;
-use crate::{Error, Result, Volume};
+use crate::{Result, Volume};
 
 pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
-    let failed = |error: ZipError| {
-        Error::new(format!("the archive is cut short or damaged ({error}); save it again"))
-    };
-    let mut archive = ZipArchive::new(BufReader::new(input.cursor(0))).map_err(failed)?;
+    let mut archive = input.archive()?;
     let names: Vec<_> = archive.file_names().filter_map(|name| name.strip_suffix(".npy")).collect();
     if names.is_empty() {
         bail!("is a zip archive with no .npy array in it; unzip it first");
     }
     let name = format!("{}.npy", names[choose_array(&names, options)?]);
     let has_mask = names.contains(&"mask") && name != "mask.npy";
-    let mut entry = BufReader::with_capacity(1 << 16, archive.by_name(&name).map_err(failed)?);
+    let mut entry =
+        BufReader::with_capacity(1 << 16, archive.by_name(&name).map_err(damaged_archive)?);
     let mut layout = Header::read(&mut entry)?.layout(Format::Npz, options)?;
     if has_mask {
         // Nothing says whether it marks the samples to keep or those to drop.

@@ -265,7 +265,7 @@ impl Scube {
 }
 
 /// Refuses a goal that is relative to a range which `f32` has rounded to nothing.
-fn refuse_flattened<const D: usize>(
+pub(super) fn refuse_flattened<const D: usize>(
     volume: &Volume,
     source: &Source<D>,
     goal: Goal,

@@ -18,6 +18,16 @@ impl Description {
         }
     }
 
+    /// A refusal of the rest of a file, as one of the whole.
+    pub(super) fn with_own_bytes(&self, error: BuildError) -> BuildError {
+        match error {
+            BuildError::SizeTooSmall { smallest } => {
+                BuildError::SizeTooSmall { smallest: smallest + self.len_in_file() as u64 }
+            }
+            _ => error,
+        }
+    }
+
     /// Lets `write` make a file in `output`, adds the description, and gives the length.
     pub(super) fn add_after(
         &self,
@@ -25,12 +35,7 @@ impl Description {
         write: impl FnOnce(&mut [u8]) -> Result<usize, BuildError>,
     ) -> Result<usize, BuildError> {
         let room = output.len().saturating_sub(self.len_in_file());
-        let len = write(&mut output[..room]).map_err(|error| match error {
-            BuildError::SizeTooSmall { smallest } => {
-                BuildError::SizeTooSmall { smallest: smallest + self.len_in_file() as u64 }
-            }
-            _ => error,
-        })?;
+        let len = write(&mut output[..room]).map_err(|error| self.with_own_bytes(error))?;
         description::add(output, len, &self.entries()).ok_or(BuildError::OutputFull)
     }
 }

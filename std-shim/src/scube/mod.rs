@@ -3,6 +3,7 @@
 mod build;
 mod description;
 mod owned;
+mod packed;
 mod psnr;
 mod source;
 
@@ -17,6 +18,9 @@ use supercube_core::simplex::RootOfTwo;
 
 pub use self::build::Keep;
 pub use self::owned::OwnedField;
+#[cfg(feature = "cli")]
+pub(crate) use self::packed::pack_on;
+pub use self::packed::{FileStorage, pack};
 
 use crate::output::write_atomically;
 use crate::{Error, Result};
@@ -110,7 +114,7 @@ impl Scube {
         self.advise(error, advice)
     }
 
-    fn explain_prefix(&self, error: supercube_core::Error) -> Error {
+    pub(crate) fn explain_prefix(&self, error: supercube_core::Error) -> Error {
         match error {
             supercube_core::Error::Truncated => {
                 self.advise(error, "; it holds no field yet, so fetch more of it")

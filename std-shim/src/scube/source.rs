@@ -19,6 +19,10 @@ impl Samples for VolumeSamples<'_> {
             ReadFailed
         })
     }
+
+    fn missing_from(&self, start: u64) -> u64 {
+        self.volume.samples.missing_from(start)
+    }
 }
 
 impl Volume {

@@ -16,10 +16,12 @@ use supercube_core::{Field, with_field};
 
 use self::plan::Plan;
 use super::flags::{FieldFlags, refuse_other_format, refuse_overwrite};
-use crate::Result;
+use super::packed::PackedFile;
+use super::report::note;
 use crate::formats::shape_text;
 use crate::output::write_atomically;
 use crate::text::Exact;
+use crate::{Error, Result};
 
 /// Write a .scube file as a C header, to compile into a program
 #[derive(clap::Args)]
@@ -46,15 +48,36 @@ impl Args {
     pub fn run(&self) -> Result<()> {
         refuse_overwrite(&self.field.path, &self.output)?;
         refuse_other_format(&self.output, "h")?;
-        let owned = self.field.open()?;
+        let scube = self.field.open_as_stored()?;
+        if self.field.has_all_blocks(&scube)? {
+            if !self.standalone {
+                return with_dimensions!(scube.dimensions()?, D => self.write_packed(&PackedFile::<D>::open(&scube, false)?, scube.bytes()));
+            }
+            let warning = "a standalone reader has no cache, so it gets the samples unpacked; a build \
+                           with --prefer size makes a smaller header";
+            note(Error::at(&self.field.path, warning));
+        }
+        let owned = self.field.as_octree(scube)?;
         with_field!(owned.any(), field => self.write(field, owned.scube().bytes()))
     }
 
-    fn write<const D: usize>(&self, field: &Field<D>, bytes: &[u8]) -> Result<()> {
+    /// The start of the header's names, and of its first comment.
+    fn describe(&self, shape: &[usize], error: f32) -> (String, String) {
         let stem = self.field.path.file_stem().unwrap_or_default().to_string_lossy();
-        let name = identifier(self.name.as_deref().unwrap_or(&stem));
-        let (shape, error) = (shape_text(&field.shape().sizes()), Exact(field.max_error()));
+        let (shape, error) = (shape_text(shape), Exact(error));
         let about = format!("A field of {shape} samples with an error of at most {error}");
+        (identifier(self.name.as_deref().unwrap_or(&stem)), about)
+    }
+
+    fn write_packed<const D: usize>(&self, file: &PackedFile<D>, bytes: &[u8]) -> Result<()> {
+        file.verify(&self.field.path)?;
+        let (name, about) = self.describe(&file.info.shape().sizes(), file.info.max_error());
+        let about = format!("{about}, for supercube_packed_open.");
+        self.save(&|out| c::write_plain(bytes, &name, &about, out))
+    }
+
+    fn write<const D: usize>(&self, field: &Field<D>, bytes: &[u8]) -> Result<()> {
+        let (name, about) = self.describe(&field.shape().sizes(), field.max_error());
         if self.standalone {
             let plan = Plan::new(field).map_err(|error| error.in_file(&self.field.path))?;
             let program = reader::program(plan);

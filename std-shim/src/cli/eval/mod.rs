@@ -10,6 +10,7 @@ use supercube_core::{Field, Placement, with_field};
 use self::queries::{Domain, Queries};
 use super::detail::{DetailFlags, Prepared};
 use super::flags::{FieldFlags, is_root_of_two, refuse_overwrite};
+use super::packed::PackedFile;
 use super::report::note;
 use crate::parallel::BATCH;
 use crate::simplex::RootOfTwo;
@@ -77,6 +78,9 @@ impl Args {
         if is_root_of_two(&scube) && !self.detail.is_given() {
             return with_dimensions!(scube.dimensions()?, D => self.eval_step::<D>(&self.field.root_of_two(&scube)?));
         }
+        if self.level.is_none() && !self.detail.is_given() && self.field.has_all_blocks(&scube)? {
+            return with_dimensions!(scube.dimensions()?, D => self.eval_blocks(&PackedFile::<D>::open(&scube, false)?));
+        }
         with_field!(self.field.as_octree(scube)?.any(), field => self.eval(field))
     }
 
@@ -84,7 +88,7 @@ impl Args {
     fn answer<const D: usize>(
         &self,
         domain: Domain<D>,
-        evaluate: impl FnOnce(&[[f32; D]], &mut [f32]),
+        evaluate: impl FnOnce(&[[f32; D]], &mut [f32]) -> Result<()>,
     ) -> Result<()> {
         let preferred = domain.preferred_kind(self.world);
         let request = Request { dimensions: D, preferred, keeps_rows: self.with_input };
@@ -125,7 +129,7 @@ impl Args {
 
         let columns = self.columns::<D>();
         let mut rows = vec![0.0; queries.points.len() * columns];
-        evaluate(&queries.points, &mut rows);
+        evaluate(&queries.points, &mut rows)?;
         let mut rows = queries.gather(rows, columns);
         for number in queries.outside.iter().filter(|_| self.outside == Outside::Nan) {
             rows[number * columns..][..columns].fill(f32::NAN);
@@ -161,7 +165,33 @@ impl Args {
                 row[0] = value;
                 row[1..].copy_from_slice(&gradient[..columns - 1]);
             });
+            Ok(())
         })
+    }
+
+    fn eval_blocks<const D: usize>(&self, file: &PackedFile<D>) -> Result<()> {
+        let info = &file.info;
+        let periods = std::array::from_fn(|axis| info.period(axis).map(|period| period as f64));
+        self.answer(
+            Domain { shape: info.shape(), periods, placement: info.placement() },
+            |points, rows| {
+                file.read(1, |reader| {
+                    if !self.gradient {
+                        return reader.eval_many(points, rows).map_err(|error| file.explain(error));
+                    }
+                    let (mut values, mut gradients) = (vec![0.0; points.len()], points.to_vec());
+                    let answered =
+                        reader.eval_many_with_gradient(points, &mut values, &mut gradients);
+                    for ((row, value), gradient) in
+                        rows.chunks_exact_mut(1 + D).zip(values).zip(gradients)
+                    {
+                        row[0] = value;
+                        row[1..].copy_from_slice(&gradient);
+                    }
+                    answered.map_err(|error| file.explain(error))
+                })
+            },
+        )
     }
 
     fn eval<const D: usize>(&self, field: &Field<D>) -> Result<()> {
@@ -191,6 +221,7 @@ impl Args {
         };
         self.answer(domain, |points, rows| {
             points.par_chunks(BATCH).zip(rows.par_chunks_mut(BATCH * columns)).for_each(eval_batch);
+            Ok(())
         })
     }
 }

@@ -12,8 +12,7 @@ mod pixels;
 mod tag;
 
 use std::collections::BTreeMap;
-use std::fs;
-use std::path::Path;
+use std::path::PathBuf;
 
 use self::calibration::Calibration;
 use self::dataset::Dataset;
@@ -42,13 +41,8 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     study.load(|_| Ok(input.clone()), options)
 }
 
-pub(super) fn read_folder(folder: &Path, options: &ReadOptions) -> Result<Volume> {
-    let entries = fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
-    let mut paths: Vec<_> = entries.collect::<Result<_>>()?;
-    // Hidden files include the "._" companions that macOS writes.
-    let is_hidden = |path: &Path| path.file_name().is_some_and(|n| n.as_encoded_bytes()[0] == b'.');
-    paths.retain(|path| path.is_file() && !is_hidden(path));
-    paths.sort();
+/// It is `None` if none of the files is an image.
+pub(super) fn read_slices(paths: &[PathBuf], options: &ReadOptions) -> Result<Option<Volume>> {
     let mut study = Study::default();
     for (file, path) in paths.iter().enumerate() {
         let mut add = || {
@@ -60,9 +54,9 @@ pub(super) fn read_folder(folder: &Path, options: &ReadOptions) -> Result<Volume
         add().map_err(|error| error.in_file(path))?;
     }
     if study.series.is_empty() {
-        bail!("is a folder with no DICOM image directly in it; give a file, or a folder of slices");
+        return Ok(None);
     }
-    study.load(|file| Input::open(&paths[file]), options)
+    study.load(|file| Input::open(&paths[file]), options).map(Some)
 }
 
 /// What the slices of a series share: its identifiers, the kind of picture and the rounded plane.

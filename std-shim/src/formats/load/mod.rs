@@ -19,6 +19,7 @@ use supercube_core::Placement;
 pub(super) use select::{Axis, Role, choose_array, choose_index};
 pub(super) use sink::Sink;
 pub(crate) use store::Samples;
+pub(super) use store::Spill;
 
 use super::description::{Description, common_unit};
 use super::input::Stream;

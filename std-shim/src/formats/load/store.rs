@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use super::convert::Converter;
 use crate::formats::input::Input;
+use crate::formats::region::Mosaic;
 use crate::formats::{write_samples, zeroed};
 use crate::{Error, Result};
 
@@ -16,6 +17,7 @@ pub(super) const BATCH: usize = 1 << 14;
 pub(crate) enum Samples {
     Memory(Vec<f32>),
     Disk(OnDisk),
+    Tiles(Mosaic),
 }
 
 /// Stored numbers that follow one another in a file.
@@ -37,8 +39,14 @@ impl Samples {
                 out.iter_mut().zip(samples).for_each(|(out, sample)| *out = *sample);
             }
             Self::Disk(disk) => disk.read(start, step, out)?,
+            Self::Tiles(tiles) => tiles.read(start, step, out)?,
         }
         Ok(())
+    }
+
+    /// How many samples from `start` on are known to be missing without reading them.
+    pub fn missing_from(&self, start: u64) -> u64 {
+        if let Self::Tiles(tiles) = self { tiles.missing_from(start) } else { 0 }
     }
 
     /// Turns samples of `shape` that are stored z fastest into x-fastest order.
@@ -88,7 +96,7 @@ impl OnDisk {
 }
 
 /// A temporary file that has no name, so that it goes away however the process ends.
-pub(super) struct Spill(File);
+pub(crate) struct Spill(File);
 
 impl Spill {
     pub fn new() -> Result<Self> {
@@ -103,9 +111,12 @@ impl Spill {
         write_samples(samples, &mut self.0).map_err(no_room)
     }
 
-    pub fn finish(self, converter: Converter) -> Result<Samples> {
-        let input = Input::from_file(&std::env::temp_dir(), self.0)?;
-        Ok(Samples::Disk(OnDisk { input, offset: 0, converter }))
+    pub fn into_input(self) -> Result<Input> {
+        Input::from_file(&std::env::temp_dir(), self.0)
+    }
+
+    pub(super) fn finish(self, converter: Converter) -> Result<Samples> {
+        Ok(Samples::Disk(OnDisk { input: self.into_input()?, offset: 0, converter }))
     }
 }
 
