@@ -10,7 +10,8 @@
  * A point, direction or gradient has as many numbers as the field has axes, x first. Points are in
  * grid coordinates: the samples lie at 0, 1, ... n - 1.
  *
- * No function allocates, keeps state or blocks, so threads and interrupts may share an open field.
+ * No function allocates. Those on a supercube_field keep no state and do not block, so threads and
+ * interrupts may share one. A file from `--prefer smallest` has the functions supercube_packed_*.
  * A null pointer is refused. No output may overlap another argument.
  *
  * Later versions may add functions and status codes, and put members where `reserved` is now. The
@@ -45,7 +46,12 @@ enum {
     SUPERCUBE_ERROR_DAMAGED = 7,       /* a checksum does not match */
     SUPERCUBE_ERROR_INVALID = 8,       /* a part of the file is impossible or unknown */
     SUPERCUBE_ERROR_PLACEMENT = 9,     /* the map to the world cannot be inverted */
-    SUPERCUBE_ERROR_UNSUPPORTED = 10   /* a kind of .scube file that this library does not read */
+    SUPERCUBE_ERROR_UNSUPPORTED = 10,  /* a kind of .scube file that this function does not read */
+
+    /* Only the functions for packed files give these. */
+    SUPERCUBE_ERROR_READ = 16,      /* the callback failed */
+    SUPERCUBE_ERROR_CACHE = 17,     /* the cache cannot hold one block */
+    SUPERCUBE_ERROR_NOT_PACKED = 18 /* the file is another kind of .scube file */
 };
 
 /* An open field. It may be copied, and needs no closing. */
@@ -157,6 +163,71 @@ supercube_status supercube_to_grid_f32(const supercube_field *field, const float
 /* A point's place in the world: the reverse of supercube_to_grid. */
 supercube_status supercube_to_world(const supercube_field *field, const float *point,
                                     double *world);
+
+/* Packed files stay in flash, on a card or on a server, and are read block by block through a
+ * cache:
+ *
+ *     static unsigned char cache[20000];
+ *     static supercube_packed terrain;
+ *     status = supercube_packed_open(&terrain, read_card, &file, cache, sizeof cache);
+ *     if (status == SUPERCUBE_OK) status = supercube_packed_eval(&terrain, point, &height);
+ *
+ * A query reads at most twice, unless its block is in the cache. If a read fails or its bytes are
+ * damaged, the query gives an error and writes no value. The next one may succeed. */
+
+/* An open packed file. It must not be copied, one call at a time may use it, and it needs no
+ * closing. */
+typedef struct supercube_packed {
+    uint64_t opaque[160]; /* for the library alone */
+} supercube_packed;
+
+/* Copies `len` bytes from the position `at` of a file to `out`. It returns their number, which is
+ * less only if the file ends there, or a negative number if it failed. `len` is under 2^25. */
+typedef int32_t (*supercube_read)(void *context, uint64_t at, void *out, size_t len);
+
+/* The bytes of a cache that holds so many of a file's blocks. `supercube info` tells them too. */
+supercube_status supercube_packed_cache_len(supercube_read read, void *context, size_t blocks,
+                                            size_t *len);
+
+/* Reads about a kilobyte at the start of a file. The cache needs no alignment, holds as many blocks
+ * as fit, and is the library's while the file is used. `context` is only handed to `read`. */
+supercube_status supercube_packed_open(supercube_packed *packed, supercube_read read, void *context,
+                                       void *cache, size_t cache_len);
+
+/* As supercube_describe. */
+supercube_status supercube_packed_describe(supercube_packed *packed, supercube_info *info);
+
+/* As supercube_eval. */
+supercube_status supercube_packed_eval(supercube_packed *packed, const float *point, float *value);
+
+/* As supercube_eval_with_gradient. */
+supercube_status supercube_packed_eval_with_gradient(supercube_packed *packed, const float *point,
+                                                     float *value, float *gradient);
+
+/* As supercube_eval_many. Each block is read once, however small the cache is. If one fails, all
+ * values are NaN. */
+supercube_status supercube_packed_eval_many(supercube_packed *packed, const float *points,
+                                            size_t count, float *values);
+
+/* The value at a place in the world. It keeps the digits that a float loses on a long axis. */
+supercube_status supercube_packed_eval_world(supercube_packed *packed, const double *world,
+                                             float *value);
+
+/* As supercube_to_grid. */
+supercube_status supercube_packed_to_grid(supercube_packed *packed, const double *world,
+                                          float *point);
+
+/* `cached` becomes 1 if a query at the point would read and decode nothing, and else 0. */
+supercube_status supercube_packed_is_cached(supercube_packed *packed, const float *point,
+                                            uint32_t *cached);
+
+/* Brings a point's block into the cache, in place of the one that was unused for longest. */
+supercube_status supercube_packed_load(supercube_packed *packed, const float *point);
+
+/* The value of the coarse overview in the file's first bytes, and that overview's largest error. It
+ * takes the room of one block in the cache. */
+supercube_status supercube_packed_eval_overview(supercube_packed *packed, const float *point,
+                                                float *value, float *max_error);
 
 /* One line that explains any status. It is never null, and lasts for ever. Its words may change. */
 const char *supercube_message(supercube_status status);

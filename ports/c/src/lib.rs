@@ -4,10 +4,14 @@
 
 mod api;
 mod native;
+mod packed;
 mod ray;
 
 /// Whether `supercube_eval_many` has code of its own for batches.
 const HAS_BATCHES: bool = true;
+
+/// Whether there are functions for packed files, and so messages for their errors.
+const HAS_PACKED: bool = true;
 
 /// No function of the library panics, but a static library must have a handler.
 #[cfg(target_os = "none")]

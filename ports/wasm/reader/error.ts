@@ -6,11 +6,13 @@
  * - `"damaged"`: a checksum does not match.
  * - `"invalid"`: a part of the file is impossible or unknown.
  * - `"newer-version"`: the format is newer than this package.
- * - `"unsupported"`: it is a kind of `.scube` file that this package does not read.
+ * - `"unsupported"`: it is a kind of `.scube` file that this function does not read.
  * - `"dimensions"`: the module that the option `wasm` names is for another number of axes.
  * - `"memory"`: the file is too large, or too many are open.
  * - `"placement"`: the map to the world cannot be inverted.
  * - `"not-open"`: the field was closed.
+ * - `"read"`: bytes of a packed file could not be fetched.
+ * - `"not-packed"`: `openPacked` was given another kind of `.scube` file.
  */
 export type ErrorCode =
   | "not-scube"
@@ -23,6 +25,8 @@ export type ErrorCode =
   | "memory"
   | "placement"
   | "not-open"
+  | "read"
+  | "not-packed"
   | (string & {});
 
 /**

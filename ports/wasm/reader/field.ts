@@ -6,8 +6,8 @@ const HANDLE_LEN = 256;
 /** The points that go through the scratch at a time, with their values after them. */
 const BATCH = 16384;
 
-/** Frees the memory of fields that nobody closed. */
-const forgotten = new FinalizationRegistry<() => void>((free) => free());
+/** @internal Frees the memory of fields that nobody closed. */
+export const forgotten = new FinalizationRegistry<() => void>((free) => free());
 
 /** A rectangle in a plane of the grid. Its own two axes are the remaining ones, in their order. */
 export interface SliceOptions {
@@ -51,13 +51,8 @@ export interface Hit {
   readonly rising: boolean;
 }
 
-/**
- * A continuous function over a grid of 1, 2 or 3 axes, from `open` or `openPrefix`.
- *
- * A point has as many numbers as the field has axes, x first. It is in grid coordinates, in which
- * the samples lie at 0, 1, … n − 1, and is rounded to 32-bit floats.
- */
-export class Field {
+/** What every kind of field tells of itself. */
+export class Grid {
   /** The number of samples along each axis, x first. */
   readonly shape: readonly number[];
   /** After how many steps each axis repeats, or `null` if it does not. */
@@ -81,26 +76,10 @@ export class Field {
 
   /** @internal */
   protected readonly wasm: Wasm;
-  #handle: number;
-  readonly #free: () => void;
 
-  /** @internal */
-  constructor(wasm: Wasm, file: Uint8Array, extent: "whole" | "prefix") {
+  /** @internal From the `supercube_info` in the scratch. */
+  constructor(wasm: Wasm) {
     this.wasm = wasm;
-    const { supercube_open, supercube_open_prefix, supercube_describe, supercube_free } =
-      wasm.functions;
-    const len = HANDLE_LEN + file.length;
-    const handle = (this.#handle = wasm.allocate(len));
-    this.#free = supercube_free.bind(null, handle, len);
-    forgotten.register(this, this.#free, this);
-    new Uint8Array(wasm.buffer).set(file, handle + HANDLE_LEN);
-    const open = extent === "whole" ? supercube_open : supercube_open_prefix;
-    const status = open(handle, handle + HANDLE_LEN, file.length);
-    if (status !== 0) this.close();
-    wasm.check(status);
-
-    // The layout is that of `supercube_info`.
-    wasm.check(supercube_describe(handle, wasm.scratch));
     const doubles = [...new Float64Array(wasm.buffer, wasm.scratch, 12)];
     const [axes, ...words] = new Uint32Array(wasm.buffer, wasm.scratch + 96, 10);
     const vector = (i: number): readonly number[] => Object.freeze(doubles.slice(3 * i, 3 * i + 3));
@@ -114,6 +93,44 @@ export class Field {
     this.axes = Object.freeze(this.shape.map((_, axis) => vector(1 + axis)));
   }
 
+  /** @internal */
+  protected checked(point: readonly number[]): readonly number[] {
+    const axes = this.shape.length;
+    if (point.length !== axes || point.some((at) => typeof at !== "number")) {
+      throw new TypeError(`a point of this ${axes}D field is ${axes} separate numbers`);
+    }
+    return point;
+  }
+}
+
+/**
+ * A continuous function over a grid of 1, 2 or 3 axes, from `open` or `openPrefix`.
+ *
+ * A point has as many numbers as the field has axes, x first. It is in grid coordinates, in which
+ * the samples lie at 0, 1, … n − 1, and is rounded to 32-bit floats.
+ */
+export class Field extends Grid {
+  #handle: number;
+  readonly #free: () => void;
+
+  /** @internal */
+  constructor(wasm: Wasm, file: Uint8Array, extent: "whole" | "prefix") {
+    const { supercube_open, supercube_open_prefix, supercube_describe, supercube_free } =
+      wasm.functions;
+    const len = HANDLE_LEN + file.length;
+    const handle = wasm.allocate(len);
+    const free = supercube_free.bind(null, handle, len);
+    new Uint8Array(wasm.buffer).set(file, handle + HANDLE_LEN);
+    const open = extent === "whole" ? supercube_open : supercube_open_prefix;
+    const status =
+      open(handle, handle + HANDLE_LEN, file.length) || supercube_describe(handle, wasm.scratch);
+    if (status !== 0) free();
+    wasm.check(status);
+    super(wasm);
+    [this.#handle, this.#free] = [handle, free];
+    forgotten.register(this, free, this);
+  }
+
   /**
    * The value at a point. A point outside is clamped to the domain, or wrapped along a periodic
    * axis. The value is NaN if a coordinate is, or if it depends on a missing sample.
@@ -123,7 +140,7 @@ export class Field {
    */
   eval(...point: number[]): number {
     const { functions, scratch, floats } = this.wasm;
-    floats.set(this.#checked(point));
+    floats.set(this.checked(point));
     this.wasm.check(functions.supercube_eval(this.handle, scratch, scratch + 12));
     return floats[3];
   }
@@ -136,7 +153,7 @@ export class Field {
    */
   evalChecked(...point: number[]): number | undefined {
     const { scratch, floats } = this.wasm;
-    floats.set(this.#checked(point));
+    floats.set(this.checked(point));
     this.ask("supercube_eval_checked", scratch, scratch + 12, scratch + 16);
     return Number.isNaN(floats[3]) ? undefined : floats[3];
   }
@@ -149,7 +166,7 @@ export class Field {
    */
   gradient(...point: number[]): number[] {
     const { scratch, floats } = this.wasm;
-    floats.set(this.#checked(point));
+    floats.set(this.checked(point));
     this.ask("supercube_eval_with_gradient", scratch, scratch + 12, scratch + 16);
     return [...floats.subarray(4, 4 + point.length)];
   }
@@ -234,8 +251,8 @@ export class Field {
     const { functions, scratch, floats } = this.wasm;
     const cast = functions.supercube_cast_ray;
     if (!cast) throw new TypeError("for rays, open the field with { rays: true }");
-    floats.set(this.#checked(origin), 9);
-    floats.set(this.#checked(direction), 12);
+    floats.set(this.checked(origin), 9);
+    floats.set(this.checked(direction), 12);
     this.wasm.check(cast(this.handle, scratch + 36, scratch + 48, limit, value, scratch));
     // The layout is that of `supercube_hit`, whose flags are 0 as floats only if they are 0.
     const [point, normal] = [3, 6].map((at) => [...floats.subarray(at, at + origin.length)]);
@@ -250,7 +267,7 @@ export class Field {
    */
   toGrid(...world: number[]): number[] {
     const { functions, scratch, floats, buffer } = this.wasm;
-    new Float64Array(buffer, scratch + 16, 3).set(this.#checked(world));
+    new Float64Array(buffer, scratch + 16, 3).set(this.checked(world));
     this.wasm.check(functions.supercube_to_grid(this.handle, scratch + 16, scratch));
     return [...floats.subarray(0, world.length)];
   }
@@ -258,7 +275,7 @@ export class Field {
   /** A point's place in the world: the reverse of {@link Field.toGrid}. */
   toWorld(...point: number[]): number[] {
     const { functions, scratch, floats, buffer } = this.wasm;
-    floats.set(this.#checked(point));
+    floats.set(this.checked(point));
     this.wasm.check(functions.supercube_to_world(this.handle, scratch, scratch + 16));
     return [...new Float64Array(buffer, scratch + 16, point.length)];
   }
@@ -278,13 +295,5 @@ export class Field {
   protected get handle(): number {
     if (this.#handle === 0) throw new SupercubeError("not-open", "the field is closed");
     return this.#handle;
-  }
-
-  #checked(point: readonly number[]): readonly number[] {
-    const axes = this.shape.length;
-    if (point.length !== axes || point.some((at) => typeof at !== "number")) {
-      throw new TypeError(`a point of this ${axes}D field is ${axes} separate numbers`);
-    }
-    return point;
   }
 }

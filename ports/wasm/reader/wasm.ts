@@ -16,6 +16,9 @@ const CODES = [
   "unsupported",
 ];
 
+/** The one other status that reaches a caller. */
+const NOT_PACKED = 18;
+
 /** The module's address, its bytes, or the module compiled. */
 type Source = URL | string | BufferSource | WebAssembly.Module;
 
@@ -65,28 +68,31 @@ export class Wasm {
     if (status === 0) return;
     const text = new Uint8Array(this.buffer, this.functions.supercube_message(status));
     const message = String.fromCharCode(...text.subarray(0, text.indexOf(0)));
-    throw new SupercubeError(CODES[status - 1], message);
+    throw new SupercubeError(
+      CODES[status - 1] ?? (status === NOT_PACKED ? "not-packed" : "invalid"),
+      message,
+    );
   }
 }
 
 const loaded = new Map<Source, Promise<Wasm>>();
 
 /** The one instance of a module, which all fields share. */
-export function load(source: Source): Promise<Wasm> {
+export function load(source: Source, imports?: WebAssembly.Imports): Promise<Wasm> {
   const key = source instanceof URL ? source.href : source;
   let wasm = loaded.get(key);
   if (!wasm) {
-    wasm = instantiate(key);
+    wasm = instantiate(key, imports);
     loaded.set(key, wasm);
     wasm.catch(() => loaded.delete(key));
   }
   return wasm;
 }
 
-async function instantiate(source: Source): Promise<Wasm> {
+async function instantiate(source: Source, imports?: WebAssembly.Imports): Promise<Wasm> {
   const code = typeof source === "string" ? await read(source) : source;
   const module = code instanceof WebAssembly.Module ? code : await WebAssembly.compile(code);
-  return new Wasm(await WebAssembly.instantiate(module));
+  return new Wasm(await WebAssembly.instantiate(module, imports));
 }
 
 async function read(address: string): Promise<BufferSource> {

@@ -1,4 +1,4 @@
-//! The reader as a WebAssembly module with no imports: the C library's functions, and memory for
+//! The reader as a WebAssembly module: the C library's functions, and memory for
 //! their arguments. `reader/` wraps it.
 
 #![no_std]
@@ -9,6 +9,11 @@ extern crate alloc;
 mod api;
 #[cfg(feature = "viewer")]
 mod detail;
+#[cfg(feature = "packed")]
+#[path = "../../c/src/packed.rs"]
+mod packed;
+#[cfg(feature = "packed")]
+mod ranges;
 #[cfg(feature = "rays")]
 #[path = "../../c/src/ray.rs"]
 mod ray;
@@ -20,7 +25,9 @@ mod viewer;
 use alloc::alloc::{Layout, alloc, dealloc};
 
 /// Rays and batches together would take a module of the package past 30 KB.
-const HAS_BATCHES: bool = cfg!(any(feature = "viewer", not(feature = "rays")));
+const HAS_BATCHES: bool =
+    cfg!(any(feature = "viewer", not(any(feature = "rays", feature = "packed"))));
+const HAS_PACKED: bool = cfg!(feature = "packed");
 
 #[global_allocator]
 static HEAP: dlmalloc::GlobalDlmalloc = dlmalloc::GlobalDlmalloc;

@@ -3,6 +3,9 @@
 
 import { type ErrorCode, type Field, open } from "supercube";
 
+// The second entry must be there too, with types that stand alone.
+export { openPacked } from "supercube/packed";
+
 /** The values along x, through the middle of the sample scan. */
 export async function row(bytes: Uint8Array): Promise<number[]> {
   const field = await open(bytes);

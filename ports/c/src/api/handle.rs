@@ -11,7 +11,7 @@ const OPEN: u32 = u32::from_le_bytes(*b"SCUB");
 
 /// Whether this build reads fields of so many axes.
 #[inline(always)]
-fn is_built_for(axes: usize) -> bool {
+pub fn is_built_for(axes: usize) -> bool {
     axes == 1 && cfg!(feature = "1d")
         || axes == 2 && cfg!(feature = "2d")
         || axes == 3 && cfg!(feature = "3d")

@@ -8,12 +8,13 @@ mod status;
 
 use core::{array, slice};
 
-use supercube_core::{Field, with_field};
+use supercube_core::{Field, Placement, Shape, Summary, with_field};
 
-pub(crate) use self::handle::Handle;
+#[allow(unused_imports, reason = "most WASM modules read no packed files")]
+pub(crate) use self::handle::{Handle, is_built_for};
 pub(crate) use self::status::{Status, report};
 
-fn checked<T>(items: *const T, count: usize) -> Result<(), Status> {
+pub(crate) fn checked<T>(items: *const T, count: usize) -> Result<(), Status> {
     let is_possible = count <= isize::MAX as usize / size_of::<T>();
     if !items.is_null() && items.is_aligned() && is_possible {
         Ok(())
@@ -54,40 +55,59 @@ unsafe extern "C" fn supercube_open_prefix(
 
 /// `supercube_info`. A new member takes its room from `reserved`.
 #[repr(C)]
-struct Info {
-    origin: [f64; 3],
-    axes: [[f64; 3]; 3],
-    dimensions: u32,
-    shape: [u32; 3],
-    periods: [u32; 3],
-    level: u32,
-    complete: u32,
-    has_missing: u32,
-    max_error: f32,
-    min: f32,
-    max: f32,
-    reserved: [u32; 27],
+pub(crate) struct Info {
+    pub origin: [f64; 3],
+    pub axes: [[f64; 3]; 3],
+    pub dimensions: u32,
+    pub shape: [u32; 3],
+    pub periods: [u32; 3],
+    pub level: u32,
+    pub complete: u32,
+    pub has_missing: u32,
+    pub max_error: f32,
+    pub min: f32,
+    pub max: f32,
+    pub reserved: [u32; 27],
 }
 
 const _: () = assert!(size_of::<Info>() == 256);
 
 impl Info {
-    fn of<const D: usize>(field: &Field<D>) -> Self {
-        let (sizes, summary, placement) =
-            (field.shape().sizes(), field.summary(), field.placement());
+    /// Of a whole and exact field with no missing sample.
+    pub fn new<const D: usize>(
+        shape: Shape<D>,
+        period: impl Fn(usize) -> Option<usize>,
+        placement: Placement,
+        summary: Summary,
+    ) -> Self {
         Self {
             origin: placement.origin,
             axes: placement.axes,
             dimensions: D as u32,
-            shape: array::from_fn(|axis| sizes.get(axis).map_or(1, |&size| size as u32)),
-            periods: array::from_fn(|axis| field.period(axis).unwrap_or(0) as u32),
+            shape: array::from_fn(|axis| shape.sizes().get(axis).map_or(1, |&size| size as u32)),
+            periods: array::from_fn(|axis| period(axis).unwrap_or(0) as u32),
+            level: 0,
+            complete: 1,
+            has_missing: 0,
+            max_error: 0.0,
+            min: summary.min,
+            max: summary.max,
+            reserved: [0; 27],
+        }
+    }
+
+    fn of<const D: usize>(field: &Field<D>) -> Self {
+        Self {
             level: field.level(),
             complete: field.is_complete().into(),
             has_missing: field.has_missing().into(),
             max_error: field.max_error(),
-            min: summary.min,
-            max: summary.max,
-            reserved: [0; 27],
+            ..Self::new(
+                field.shape(),
+                |axis| field.period(axis),
+                field.placement(),
+                field.summary(),
+            )
         }
     }
 }

@@ -7,6 +7,7 @@ use supercube_core::Error;
 /// `supercube_status`. Compiled programs hold these numbers, so a new one goes at the end.
 #[derive(Clone, Copy)]
 #[repr(i32)]
+#[allow(dead_code, reason = "most WASM modules read no packed files")]
 pub enum Status {
     Ok = 0,
     Pointer = 1,
@@ -19,6 +20,9 @@ pub enum Status {
     Invalid = 8,
     Placement = 9,
     Unsupported = 10,
+    Read = 16,
+    Cache = 17,
+    NotPacked = 18,
 }
 
 /// In the order of [`Status`].
@@ -33,7 +37,14 @@ const MESSAGES: [&CStr; 11] = [
     c"the file is damaged: a checksum does not match; copy it again",
     c"the file has an invalid part; build it again",
     c"the field's placement in the world cannot be inverted",
-    c"this reader takes only octrees of its own version; leave out --hierarchy, or update it",
+    c"this reader takes only octrees of its own version; a packed file has another reader",
+];
+
+/// Likewise, from [`Status::Read`] on.
+const PACKED_MESSAGES: [&CStr; 3] = [
+    c"the file could not be read",
+    c"the cache cannot hold one block of this file",
+    c"the file is not packed; build it with --prefer smallest, or open it as a plain field",
 ];
 
 impl From<Error> for Status {
@@ -57,5 +68,10 @@ pub fn report(job: impl FnOnce() -> Result<(), Status>) -> Status {
 
 #[unsafe(no_mangle)]
 extern "C" fn supercube_message(status: i32) -> *const c_char {
-    MESSAGES.get(status as usize).unwrap_or(&c"unknown status").as_ptr()
+    let packed = PACKED_MESSAGES.get(status.wrapping_sub(Status::Read as i32) as usize);
+    MESSAGES
+        .get(status as usize)
+        .or(packed.filter(|_| crate::HAS_PACKED))
+        .unwrap_or(&c"unknown status")
+        .as_ptr()
 }

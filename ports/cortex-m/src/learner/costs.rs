@@ -31,13 +31,13 @@ pub fn ram() -> u64 {
     // SAFETY: the search stays in RAM, since it ends at the stack's first word that is in use.
     let is_free =
         |&word: &usize| unsafe { cortex_m_rt::heap_start().add(word).read_volatile() } == PAINT;
-    64 * 1024 - 4 * (0..).take_while(is_free).count() as u64
+    crate::RAM - 4 * (0..).take_while(is_free).count() as u64
 }
 
 /// The calls of one kind.
 #[derive(Default)]
 pub struct Tally {
-    calls: u64,
+    pub calls: u64,
     ticks: u64,
     longest: u64,
 }
@@ -55,10 +55,14 @@ impl Tally {
         result
     }
 
+    /// Of all calls together.
+    pub fn instructions(&self) -> u64 {
+        self.ticks * INSTRUCTIONS_A_TICK
+    }
+
     /// Prints the instructions, and checks their mean.
     pub fn report(&self, name: &str, budget: u64) {
-        let [mean, most] =
-            [self.ticks * INSTRUCTIONS_A_TICK / self.calls, self.longest * INSTRUCTIONS_A_TICK];
+        let [mean, most] = [self.instructions() / self.calls, self.longest * INSTRUCTIONS_A_TICK];
         println!(
             "{name}: {mean} instructions on average and {most} at most, in {} calls",
             self.calls

@@ -5,6 +5,7 @@
 #![no_main]
 
 mod costs;
+mod faults;
 mod sensor;
 
 use semihosting::io::Write;
@@ -16,6 +17,7 @@ use self::sensor::{SIZE, readings, temperature};
 
 type Map = Octree<2, SliceStore<'static>>;
 
+const RAM: u64 = 64 * 1024;
 const SWEEPS: usize = 3;
 /// How many degrees one pruning may cost.
 const TOLERANCE: f32 = 0.03;
@@ -36,7 +38,7 @@ fn main() -> ! {
     edit(&mut map);
     save(&map, OUTPUT, SCRATCH);
     println!("RAM: {} bytes with the stack", costs::ram());
-    assert!(costs::ram() < 64 * 1024, "the stack has run into the statics");
+    assert!(costs::ram() < RAM, "the stack has run into the statics");
     semihosting::process::exit(0)
 }
 
@@ -128,15 +130,4 @@ fn save(map: &Map, output: &mut [u8], scratch: &mut [f32]) {
     points().for_each(|at @ [x, y]| writeln!(answers, "{x},{y},{}", map.eval(at)).unwrap());
     println!("map.scube: {len} bytes");
     writes.report("write", 2_060_000);
-}
-
-#[panic_handler]
-fn panic(info: &core::panic::PanicInfo) -> ! {
-    println!("{info}");
-    semihosting::process::exit(1)
-}
-
-#[cortex_m_rt::exception]
-unsafe fn HardFault(_: &cortex_m_rt::ExceptionFrame) -> ! {
-    panic!("hard fault")
 }
