@@ -1,11 +1,14 @@
 //! What the fuzz targets share. Their references are those of the core's property tests.
 
+pub mod builds;
 #[path = "../../tests/properties/checksums.rs"]
 pub mod checksums;
 #[path = "../../tests/properties/dense.rs"]
 pub mod dense;
 #[path = "../../tests/properties/octrees.rs"]
 pub mod octrees;
+#[path = "../../tests/packed/repair.rs"]
+pub mod repair;
 #[path = "../../tests/properties/support.rs"]
 pub mod support;
 
