@@ -69,6 +69,20 @@ fn a_ray_finds_the_first_crossing_that_small_steps_find() {
 }
 
 #[test]
+fn a_hit_on_a_face_of_the_domain_lies_in_it() {
+    let file = Grid::from_fn([2000, 9], |[x, _]| x).build(0.0, Prefer::Speed);
+    let (field, mut rng, mut hits) = (Field::<2>::from_bytes(&file).unwrap(), Rng::with_seed(1), 0);
+    for _ in 0..500 {
+        let ray = Ray::new([1999.0 * rng.f32(), 4.0], [-1500.0 * rng.f32() - 1.0, 0.0]);
+        if let Some(hit) = ray.cast(&field, 0.0) {
+            assert!((0.0..1e-3).contains(&hit.point[0]), "{ray:?} {hit:?}");
+            hits += 1;
+        }
+    }
+    assert!(hits > 100, "{hits}");
+}
+
+#[test]
 fn a_ray_finds_a_crossing_between_ends_on_one_side() {
     // Along the diagonal this is 4t(1 − t).
     let file =

@@ -197,18 +197,26 @@ impl<const D: usize> Ray<D> {
         let downhill = unit(array::from_fn(|axis| -slope[axis] / widths[axis]));
         let t = entry + share * (exit - entry);
         let normal = downhill.or_else(|| unit(self.direction.map(|part| -part)))?;
-        Some(Hit { t, point: self.at(t), normal, rising: !was_above })
+        // Rounding could put a point on a face outside the domain, or among missing samples.
+        let (point, min, max) = (self.at(t), cell.min(), cell.max());
+        let point = array::from_fn(|a| clamp(point[a], min[a] as f32, max[a] as f32));
+        Some(Hit { t, point, normal, rising: !was_above })
+    }
+}
+
+/// NaN becomes `low`.
+fn clamp(x: f32, low: f32, high: f32) -> f32 {
+    if x > high {
+        high
+    } else if x > low {
+        x
+    } else {
+        low
     }
 }
 
 fn unit_clamp(t: f32) -> f32 {
-    if t > 1.0 {
-        1.0
-    } else if t > 0.0 {
-        t
-    } else {
-        0.0
-    }
+    clamp(t, 0.0, 1.0)
 }
 
 fn unit<const D: usize>(vector: [f32; D]) -> Option<[f32; D]> {
