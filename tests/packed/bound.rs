@@ -3,7 +3,7 @@ use std::array;
 use fastrand::Rng;
 use supercube_core::{BuildError, Goal, Serial};
 
-use crate::support::{Grid, Threads, point, positions, random_point};
+use crate::support::{AWKWARD, Grid, Threads, point, positions, random_point};
 use crate::{errors, holed, info, largest, pack, packing, same, values, with_reader};
 
 /// Checks the bound, the cache, and every error that the file states. It gives the file's length.
@@ -73,18 +73,8 @@ fn the_bound_holds_between_samples() {
 
 #[test]
 fn the_bound_holds_on_awkward_values() {
-    let changes: [fn(f32) -> f32; 8] = [
-        |_| 0.0,
-        |_| -7.3,
-        |v| v * 1e-30,
-        |v| v * 1e-41,
-        |v| v * 1e30,
-        |v| (v.clamp(0.0, 1.0) - 0.5) * 2.0 * f32::MAX,
-        |v| 1e6 + v,
-        |v| -1e6 + v * 1e3,
-    ];
     for base in [Grid::landscape([27, 20, 11], 11), noise([27, 20, 11])] {
-        for grid in changes.map(|change| base.map(change)) {
+        for grid in AWKWARD.map(|change| base.map(change)) {
             for share in [3.0, 0.1, 0.005, 1e-4] {
                 check(&grid, grid.range() * share, None);
             }

@@ -3,7 +3,7 @@ use supercube_core::{
     Buffers, BuildError, BuildOptions, Encoder, Field, Goal, Prefer, Serial, Shape, Source,
 };
 
-use crate::support::{Grid, PREFERENCES, Threads, options, positions, random_point};
+use crate::support::{AWKWARD, Grid, PREFERENCES, Threads, options, positions, random_point};
 
 /// Builds, checks the bound at every sample with single queries, and returns the larger size.
 fn check<const D: usize>(grid: &Grid<D>, bound: f64) -> usize {
@@ -60,19 +60,8 @@ fn the_bound_holds_between_samples() {
 
 #[test]
 fn the_bound_holds_on_awkward_values() {
-    let changes: [fn(f32) -> f32; 9] = [
-        |_| 0.0,
-        |_| -7.3,
-        |v| v,
-        |v| v * 1e-30,
-        |v| v * 1e-41,
-        |v| v * 1e30,
-        |v| (v.clamp(0.0, 1.0) - 0.5) * 2.0 * f32::MAX,
-        |v| 1e6 + v,
-        |v| -1e6 + v * 1e3,
-    ];
     for base in [Grid::landscape([37, 30, 21], 11), noise([37, 30, 21])] {
-        for grid in changes.map(|change| base.map(change)) {
+        for grid in AWKWARD.map(|change| base.map(change)) {
             for share in [3.0, 0.1, 0.005, 1e-4] {
                 check(&grid, grid.range() * share);
             }

@@ -189,3 +189,16 @@ pub fn random_wavelets<const D: usize>(
     }
     wavelets
 }
+
+/// Changes that give samples of about 1 an awkward size, offset or range.
+pub const AWKWARD: [fn(f32) -> f32; 9] = [
+    |_| 0.0,
+    |_| -7.3,
+    |v| v,
+    |v| v * 1e-30,
+    |v| v * 1e-41,
+    |v| v * 1e30,
+    |v| (v.clamp(0.0, 1.0) - 0.5) * 2.0 * f32::MAX,
+    |v| 1e6 + v,
+    |v| -1e6 + v * 1e3,
+];

@@ -131,7 +131,7 @@ pub(super) fn read_checked<S: Storage>(
 
 /// Whether bytes end with their checksum.
 #[inline(never)]
-pub(super) fn is_intact(bytes: &[u8], seed: u32) -> bool {
+pub(crate) fn is_intact(bytes: &[u8], seed: u32) -> bool {
     bytes
         .split_last_chunk()
         .is_some_and(|(checked, &sum)| checksum(checked, seed) == u32::from_le_bytes(sum))

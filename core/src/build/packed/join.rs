@@ -8,7 +8,7 @@ use crate::container::Summary;
 use crate::container::bytes::Writer;
 use crate::packed::PackedInfo;
 use crate::packed::index::{LONGEST_PAGE, PAGE_BLOCKS};
-use crate::packed::storage::checksum;
+use crate::packed::storage::is_intact;
 
 const BAD_PIECES: BuildError =
     BuildError::Invalid("list of pieces, which are not this draft's in order,");
@@ -88,8 +88,7 @@ impl<const D: usize> Packer<'_, D> {
                 if head.len > 0 {
                     let bytes = buffer.get_mut(..head.len as usize).ok_or(BAD_PIECES)?;
                     output.read(from, bytes)?;
-                    let (coded, &sum) = bytes.split_last_chunk().ok_or(BAD_PIECES)?;
-                    if checksum(coded, index.block_seed(block)) != u32::from_le_bytes(sum) {
+                    if !is_intact(bytes, index.block_seed(block)) {
                         return Err(BAD_PIECES);
                     }
                     output.write(info.blocks_at() + to, bytes)?;
