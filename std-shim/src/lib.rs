@@ -34,6 +34,7 @@
 pub mod cli;
 #[cfg(feature = "contours")]
 pub mod contours;
+mod dataset;
 mod error;
 mod formats;
 #[cfg(feature = "cli")]
@@ -48,6 +49,7 @@ mod text;
 mod threads;
 mod volume;
 
+pub use dataset::Dataset;
 pub use error::{Error, ErrorKind, Result};
 #[cfg(feature = "fuzzing")]
 #[doc(hidden)]

@@ -16,6 +16,8 @@ use crate::{Error, Result};
 pub struct Volume {
     pub(crate) shape: Vec<usize>,
     pub(crate) placement: Placement,
+    /// The world coordinates along each axis that is uneven.
+    pub(crate) coordinates: [Vec<f64>; 3],
     pub(crate) format: Format,
     pub(crate) dtype: Dtype,
     pub(crate) rounding: f32,
@@ -43,6 +45,9 @@ impl Volume {
     /// Like [`Volume::open`], with what the file does not say or leaves to choose.
     pub fn open_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
+        if options.channels.is_some() || options.frames {
+            bail!("a volume is one field; open several channels or frames as a Dataset");
+        }
         let volume = formats::open(path, options).map_err(|error| error.in_file(path))?;
         Ok(Self { path: Some(path.to_owned()), ..volume })
     }
@@ -62,25 +67,40 @@ impl Volume {
         Ok(Self {
             shape: shape.to_vec(),
             placement: Placement::IDENTITY,
+            coordinates: Default::default(),
             format: Format::Memory,
             dtype: Dtype::little(Scalar::F32),
             rounding: 0.0,
             exact_width: 0.0,
             description: Description::default(),
             warnings: Vec::new(),
-            samples: Samples::Memory(samples),
+            samples: Samples::Memory(samples.into()),
             path: None,
         })
     }
 
-    /// Puts the grid somewhere else in the world.
+    /// Puts the grid somewhere else in the world, with even axes.
     #[must_use]
     pub fn with_placement(mut self, placement: Placement) -> Self {
         if placement.system != self.placement.system {
-            let value_unit = self.description.value_unit;
-            self.description = Description { value_unit, ..Description::default() };
+            let Description { name, value_unit, .. } = self.description;
+            self.description = Description { name, value_unit, ..Description::default() };
         }
-        Self { placement, ..self }
+        self.description.axes.iter_mut().take(3).for_each(|label| label.exact.clear());
+        Self { placement, coordinates: Default::default(), ..self }
+    }
+
+    /// The same volume again, with no copy of its samples.
+    pub(crate) fn share(&self) -> Self {
+        Self {
+            shape: self.shape.clone(),
+            coordinates: self.coordinates.clone(),
+            description: self.description.clone(),
+            warnings: self.warnings.clone(),
+            samples: self.samples.clone(),
+            path: self.path.clone(),
+            ..*self
+        }
     }
 
     /// The number of samples along each axis, x first.
@@ -167,11 +187,13 @@ impl Volume {
     }
 
     /// Writes the samples as `f32`, in the format that the extension of `path` names: `.npy`, `.nrrd`,
-    /// `.nii`, `.nii.gz`, `.vti` or, in 2D, `.tif`. A failure leaves an existing file as it was.
+    /// `.nii`, `.nii.gz`, `.vti`, `.nc` or, in 2D, `.tif`. Only `.nc` holds uneven axes, and `.npy`
+    /// has no coordinates at all. A failure leaves an existing file as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let slab = self.sample_count() / self.shape[self.shape.len() - 1] as u64;
         let Self { shape, placement, description, .. } = self;
-        let grid = Grid { shape, placement: *placement, description };
+        let coordinates = self.coordinates.each_ref().map(Vec::as_slice);
+        let grid = Grid { shape, placement: *placement, coordinates, description };
         formats::write_volume(path, grid, |first, out| self.read(first as u64 * slab, 1, out))
     }
 

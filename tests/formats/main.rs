@@ -5,6 +5,7 @@
 mod bad_input;
 #[cfg(feature = "cli")]
 mod command_line;
+mod datasets;
 mod dicom;
 mod dicom_objects;
 mod expected;

@@ -25,8 +25,15 @@ fn breakpoints_are_the_axes() {
     }
     let thirds = check(open("a.csv", ";0;0,333;0,667;1\n5;0;1;2;3\n"), &[4], &ramp(4));
     lies_at(&thirds, [1.5, 0.0, 0.0], [0.5, 0.0, 0.0]);
-    refused(open("a.csv", ",1000,2000,3010\n1,0,1,2\n2,3,4,5\n"), "x coordinates are unevenly");
-    refused(open("a.csv", ",1,2\n1,0,1\n2,2,3\n4,4,5\n"), "y coordinates are unevenly");
+    let uneven = check(open("a.csv", ",1000,2000,3010\n1,0,1,2\n2,3,4,5\n"), &[3, 2], &ramp(6));
+    assert_eq!([0, 1].map(|a| uneven.coordinates(a)), [Some(&[1000.0, 2000.0, 3010.0][..]), None]);
+    let falling = open("a.csv", ",1,2\n4,0,1\n2,2,3\n1,4,5\n").unwrap();
+    assert_eq!(falling.coordinates(1).unwrap(), [4.0, 2.0, 1.0]);
+    refused(open("a.csv", "a/b,1,NaN,3\n1,0,1,2\n2,3,4,5\n"), "coordinate 1 of x (the first row)");
+    refused(
+        open("a.csv", "a/b,1,2\n1,0,1\n1,3,4\n"),
+        "of y (the first column), counted from 0, repeats 1",
+    );
     warns(&open("a.csv", ",7,2,5\n1,0,1,2\n").unwrap(), "read as samples");
     warns(&open("a.csv", "0,10,20\n1,7,3\n2,5,9\n").unwrap(), "if they are axes");
 }
@@ -43,7 +50,8 @@ fn a_list_of_points_on_a_grid_is_that_grid() {
     let curve = check(open("a.csv", "rpm,torque\n1000,0\n1500,1\n2000,2\n"), &[3], &ramp(3));
     lies_at(&curve, [1.0, 0.0, 0.0], [1500.0, 0.0, 0.0]);
 
-    refused(open("a.csv", "rpm,torque\n1000,0\n1500,1\n4000,2\n"), "unevenly spaced, 500 to 2500");
+    let curve = open("a.csv", "rpm,torque\n1000,0\n1500,1\n4000,2\n").unwrap();
+    assert_eq!(curve.coordinates(0).unwrap(), [1000.0, 1500.0, 4000.0]);
     refused(open("a.csv", "x,y,z\n0,7,1\n3,2,1\n4,9,1\n8,5,1\n"), "scattered");
     refused(open("a.csv", "x,y,z\n0,0,1\n1,0,1\n0,1,1\n1,0,2\n"), "lines 3 and 5");
     refused(open("a.csv", "x,y,u,v\n0,0,1,2\n1,0,3,4\n"), r#"--array: "u", "v""#);

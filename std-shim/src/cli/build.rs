@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use clap::{ArgGroup, ValueEnum};
 use supercube_core::{BuildOptions, Focus, Goal, Interval, Prefer, Region, Stencil, Wavelet};
 
-use super::flags::{InputFlags, refuse_other_format, refuse_overwrite};
+use super::flags::{refuse_other_format, refuse_overwrite};
+use super::input_flags::InputFlags;
 use super::packed::PackedFile;
 use super::progress::Progress;
 use super::report::Report;

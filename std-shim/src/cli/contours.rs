@@ -7,9 +7,8 @@ use serde_json::{Value, json};
 use supercube_core::surface::AxisSlice;
 use supercube_core::{Placement, Shape, Source, with_field};
 
-use super::flags::{
-    FieldFlags, InputFlags, is_scont, is_scube, refuse_other_format, refuse_overwrite,
-};
+use super::flags::{FieldFlags, is_scont, is_scube, refuse_other_format, refuse_overwrite};
+use super::input_flags::InputFlags;
 use super::level_sets::{slice_in, slice_text};
 use super::report::{Report, bytes_text};
 use crate::contours::{self, Base, BaseContour, ContourOptions, ContourSet, MeshWavelet};

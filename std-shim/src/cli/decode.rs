@@ -22,7 +22,7 @@ use crate::{Error, Result};
 pub(super) struct Args {
     #[command(flatten)]
     field: FieldFlags,
-    /// The file to write: .npy, .nrrd, .nii, .nii.gz, .vti or, in 2D, .tif; or .vtu for the cells
+    /// The file to write: .npy, .nrrd, .nii, .nii.gz, .vti, .nc or, in 2D, .tif; or .vtu for the cells
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]
@@ -66,7 +66,7 @@ impl Args {
         }
         let (sizes, progress) = (file.shape().sizes(), Progress::start());
         self.write(
-            Grid { shape: &sizes, placement: file.placement(), description },
+            Grid { shape: &sizes, placement: file.placement(), description, coordinates: [&[]; 3] },
             |first, values| {
                 progress.progress("decoding", first as u64, sizes[D - 1] as u64);
                 let scratch_len = |size| file.decode_scratch_len(size);
@@ -83,7 +83,12 @@ impl Args {
         description: &Description,
     ) -> Result<()> {
         let (sizes, progress) = (file.info.shape().sizes(), Progress::start());
-        let grid = Grid { shape: &sizes, placement: file.info.placement(), description };
+        let grid = Grid {
+            shape: &sizes,
+            placement: file.info.placement(),
+            description,
+            coordinates: [&[]; 3],
+        };
         file.read(file.two_layers() / 2, |reader| {
             self.write(grid, |first, values| {
                 progress.progress("decoding", first as u64, sizes[D - 1] as u64);
@@ -106,7 +111,12 @@ impl Args {
         }
         let (sizes, progress) = (field.shape().sizes(), Progress::start());
         self.write(
-            Grid { shape: &sizes, placement: field.placement(), description },
+            Grid {
+                shape: &sizes,
+                placement: field.placement(),
+                description,
+                coordinates: [&[]; 3],
+            },
             |first, values| {
                 progress.progress("decoding", first as u64, sizes[D - 1] as u64);
                 match &view {

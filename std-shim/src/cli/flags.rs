@@ -14,67 +14,7 @@ use super::report::note;
 use crate::contours::ContourSet;
 use crate::formats::is_finite;
 use crate::output::extension;
-use crate::text::flags::{parse_nodata, parse_numbers, parse_shape};
-use crate::{Dtype, Error, OwnedField, ReadOptions, Result, Scube, Threads, Volume};
-
-/// How to read a source file.
-#[derive(clap::Args, Default)]
-#[command(next_help_heading = "Reading the input")]
-pub(super) struct InputFlags {
-    /// The shape of a raw file, x first
-    #[arg(long, value_name = "X,Y,Z", value_parser = parse_shape)]
-    shape: Option<std::vec::Vec<usize>>,
-    /// The sample type of a raw file: u8, i16, f32, f64, u16be and so on
-    #[arg(long, value_name = "TYPE")]
-    dtype: Option<Dtype>,
-    /// The array to read, where the file has several
-    #[arg(long, value_name = "NAME")]
-    array: Option<String>,
-    /// The channel to read, counted from 0
-    #[arg(long, value_name = "N")]
-    channel: Option<usize>,
-    /// The time step to read, counted from 0
-    #[arg(long, value_name = "N")]
-    frame: Option<usize>,
-    /// A value that marks a sample as missing
-    #[arg(long, value_name = "V", value_parser = parse_nodata, allow_hyphen_values = true)]
-    nodata: Option<f64>,
-    /// The distance between samples, in place of the file's
-    #[arg(long, value_name = "X,Y,Z", value_parser = parse_numbers, allow_hyphen_values = true)]
-    spacing: Option<std::vec::Vec<f64>>,
-    /// The world position of the first sample, in place of the file's
-    #[arg(long, value_name = "X,Y,Z", value_parser = parse_numbers, allow_hyphen_values = true)]
-    origin: Option<std::vec::Vec<f64>>,
-}
-
-impl InputFlags {
-    /// Reads the samples, and tells standard error what is doubtful about them.
-    pub fn open(&self, path: &Path) -> Result<Volume> {
-        let mut volume = Volume::open_with(path, &self.options())?;
-        volume.warnings.extend(super::fill::warning(&volume)?);
-        volume.warnings().for_each(super::report::note);
-        Ok(volume)
-    }
-
-    /// Refuses all of them, where no file of samples is read.
-    pub fn refuse(&self, path: &Path) -> Result<()> {
-        let cause = "this is no file of samples; leave out --spacing, --nodata and the like";
-        if self.options() == ReadOptions::default() { Ok(()) } else { Err(Error::at(path, cause)) }
-    }
-
-    fn options(&self) -> ReadOptions {
-        ReadOptions {
-            shape: self.shape.clone(),
-            dtype: self.dtype,
-            array: self.array.clone(),
-            channel: self.channel,
-            frame: self.frame,
-            nodata: self.nodata,
-            spacing: self.spacing.clone(),
-            origin: self.origin.clone(),
-        }
-    }
-}
+use crate::{Error, OwnedField, Result, Scube, Threads};
 
 /// The stored field that a command works on.
 #[derive(clap::Args)]

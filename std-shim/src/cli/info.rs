@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use serde_json::json;
 use supercube_core::with_field;
 
-use super::flags::{FieldFlags, InputFlags, is_root_of_two, is_scont, is_scube};
+use super::flags::{FieldFlags, is_root_of_two, is_scont, is_scube};
+use super::input_flags::InputFlags;
 use super::packed::{PackedFile, is_packed};
 use super::report::Report;
 use crate::{Error, Interval, Result};

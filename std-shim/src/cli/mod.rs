@@ -31,6 +31,8 @@ mod eval;
 mod fill;
 mod flags;
 mod info;
+#[allow(dead_code)]
+mod input_flags;
 mod isolines;
 mod level_sets;
 mod levels;

@@ -7,7 +7,8 @@ use supercube_core::{CoordinateSystem, Interval, Summary, Tree};
 
 use super::contours::LevelFlag;
 use super::detail::{DetailFlags, with_detail};
-use super::flags::{FieldFlags, InputFlags, refuse_overwrite};
+use super::flags::{FieldFlags, refuse_overwrite};
+use super::input_flags::InputFlags;
 use super::level_sets::{InsideFlag, file_name, nothing_at, slice_in, slice_text};
 use crate::contours::ContourSet;
 use crate::error::bail;

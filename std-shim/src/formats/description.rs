@@ -13,23 +13,56 @@ pub(crate) struct Description {
     pub wkt: String,
     /// The coordinate system as GeoTIFF keys, one a line.
     pub geo_keys: String,
+    /// The name of the variable or the channel.
+    pub name: String,
+    /// Of x, y, z and the frames.
+    pub axes: [AxisLabel; 4],
+}
+
+/// What a source calls an axis.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct AxisLabel {
+    pub name: String,
+    pub unit: String,
+    /// The calendar of a unit that counts from a date.
+    pub calendar: String,
+    /// How to get the source's own coordinates from the placement; see [`super::exact`].
+    pub exact: String,
 }
 
 impl Description {
-    const KEYS: [&str; 4] = ["value_unit", "world_unit", "wkt", "geo_keys"];
+    const KEYS: [&str; 5] = ["value_unit", "world_unit", "wkt", "geo_keys", "name"];
+    const AXIS_KEYS: [[&str; 4]; 4] = [
+        ["x_name", "x_unit", "x_calendar", "x_exact"],
+        ["y_name", "y_unit", "y_calendar", "y_exact"],
+        ["z_name", "z_unit", "z_calendar", "z_exact"],
+        ["t_name", "t_unit", "t_calendar", "t_exact"],
+    ];
 
     /// Takes each part from what `find` gives for its key.
     pub fn from_keys(find: impl Fn(&str) -> Option<String>) -> Self {
-        let [value_unit, world_unit, wkt, geo_keys] =
-            Self::KEYS.map(|key| find(key).unwrap_or_default());
-        Self { value_unit, world_unit, wkt, geo_keys }
+        let text = |key| find(key).unwrap_or_default();
+        let [value_unit, world_unit, wkt, geo_keys, name] = Self::KEYS.map(text);
+        let axes = Self::AXIS_KEYS.map(|keys| {
+            let [name, unit, calendar, exact] = keys.map(text);
+            AxisLabel { name, unit, calendar, exact }
+        });
+        Self { value_unit, world_unit, wkt, geo_keys, name, axes }
     }
 
     /// The keys and the texts of the parts that are known.
     pub fn entries(&self) -> Vec<(&'static str, &str)> {
-        let texts = [&self.value_unit, &self.world_unit, &self.wkt, &self.geo_keys];
-        let entries = Self::KEYS.into_iter().zip(texts.map(String::as_str));
+        let own = [&self.value_unit, &self.world_unit, &self.wkt, &self.geo_keys, &self.name];
+        let of_axes = self.axes.iter().flat_map(|a| [&a.name, &a.unit, &a.calendar, &a.exact]);
+        let keys = Self::KEYS.into_iter().chain(Self::AXIS_KEYS.into_iter().flatten());
+        let entries = keys.zip(own.into_iter().chain(of_axes).map(String::as_str));
         entries.filter(|(_, text)| !text.is_empty()).collect()
+    }
+
+    /// The axis with this name in the source, or else the one that is called `x`, `y`, `z` or `t`.
+    pub fn axis_named(&self, name: &str) -> Option<usize> {
+        let own = self.axes[..3].iter().position(|label| !name.is_empty() && label.name == name);
+        own.or_else(|| super::AXES.iter().position(|axis| axis.eq_ignore_ascii_case(name)))
     }
 }
 

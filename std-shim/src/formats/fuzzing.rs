@@ -26,7 +26,7 @@ pub fn read_as(format: Format, bytes: &[u8], options: &ReadOptions) -> Result<Vo
 /// Reads `bytes` as a list of points.
 pub fn read_points(bytes: &[u8], dimensions: usize) -> Result<Vec<f64>> {
     let request = text::Request { dimensions, preferred: Default::default(), keeps_rows: true };
-    Ok(text::points_from_reader(bytes, request)?.coordinates)
+    Ok(text::points_from_reader(bytes, request, &[])?.coordinates)
 }
 
 /// Reads `text` as the value of every flag, and returns the refusals.

@@ -90,6 +90,9 @@ fn choose(arrays: &[(&str, bool)], options: &ReadOptions) -> Result<usize> {
     if let ([only], None) = (&on_points[..], &options.array) {
         return Ok(*only);
     }
+    if options.memo.is_survey() && options.array.is_none() && !on_points.is_empty() {
+        return choose_array(&Vec::from_iter(on_points.iter().map(|&at| arrays[at].0)), options);
+    }
     let offer = |&(name, on_cells): &(&str, bool)| match on_cells && arrays.contains(&(name, false))
     {
         true => format!("{name}:cells"),

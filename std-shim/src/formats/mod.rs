@@ -5,17 +5,21 @@
 
 mod binary;
 mod codec;
+mod coordinates;
 mod description;
 mod detached;
 mod detect;
 mod dtype;
+mod exact;
 mod header;
 mod image_data;
 mod input;
 mod load;
+mod memo;
 mod options;
 mod region;
 mod shape;
+mod time;
 mod wkt;
 mod world;
 mod write;
@@ -65,15 +69,22 @@ pub mod fuzzing;
 
 use std::path::Path;
 
-pub(crate) use description::{Description, NO_EPSG_CODE};
+pub(crate) use coordinates::{AXES, check as check_coordinates};
+pub(crate) use description::{AxisLabel, Description, NO_EPSG_CODE};
 pub use detect::Format;
 pub use dtype::Dtype;
 pub(crate) use dtype::Scalar;
-pub(crate) use load::Samples;
+pub(crate) use load::{Samples, choose_name, listed};
+pub(crate) use memo::{Fields, FrameAxis, Memo, Offer, survey};
 pub use options::ReadOptions;
 pub(crate) use shape::{count_samples, in_space, position_text, shape_text, zeroed};
 pub(crate) use world::is_finite;
 pub(crate) use write::{Grid, loss_in, write_samples, write_volume};
+#[allow(unused_imports)]
+pub(crate) use {
+    time::{date_to_coordinate, is_date},
+    write::write_netcdf,
+};
 
 use self::input::Input;
 use crate::error::bail;
@@ -117,6 +128,10 @@ const READERS: &[(Format, Reader)] = &[
 ];
 
 pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Volume> {
+    open_as_stored(path, options)?.with_axes(&options.axes)
+}
+
+fn open_as_stored(path: &Path, options: &ReadOptions) -> Result<Volume> {
     if path.is_dir() {
         return open_folder(path, options);
     }

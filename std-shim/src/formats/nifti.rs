@@ -20,6 +20,7 @@ pub(super) struct Version {
     pub pixdim: usize,
     pub vox_offset: (usize, Scalar),
     pub scl_slope: usize,
+    toffset: usize,
     pub xyzt_units: (usize, Scalar),
     /// `qform_code`, which `sform_code` follows.
     pub codes: (usize, Scalar),
@@ -37,6 +38,7 @@ pub(super) const VERSIONS: [Version; 2] = [
         pixdim: 76,
         vox_offset: (108, F32),
         scl_slope: 112,
+        toffset: 136,
         xyzt_units: (123, U8),
         codes: (252, I16),
         quatern: 256,
@@ -50,6 +52,7 @@ pub(super) const VERSIONS: [Version; 2] = [
         pixdim: 104,
         vox_offset: (168, I64),
         scl_slope: 176,
+        toffset: 216,
         xyzt_units: (500, I32),
         codes: (344, I32),
         quatern: 352,
@@ -76,8 +79,15 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     let header = Record { bytes: &bytes, big_endian };
     let mut layout = layout(header, version)?;
     if is_nifti(header, version) {
-        let code = header.integer(version.xyzt_units.0, version.xyzt_units.1) & 7;
-        layout.set_world_units(UNITS.get(code as usize).copied().as_slice());
+        let code = header.integer(version.xyzt_units.0, version.xyzt_units.1) as usize;
+        layout.set_world_units(UNITS.get(code & 7).copied().as_slice());
+        let [.., step] = header.array::<5>(version.pixdim, version.real);
+        let first = header.number(version.toffset, version.real);
+        if step.is_normal() && first.is_finite() {
+            let unit = ["", "s", "ms", "us", "Hz", "ppm", "rad/s", ""][code >> 3 & 7];
+            layout.frame_axis.even = Some((first, step));
+            layout.frame_axis.label.unit = unit.into();
+        }
     } else if input.with_extension("mat").is_some() {
         layout.warn("SPM's .mat file beside it may place it elsewhere, and is not read");
     }

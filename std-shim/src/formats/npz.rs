@@ -1,9 +1,9 @@
 //! NumPy's `.npz`: a zip archive of `.npy` files.
 
-use std::io::{BufReader, Read};
+use std::io::BufReader;
 
 use super::input::{Input, damaged_archive};
-use super::load::{Sink, choose_array};
+use super::load::{Sink, Trailing, choose_array};
 use super::npy::Header;
 use super::{Format, ReadOptions};
 use crate::error::bail;
@@ -20,15 +20,12 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     let mut entry =
         BufReader::with_capacity(1 << 16, archive.by_name(&name).map_err(damaged_archive)?);
     let mut layout = Header::read(&mut entry)?.layout(Format::Npz, options)?;
+    layout.name = name[..name.len() - 4].to_owned();
     if has_mask {
         // Nothing says whether it marks the samples to keep or those to drop.
         layout.warn("its array \"mask\" is not applied; save missing samples as NaN");
     }
     let mut sink = Sink::new(layout, options)?;
-    sink.take(&mut entry, sink.total_bytes())?;
-    // Reading to the end verifies the entry's checksum.
-    if entry.read(&mut [0])? > 0 {
-        bail!("the array holds more data than its header declares; save it again");
-    }
+    sink.take_unpacked(&mut entry, sink.total_bytes(), Trailing::Nothing)?;
     sink.finish()
 }

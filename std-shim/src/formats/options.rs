@@ -1,6 +1,6 @@
 //! What a user can tell a reader.
 
-use super::Dtype;
+use super::{Dtype, Memo};
 
 /// What a file does not say, or leaves to choose. Each field is the flag of the same name.
 ///
@@ -30,4 +30,12 @@ pub struct ReadOptions {
     pub spacing: Option<Vec<f64>>,
     /// The world position of the first sample.
     pub origin: Option<Vec<f64>>,
+    /// The coordinates along some axes (`--axis`). An axis is `x`, `y`, `z`, `t` for the frames, or
+    /// the file's own name for it.
+    pub axes: Vec<(String, Vec<f64>)>,
+    /// The channels of a [`Dataset`](crate::Dataset): names of arrays or channels, numbers, or `all`.
+    pub channels: Option<Vec<String>>,
+    /// Whether a [`Dataset`](crate::Dataset) has all frames.
+    pub frames: bool,
+    pub(crate) memo: Memo,
 }

@@ -165,7 +165,9 @@ impl Columns {
 /// `x from "a" and y from "b"`
 pub(crate) fn reading(header: &[String], columns: impl IntoIterator<Item = usize>) -> String {
     let name = |column: usize| header.get(column).map_or("?".into(), |name| quoted(name));
-    let parts =
-        ["x", "y", "z"].iter().zip(columns).map(|(axis, at)| format!("{axis} from {}", name(at)));
+    let parts = crate::formats::AXES
+        .iter()
+        .zip(columns)
+        .map(|(axis, at)| format!("{axis} from {}", name(at)));
     parts.collect::<Vec<_>>().join(" and ")
 }

@@ -9,6 +9,7 @@ mod echo;
 mod encoding;
 pub(crate) mod flags;
 mod heading;
+pub(crate) mod labelled;
 mod number;
 mod points;
 mod rows;
@@ -21,5 +22,7 @@ pub(crate) use encoding::{decode, read_line, skip_byte_order_mark};
 pub(crate) use number::{Exact, number};
 #[cfg(feature = "fuzzing")]
 pub(crate) use points::from_reader as points_from_reader;
+#[allow(unused_imports)]
+pub(crate) use points::read_labelled_points;
 pub(crate) use points::{Points, Request, name_of, read_points};
 pub(crate) use rows::write_rows;

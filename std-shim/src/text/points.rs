@@ -5,14 +5,13 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use super::Exact;
-use super::columns::{Columns, Kind, reading};
+use super::columns::{Kind, reading};
 use super::echo::Echo;
 use super::table::Table;
 use super::totals::Totals;
-use crate::Result;
 use crate::error::bail;
-
-const AXES: [&str; 3] = ["x", "y", "z"];
+use crate::formats::{AXES, AxisLabel, date_to_coordinate, is_date};
+use crate::{Error, Result};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Request {
@@ -27,6 +26,9 @@ pub(crate) struct Points {
     /// One point after another, x first.
     pub coordinates: Vec<f64>,
     pub kind: Kind,
+    /// Whether some were dates, which are the world's coordinates and not the grid's.
+    #[allow(dead_code)]
+    pub has_dates: bool,
     pub warnings: Vec<String>,
     pub rows: Option<Echo>,
 }
@@ -38,14 +40,30 @@ pub(crate) fn name_of(path: &Path) -> &Path {
 
 /// Reads a table as text, or an N×D `.npy` array. The path `-` is standard input.
 pub(crate) fn read_points(path: &Path, request: Request) -> Result<Points> {
+    read_labelled_points(path, request, &[])
+}
+
+/// As [`read_points`], with a label for each axis, and last one for the frames if there are any.
+///
+/// With frames, a point has one more coordinate than `request.dimensions`. A header may use the
+/// labels' names, and the column of a time axis may hold dates.
+pub(crate) fn read_labelled_points(
+    path: &Path,
+    request: Request,
+    labels: &[AxisLabel],
+) -> Result<Points> {
     let read = || match path == Path::new("-") {
-        true => from_reader(io::stdin().lock(), request),
-        false => from_reader(BufReader::with_capacity(1 << 16, File::open(path)?), request),
+        true => from_reader(io::stdin().lock(), request, labels),
+        false => from_reader(BufReader::with_capacity(1 << 16, File::open(path)?), request, labels),
     };
     read().map_err(|error| error.in_file(name_of(path)))
 }
 
-pub(crate) fn from_reader(mut reader: impl BufRead, request: Request) -> Result<Points> {
+pub(crate) fn from_reader(
+    mut reader: impl BufRead,
+    request: Request,
+    labels: &[AxisLabel],
+) -> Result<Points> {
     let dimensions = request.dimensions;
     if !(1..=3).contains(&dimensions) {
         bail!("a point has 1, 2 or 3 coordinates, not {dimensions}");
@@ -56,20 +74,24 @@ pub(crate) fn from_reader(mut reader: impl BufRead, request: Request) -> Result<
     let reader = start.chain(reader);
     #[cfg(feature = "npy")]
     if start == crate::formats::npy::MAGIC {
-        let coordinates = from_npy(reader, dimensions)?;
-        let rows = request.keeps_rows.then(|| as_rows(&coordinates, dimensions));
+        let names = axis_names(dimensions, labels);
+        let coordinates = from_npy(reader, names.len())?;
+        let rows = request.keeps_rows.then(|| as_rows(&coordinates, names));
         return Ok(Points { coordinates, rows, ..Points::default() });
     }
-    from_table(Table::new(reader, None)?, request)
+    let table =
+        if labels.is_empty() { Table::new(reader, None) } else { Table::with_dates(reader) };
+    from_table(table?, request, labels)
 }
 
-fn axis_names(dimensions: usize) -> impl Iterator<Item = String> {
-    AXES.into_iter().take(dimensions).map(str::to_owned)
+fn axis_names(dimensions: usize, labels: &[AxisLabel]) -> Vec<String> {
+    let frames = (labels.len() > dimensions).then_some("t");
+    AXES.into_iter().take(dimensions).chain(frames).map(str::to_owned).collect()
 }
 
-fn as_rows(coordinates: &[f64], dimensions: usize) -> Echo {
-    let mut echo = Echo::new(',', axis_names(dimensions).collect());
-    for point in coordinates.chunks(dimensions) {
+fn as_rows(coordinates: &[f64], names: Vec<String>) -> Echo {
+    let (width, mut echo) = (names.len(), Echo::new(',', names));
+    for point in coordinates.chunks(width) {
         let cells: Vec<_> = point.iter().map(|&part| Exact(part).to_string()).collect();
         echo.add(cells.iter().map(String::as_str));
     }
@@ -97,12 +119,15 @@ fn from_npy(mut reader: impl Read, dimensions: usize) -> Result<Vec<f64>> {
     Ok((0..numbers.len()).map(|i| numbers[i % dimensions * count + i / dimensions]).collect())
 }
 
-fn from_table(mut table: Table, request: Request) -> Result<Points> {
-    let (dimensions, heading, separator) =
-        (request.dimensions, table.heading.clone(), table.separator);
-    let named = Columns::find(&heading, dimensions, request.preferred)?;
-    let (header_width, mut rows) = (heading.len(), None);
-    let axes = ["x", "x and y", "x, y and z"][dimensions - 1];
+fn from_table(mut table: Table, request: Request, labels: &[AxisLabel]) -> Result<Points> {
+    let letters = axis_names(request.dimensions, labels);
+    let (dimensions, heading, separator) = (letters.len(), table.heading.clone(), table.separator);
+    let named = super::labelled::find(&heading, request.dimensions, request.preferred, labels)?;
+    let (header_width, mut rows, mut has_dates) = (heading.len(), None, false);
+    let axes = match letters.split_last() {
+        Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
+        _ => letters.concat(),
+    };
     let (mut points, mut first_row) = (Vec::new(), None);
     let mut totals = Totals::default();
     while let Some(mut row) = table.next_row()? {
@@ -115,28 +140,37 @@ fn from_table(mut table: Table, request: Request) -> Result<Points> {
                     "line {line} has {count} cells, but the header has {header_width}; correct it"
                 )
             }
-            Some(columns) => [0, 1, 2].map(|axis| columns.of_axes.get(axis).copied().unwrap_or(0)),
+            Some(columns) => {
+                [0, 1, 2, 3].map(|axis| columns.of_axes.get(axis).copied().unwrap_or(0))
+            }
             None if filled.len() != dimensions => bail!(
                 "line {line} has {} cells, but a point of this field has {dimensions}; correct \
                  it, or name the columns {axes} in a header",
                 filled.len()
             ),
-            None => [0, 1, 2].map(|axis| first_column + axis),
+            None => [0, 1, 2, 3].map(|axis| first_column + axis),
         };
-        for &column in &columns[..dimensions] {
+        for (axis, &column) in columns[..dimensions].iter().enumerate() {
             if row.cells.get(column).is_none_or(|cell| cell.is_empty()) {
                 bail!("line {line}, column {}: a coordinate is missing; fill it in", column + 1);
             }
-            points.push(row.number(column)?);
+            let cell = row.cells[column];
+            let Some(label) = labels.get(axis).filter(|_| is_date(cell)) else {
+                points.push(row.number(column)?);
+                continue;
+            };
+            let at_cell =
+                |error| Error::new(format_args!("line {line}, column {}: {error}", column + 1));
+            points.push(date_to_coordinate(cell, label).map_err(at_cell)?);
+            has_dates = true;
         }
         totals.add(&points[points.len() - dimensions..], &row)?;
         if request.keeps_rows {
             let names = || match named.is_some() || header_width == first_column + dimensions {
                 true => heading.clone(),
-                false => vec![String::new(); first_column]
-                    .into_iter()
-                    .chain(axis_names(dimensions))
-                    .collect(),
+                false => {
+                    vec![String::new(); first_column].into_iter().chain(letters.clone()).collect()
+                }
             };
             rows.get_or_insert_with(|| Echo::new(separator, names())).add(row.raw_cells());
         }
@@ -160,6 +194,7 @@ fn from_table(mut table: Table, request: Request) -> Result<Points> {
     Ok(Points {
         coordinates: points,
         kind: named.map_or(Kind::Plain, |columns| columns.kind),
+        has_dates,
         warnings,
         rows,
     })

@@ -31,6 +31,19 @@ pub(crate) struct Table<'a> {
 impl<'a> Table<'a> {
     /// Reads up to the first row of numbers. A line that has the `wanted` name is the header.
     pub fn new(reader: impl BufRead + 'a, wanted: Option<&str>) -> Result<Self> {
+        Self::open(reader, wanted, cells::is_number)
+    }
+
+    /// As [`Table::new`], for rows that may hold dates.
+    pub fn with_dates(reader: impl BufRead + 'a) -> Result<Self> {
+        Self::open(reader, None, |cell| cells::is_number(cell) || crate::formats::is_date(cell))
+    }
+
+    fn open(
+        reader: impl BufRead + 'a,
+        wanted: Option<&str>,
+        is_datum: fn(&str) -> bool,
+    ) -> Result<Self> {
         let header_separator = |text: &str| header_separator(text, wanted);
         let mut lines = Lines::new(reader)?;
         let (mut line, mut above) = (String::new(), Vec::<Above>::new());
@@ -61,7 +74,7 @@ impl<'a> Table<'a> {
                     .or(header.filter(|&own| own != SPACES && text.contains(own)))
                     .or_else(|| cells::separator(text))
                     .unwrap_or(if text.contains('\t') { '\t' } else { ',' });
-                let numbers = filled(text, separator).filter(|cell| cells::is_number(cell)).count();
+                let numbers = filled(text, separator).filter(|cell| is_datum(cell)).count();
                 // Under a header that names the axes, all is data but a line of units.
                 match header {
                     Some(_) if filled(text, separator).all(is_unit) => {}

@@ -25,9 +25,9 @@ const MEANS: [&str; 9] = [
 #[derive(Default)]
 pub(super) struct Totals {
     count: u64,
-    sums: [f64; 3],
+    sums: [f64; 4],
     /// The sums without signs, which bound the error of the additions.
-    magnitudes: [f64; 3],
+    magnitudes: [f64; 4],
 }
 
 impl Totals {

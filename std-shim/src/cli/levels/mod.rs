@@ -10,7 +10,8 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use self::plot::Measurements;
-use super::flags::{InputFlags, is_scube, refuse_overwrite};
+use super::flags::{is_scube, refuse_overwrite};
+use super::input_flags::InputFlags;
 use super::level_sets::file_name;
 use super::progress::Progress;
 use super::report::print;

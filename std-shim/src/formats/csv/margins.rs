@@ -3,6 +3,7 @@
 use super::breakpoints::are_ordered;
 use crate::Result;
 use crate::error::bail;
+use crate::formats::check_coordinates;
 use crate::text::table::Row;
 
 #[derive(Default)]
@@ -57,6 +58,22 @@ impl Margins {
     /// Whether they are breakpoints around a corner that holds no sample.
     pub fn are_axes(&self) -> bool {
         self.corner != Corner::Sample && self.are_ordered()
+    }
+
+    /// Refuses breakpoints beside a labelled corner that are not numbers in order.
+    pub fn check_labelled(&self) -> Result<()> {
+        let has_numbers = |cells: &[f64]| cells.iter().skip(1).any(|cell| cell.is_finite());
+        if matches!(self.corner, Corner::Label(_))
+            && has_numbers(&self.top)
+            && has_numbers(&self.side)
+        {
+            for (cells, name) in
+                [(&self.top, "x (the first row)"), (&self.side, "y (the first column)")]
+            {
+                check_coordinates(&cells[1..], cells.len() - 1, name)?;
+            }
+        }
+        Ok(())
     }
 
     /// A warning if the corner, as `x\y` does, seems to say that x runs down the side.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::breakpoints::{are_ordered, spacing};
+use super::breakpoints::{are_ordered, place};
 use super::margins::Margins;
 use crate::error::{bail, quoted};
 use crate::formats::input::Input;
@@ -21,8 +21,7 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     let mut layout =
         Layout { warnings, ..Layout::new(Format::Csv, Dtype::little(Scalar::F64), &shape) };
     for (axis, (_, points)) in axes.into_iter().enumerate() {
-        let placement = &mut layout.placement;
-        (placement.origin[axis], placement.axes[axis][axis]) = spacing(points, axis, options)?;
+        place(&mut layout, axis, points)?;
     }
     let mut sink = Sink::for_values(layout, options)?;
     let mut table = Table::new(input.stream(), options.array.as_deref())?;
@@ -74,6 +73,9 @@ fn measure(input: &Input, options: &ReadOptions) -> Result<Extent> {
              or name both columns",
             quoted(&table.heading[0])
         );
+    }
+    if options.array.is_none() {
+        margins.check_labelled()?;
     }
     let skipped_rows = usize::from(margins.are_axes() && options.array.is_none());
     let mut warnings = Vec::from_iter(table.warning());

@@ -28,6 +28,7 @@ impl Volume {
         let count = self.sample_count();
         let starts = (0..count).step_by(BATCH);
         if let Samples::Memory(all) = &mut self.samples {
+            let all = std::sync::Arc::make_mut(all);
             starts.zip(all.chunks_mut(BATCH)).try_for_each(|(start, piece)| apply(start, piece))?;
             return Ok(self);
         }

@@ -12,18 +12,20 @@ mod sink;
 mod store;
 
 use std::fmt::Display;
+use std::io::Read;
 use std::sync::Arc;
 
 use supercube_core::Placement;
 
 pub(super) use select::{Axis, Role, choose_array, choose_index};
+pub(crate) use select::{choose_name, listed};
 pub(super) use sink::Sink;
 pub(crate) use store::Samples;
 pub(super) use store::Spill;
 
 use super::description::{Description, common_unit};
 use super::input::Stream;
-use super::{Dtype, Format, ReadOptions};
+use super::{Dtype, Format, FrameAxis, ReadOptions};
 use crate::error::bail;
 use crate::{Result, Volume};
 
@@ -45,6 +47,13 @@ pub(super) struct Layout {
     /// Stored numbers of a larger magnitude are missing too.
     pub largest_valid: f64,
     pub placement: Placement,
+    /// The world coordinates along each axis that is uneven.
+    pub coordinates: [Vec<f64>; 3],
+    /// The names of the array and of its channels, and the frames' coordinates. A plain build keeps
+    /// none of them.
+    pub name: String,
+    pub channel_names: Vec<String>,
+    pub frame_axis: FrameAxis,
     pub description: Description,
     /// What the file declares and is not applied, and what had to be assumed.
     pub warnings: Vec<String>,
@@ -71,6 +80,10 @@ impl Layout {
             nodata: None,
             largest_valid: f64::INFINITY,
             placement: Placement::IDENTITY,
+            coordinates: Default::default(),
+            name: String::new(),
+            channel_names: Vec::new(),
+            frame_axis: FrameAxis::default(),
             description: Description::default(),
             warnings: Vec::new(),
         }
@@ -89,6 +102,20 @@ impl Layout {
         };
         self.description.world_unit = unit;
         factors
+    }
+
+    /// Makes the coordinates follow `--spacing` and `--origin`.
+    fn move_coordinates(&mut self, options: &ReadOptions) {
+        if options.spacing.is_some() || options.origin.is_some() {
+            self.description.axes.iter_mut().for_each(|label| label.exact.clear());
+        }
+        if options.spacing.is_some() {
+            self.coordinates = Default::default();
+        }
+        for (points, &origin) in self.coordinates.iter_mut().zip(options.origin.iter().flatten()) {
+            let first = points.first().copied().unwrap_or(origin);
+            points.iter_mut().for_each(|point| *point = *point - first + origin);
+        }
     }
 
     /// Adds channels that lie side by side for each sample.
@@ -113,9 +140,10 @@ impl Layout {
 }
 
 /// Checks what is left of a stream after its samples.
-fn check_end(mut stream: Stream, trailing: Trailing) -> Result<()> {
+fn check_end(stream: &mut dyn Read, trailing: Trailing) -> Result<()> {
     // Reading past the samples also makes a decompressor verify its checksum.
-    let rest = stream.up_to(3)?;
+    let mut rest = Vec::new();
+    stream.take(3).read_to_end(&mut rest)?;
     if trailing == Trailing::Nothing && !matches!(rest[..], [] | [b'\n'] | [b'\r', b'\n']) {
         bail!("there is more data than the shape and the type account for; correct them");
     }

@@ -3,7 +3,7 @@
 use super::Layout;
 use crate::Result;
 use crate::error::{bail, quoted};
-use crate::formats::{ReadOptions, count_samples, shape_text};
+use crate::formats::{Fields, Offer, ReadOptions, count_samples, shape_text};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Role {
@@ -18,23 +18,42 @@ pub(crate) struct Axis {
     pub role: Role,
 }
 
+/// Names for a message.
+pub(crate) fn listed(names: &[impl AsRef<str>]) -> String {
+    let shown: Vec<_> = names.iter().take(50).map(|name| quoted(name.as_ref())).collect();
+    shown.join(", ") + if names.len() > shown.len() { ", ..." } else { "" }
+}
+
+/// A series with no name of its own is listed as its number, and a description in brackets.
+fn find(names: &[impl AsRef<str>], wanted: &str) -> Option<usize> {
+    let numbered = format!("{wanted} (");
+    let is_numbered = |name: &str| wanted.parse::<u32>().is_ok() && name.starts_with(&numbered);
+    names.iter().position(|name| name.as_ref() == wanted || is_numbered(name.as_ref()))
+}
+
+/// The index of a channel, given its name or its number.
+pub(crate) fn choose_name(names: &[String], wanted: &str) -> Result<usize> {
+    match find(names, wanted).or(wanted.parse().ok().filter(|&index| index < names.len())) {
+        Some(index) => Ok(index),
+        None => bail!("has no channel {}; its channels are {}", quoted(wanted), listed(names)),
+    }
+}
+
 /// The index of the array that the user asked for, or of the only one.
 pub(crate) fn choose_array(names: &[impl AsRef<str>], options: &ReadOptions) -> Result<usize> {
-    let list = || {
-        let shown: Vec<_> = names.iter().take(50).map(|name| quoted(name.as_ref())).collect();
-        shown.join(", ") + if names.len() > shown.len() { ", ..." } else { "" }
-    };
-    // A series with no name of its own is listed as its number, and a description in brackets.
-    let find = |wanted: &str| {
-        let numbered = format!("{wanted} (");
-        let is_numbered = |name: &str| wanted.parse::<u32>().is_ok() && name.starts_with(&numbered);
-        names.iter().position(|name| name.as_ref() == wanted || is_numbered(name.as_ref()))
-    };
+    let list = || listed(names);
     match (&options.array, names.len()) {
         (_, 0) => bail!("holds no array of samples"),
         (None, 1) => Ok(0),
-        (None, count) => bail!("holds {count} arrays; choose one with --array: {}", list()),
-        (Some(wanted), _) => match find(wanted) {
+        (None, count) => {
+            let names = names.iter().map(|name| name.as_ref().to_owned());
+            options.memo.offer(|| Offer::Arrays(names.collect()))?;
+            bail!(
+                "holds {count} arrays; choose one with --array: {}; or build several with --channels",
+                list()
+            )
+        }
+        (Some(wanted), _) => match find(names, wanted) {
             Some(index) => Ok(index),
             None => bail!("has no array {}; choose one with --array: {}", quoted(wanted), list()),
         },
@@ -42,6 +61,23 @@ pub(crate) fn choose_array(names: &[impl AsRef<str>], options: &ReadOptions) -> 
 }
 
 impl Layout {
+    /// The size of all axes of one role together.
+    fn count(&self, role: Role) -> u64 {
+        let axes = self.axes.iter().filter(|axis| axis.role == role);
+        axes.fold(1, |count, axis| count.saturating_mul(axis.size as u64))
+    }
+
+    pub(super) fn offer(&self) -> Offer {
+        // With an axis of no samples, reading the first field says what is wrong.
+        Offer::Fields(Fields {
+            channels: self.count(Role::Channel).max(1),
+            frames: self.count(Role::Frame).max(self.frame_axis.coordinates.len() as u64).max(1),
+            channel_names: self.channel_names.clone(),
+            name: self.name.clone(),
+            frame_axis: self.frame_axis.clone(),
+        })
+    }
+
     /// For formats whose axes have no stated meaning: `--channel` picks along the fastest axis
     /// of the field, and `--frame` along the slowest.
     pub fn with_roles_from(mut self, options: &ReadOptions) -> Result<Self> {
@@ -60,7 +96,8 @@ impl Layout {
                 let sizes: Vec<_> = spatial.iter().map(|axis| axis.size).collect();
                 bail!(
                     "has {} axes ({}, fastest first) and a field has at most 3; choose along the \
-                     first with --channel 0 to {}, or along the last with --frame 0 to {}",
+                     first with --channel 0 to {}, or along the last with --frame 0 to {}; or \
+                     build with --channels all or --frames all",
                     sizes.len(),
                     shape_text(&sizes),
                     sizes[0].saturating_sub(1),
@@ -95,8 +132,8 @@ impl Selection {
         let Some(total_bytes @ 1..) = total else {
             bail!("the header declares an impossible number of channels or frames");
         };
-        let mut channel = choose(layout, Role::Channel, options.channel, "channel")?;
-        let mut frame = choose(layout, Role::Frame, options.frame, "frame")?;
+        let mut channel = choose_index(layout.count(Role::Channel), options.channel, "channel")?;
+        let mut frame = choose_index(layout.count(Role::Frame), options.frame, "frame")?;
 
         let (mut run_bytes, mut first_byte, mut outer, mut stride) = (size, 0, Vec::new(), size);
         for axis in &layout.axes {
@@ -115,6 +152,12 @@ impl Selection {
         Ok(Self { shape, count, total_bytes, run_bytes, first_byte, outer })
     }
 
+    /// The offset after the last run.
+    pub fn end(&self) -> u64 {
+        let last = self.outer.iter().map(|(size, stride)| (size - 1) * stride);
+        self.first_byte + last.sum::<u64>() + self.run_bytes
+    }
+
     /// The offset of a run's first byte, or `None` past the last run.
     pub fn run_start(&self, mut run: u64) -> Option<u64> {
         let mut start = self.first_byte;
@@ -126,19 +169,15 @@ impl Selection {
     }
 }
 
-/// The index along all axes of one role, counted together.
-fn choose(layout: &Layout, role: Role, wanted: Option<usize>, noun: &str) -> Result<u64> {
-    let axes = layout.axes.iter().filter(|axis| axis.role == role);
-    let count: u64 = axes.map(|axis| axis.size as u64).product();
-    choose_index(count, wanted, noun)
-}
-
 /// The channel or frame that the user asked for, or the only one. `count` is not 0.
 pub(crate) fn choose_index(count: u64, wanted: Option<usize>, noun: &str) -> Result<u64> {
     match (wanted.map(|index| index as u64), count) {
         (Some(index), _) if index < count => Ok(index),
         (None, 1) => Ok(0),
         (Some(index), 1) => bail!("has only one {noun}; leave out --{noun} {index}"),
-        _ => bail!("has {count} {noun}s; choose one with --{noun} 0 to {}", count - 1),
+        _ => bail!(
+            "has {count} {noun}s; choose one with --{noun} 0 to {}, or build with --{noun}s all",
+            count - 1
+        ),
     }
 }

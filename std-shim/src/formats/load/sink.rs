@@ -1,6 +1,6 @@
 //! Takes a file's bytes in order, and keeps the chosen samples.
 
-use std::io::BufRead;
+use std::io::{BufRead, Read};
 
 use super::convert::{Converter, Loss};
 use super::select::Selection;
@@ -9,7 +9,7 @@ use super::{Layout, Trailing, check_end};
 use crate::error::bail;
 use crate::formats::input::{Input, Stream};
 use crate::formats::shape::{coordinates, coordinates_text};
-use crate::formats::{Dtype, ReadOptions, Scalar, shape_text, world};
+use crate::formats::{Dtype, Memo, ReadOptions, Scalar, shape_text, world};
 use crate::{Error, Result, Volume};
 
 pub(crate) struct Sink {
@@ -27,6 +27,8 @@ pub(crate) struct Sink {
     converted: u64,
     loss: Loss,
     target: Target,
+    memo: Memo,
+    array: Option<String>,
 }
 
 enum Target {
@@ -40,7 +42,9 @@ enum Target {
 impl Sink {
     /// A sink for bytes of `layout.dtype`.
     pub fn new(mut layout: Layout, options: &ReadOptions) -> Result<Self> {
+        options.memo.offer(|| layout.offer())?;
         let selection = Selection::new(&layout, options)?;
+        layout.move_coordinates(options);
         layout.placement = world::place(layout.placement, selection.shape.len(), options)?;
         layout.transposed &= selection.shape.len() > 1;
         if layout.scale.is_some_and(|(slope, offset)| !(slope.is_finite() && offset.is_finite())) {
@@ -56,6 +60,8 @@ impl Sink {
             converted: 0,
             loss: Loss::default(),
             target: Target::Memory(Vec::new()),
+            memo: options.memo.clone(),
+            array: options.array.clone(),
             layout,
             selection,
         })
@@ -133,18 +139,22 @@ impl Sink {
     /// Takes `count` bytes that are the last of interest in a stream.
     pub fn take_all(&mut self, mut stream: Stream, count: u64, trailing: Trailing) -> Result<()> {
         let Some((input, offset)) = stream.place() else {
-            self.take(&mut stream, count)?;
-            return check_end(stream, trailing);
+            return self.take_unpacked(&mut stream, count, trailing);
         };
         let present = input.len.saturating_sub(offset);
         if present < count {
             return Err(self.cut_short(present, count));
         }
-        check_end(input.plain(offset + count), trailing)?;
-        let one_run = count == self.total_bytes() && self.selection.run_start(1).is_none();
-        let Some(start) = self.run_start.filter(|_| one_run) else {
+        check_end(&mut input.plain(offset + count), trailing)?;
+        let Some(start) = self.run_start.filter(|_| count == self.total_bytes()) else {
             return self.take(&mut stream, count);
         };
+        if self.selection.run_start(1).is_some() {
+            self.position = start;
+            self.take(&mut input.plain(offset + start), self.selection.end() - start)?;
+            self.position = count;
+            return Ok(());
+        }
         if self.is_large() {
             self.target = Target::InPlace(input.clone(), offset + start);
         }
@@ -154,6 +164,28 @@ impl Sink {
         }
         self.position = count;
         Ok(())
+    }
+
+    /// As [`Sink::take_all`], for bytes that a decompressor gives.
+    pub fn take_unpacked(
+        &mut self,
+        stream: &mut dyn BufRead,
+        count: u64,
+        trailing: Trailing,
+    ) -> Result<()> {
+        let memo = if count == self.total_bytes() { &self.memo } else { &Memo::None };
+        let unpacked = memo.unpacked(&self.array, |spill| {
+            let present = spill.copy(&mut stream.take(count))?;
+            if present < count {
+                return Err(self.cut_short(present, count));
+            }
+            check_end(stream, trailing)
+        })?;
+        if let Some(input) = unpacked {
+            return self.take_all(input.plain(0), count, trailing);
+        }
+        self.take(stream, count)?;
+        check_end(stream, trailing)
     }
 
     fn cut_short(&self, present: u64, needed: u64) -> Error {
@@ -220,7 +252,7 @@ impl Sink {
         self.flush()?;
         let converter = self.converter.clone();
         let mut samples = match self.target {
-            Target::Memory(samples) => Samples::Memory(samples),
+            Target::Memory(samples) => Samples::Memory(samples.into()),
             Target::SpillStored(spill) => spill.finish(converter)?,
             Target::SpillConverted(spill) => spill.finish(Converter::verbatim())?,
             Target::InPlace(input, offset) => Samples::Disk(OnDisk { input, offset, converter }),
@@ -235,6 +267,7 @@ impl Sink {
         Ok(Volume {
             shape,
             placement: self.layout.placement,
+            coordinates: self.layout.coordinates,
             format: self.layout.format,
             dtype: self.stored_as,
             rounding: if too_low { nearest.next_up() } else { nearest },

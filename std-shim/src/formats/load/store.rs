@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use super::convert::Converter;
 use crate::formats::input::Input;
@@ -14,13 +15,15 @@ pub(super) const MOST_IN_MEMORY: u64 = 1 << 25;
 /// The samples that are converted at a time.
 pub(super) const BATCH: usize = 1 << 14;
 
+#[derive(Clone)]
 pub(crate) enum Samples {
-    Memory(Vec<f32>),
+    Memory(Arc<Vec<f32>>),
     Disk(OnDisk),
-    Tiles(Mosaic),
+    Tiles(Arc<Mosaic>),
 }
 
 /// Stored numbers that follow one another in a file.
+#[derive(Clone)]
 pub(crate) struct OnDisk {
     pub(super) input: Input,
     pub(super) offset: u64,
@@ -75,7 +78,7 @@ impl Samples {
                 spill.write_samples(&gathered[..count * slab])?;
             }
         }
-        spill.map_or(Ok(Self::Memory(gathered)), |spill| spill.finish(Converter::verbatim()))
+        spill.map_or(Ok(Self::Memory(gathered.into())), |spill| spill.finish(Converter::verbatim()))
     }
 }
 
@@ -105,6 +108,18 @@ impl Spill {
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
         self.0.write_all(bytes).map_err(no_room)
+    }
+
+    /// Writes all of a stream, and gives its length.
+    pub fn copy(&mut self, stream: &mut dyn io::BufRead) -> Result<u64> {
+        let mut len = 0;
+        while let bytes @ [_, ..] = stream.fill_buf()? {
+            let count = bytes.len();
+            self.write(bytes)?;
+            stream.consume(count);
+            len += count as u64;
+        }
+        Ok(len)
     }
 
     pub fn write_samples(&mut self, samples: &[f32]) -> Result<()> {

@@ -41,6 +41,19 @@ pub(super) fn layout(fields: &Fields, dtype: Dtype, options: &ReadOptions) -> Re
             units.filter(|(_, axis)| axis.role == Role::Space).map(|(unit, _)| unit).collect()
         }
     };
+    let mut frames = (0..count).filter(|&axis| layout.axes[axis].role == Role::Frame);
+    if let (Some(axis), None) = (frames.next(), frames.next()) {
+        let own = |name| {
+            let numbers = fields.numbers::<f64>(name, count).ok().flatten()?;
+            Some(numbers[axis]).filter(|number| number.is_finite())
+        };
+        let text = |name| quoted(name).and_then(|mut texts| texts.nth(axis)).unwrap_or_default();
+        if let Some(step) = own("spacings").filter(|step| step.is_normal()) {
+            layout.frame_axis.even = Some((own("axis mins").unwrap_or(0.0), step));
+            layout.frame_axis.label.unit = text("units").to_owned();
+        }
+        layout.frame_axis.label.name = text("labels").to_owned();
+    }
     let factors = layout.set_world_units(&units);
     layout.placement = rescaled(placement, factors, placement.system);
     Ok(layout)

@@ -18,7 +18,8 @@ pub(super) fn apply(fields: &Fields, layout: &mut Layout) -> Result<()> {
     let Description { wkt, geo_keys, .. } = Description::from_keys(|key| note(key).map(unescape));
     let value_unit = fields.get("sample units").unwrap_or_default().trim_matches('"').to_owned();
     let world_unit = std::mem::take(&mut layout.description.world_unit);
-    layout.description = Description { value_unit, world_unit, wkt, geo_keys };
+    layout.description =
+        Description { value_unit, world_unit, wkt, geo_keys, ..Default::default() };
     if let Some(code) = fields.number(&format!("{PREFIX}geographic"))? {
         layout.placement.system = CoordinateSystem::Geographic(code);
     } else if let Some(code) = fields.number(&format!("{PREFIX}projected"))? {
@@ -47,10 +48,11 @@ pub(in crate::formats) fn lines(
         "world_unit" => {
             format!("space units:{}\n", format!(" \"{}\"", plain(text)).repeat(coordinates))
         }
-        _ => {
+        "wkt" | "geo_keys" => {
             let text = text.replace('\\', "\\\\").replace('\n', "\\n").replace('\r', "");
             format!("{PREFIX}{key}:={text}\n")
         }
+        _ => String::new(),
     };
     let lines: String = description.entries().into_iter().map(line).collect();
     match system {

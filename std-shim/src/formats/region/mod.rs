@@ -24,7 +24,9 @@ pub(super) fn is_tile(path: &Path) -> bool {
 }
 
 pub(super) fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Volume> {
-    let own_place = ReadOptions { spacing: None, origin: None, ..options.clone() };
+    let memo = if options.memo.is_survey() { options.memo.clone() } else { Default::default() };
+    let own_place =
+        ReadOptions { spacing: None, origin: None, axes: Vec::new(), memo, ..options.clone() };
     let (mut store, mut tiles, mut region) = (TileStore::new()?, Vec::new(), None::<Volume>);
     for path in paths {
         let tile = Volume::open_with(path, &own_place)?;
@@ -35,7 +37,7 @@ pub(super) fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Volume> {
         let warnings = Vec::from_iter(tile.warnings.iter().map(|text| format!("{name}: {text}")));
         let (rounding, exact_width) = (tile.rounding, tile.exact_width);
         let region = region.get_or_insert(Volume {
-            samples: Samples::Memory(Vec::new()),
+            samples: Samples::Memory(Default::default()),
             warnings: Vec::new(),
             ..tile
         });
@@ -66,7 +68,7 @@ pub(super) fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Volume> {
     )?;
     let mosaic = store.finish(tiles, end)?;
     region.warnings.extend(disagreement(&mosaic, paths)?);
-    Ok(Volume { samples: Samples::Tiles(mosaic), ..region })
+    Ok(Volume { samples: Samples::Tiles(mosaic.into()), ..region })
 }
 
 /// Where a tile's first sample lies on the grid of the first tile.

@@ -44,6 +44,10 @@ pub(super) fn describe(directory: &Directory, channel: usize, layout: &mut Layou
     if item("name", "NODATA_VALUES").is_some() {
         layout.warn("a colour marks its missing samples, which is not applied; try --nodata");
     }
+    let names = root.children("Item").filter(|item| item.attribute("role") == Some("description"));
+    let in_order =
+        names.zip(0..).filter(|(item, at)| item.attribute("sample") == Some(&at.to_string()));
+    layout.channel_names = in_order.map(|(item, _)| unescape(&item.text)).collect();
     if let Some(unit) = item("role", "unittype") {
         layout.description.value_unit = unit;
     }

@@ -31,7 +31,8 @@ fn load(
 ) -> Result<Volume> {
     let (whole, on_cells) = (Extent::parse(&outline.image, "WholeExtent")?, chosen.1);
 
-    let within_frame = ReadOptions { frame: None, ..options.clone() };
+    let memo = if options.memo.is_survey() { options.memo.clone() } else { Default::default() };
+    let within_frame = ReadOptions { frame: None, memo, ..options.clone() };
     let read_piece = |piece: &outline::Piece| {
         // An array has an element for each of its time steps.
         let steps: Vec<&Array> =
@@ -41,8 +42,14 @@ fn load(
         }
         let array = steps[choose_index(steps.len() as u64, options.frame, "frame")? as usize];
         let dtype = data::dtype(outline, array)?;
-        let layout = piece.extent.layout(Format::Vti, dtype, on_cells, &outline.image)?;
+        let mut layout = piece.extent.layout(Format::Vti, dtype, on_cells, &outline.image)?;
+        layout.name = chosen.0.to_owned();
+        let times = outline.image.numbers("TimeValues", steps.len()).ok().flatten();
+        layout.frame_axis.coordinates =
+            times.unwrap_or_else(|| (0..steps.len()).map(|at| at as f64).collect());
         let components = array.fields.number("NumberOfComponents")?.unwrap_or(1);
+        let name = |at| Some(array.fields.get(&format!("ComponentName{at}"))?.to_owned());
+        layout.channel_names = (0..components).map_while(name).collect();
         data::read(input, outline, array, layout.interleaved(components), &within_frame)
     };
     if let [piece] = &outline.pieces[..] {
@@ -57,13 +64,14 @@ fn load(
     Ok(Volume {
         shape: whole.shape(on_cells).to_vec(),
         placement: super::world::place(placement, 3, options)?,
+        coordinates: Default::default(),
         format: Format::Vti,
         dtype,
         rounding: pieces.iter().map(|(_, piece)| piece.rounding).fold(0.0, f32::max),
         exact_width: pieces.iter().map(|(_, piece)| piece.exact_width).fold(0.0, f64::max),
         description: Default::default(),
         warnings: Vec::new(),
-        samples: Samples::Memory(samples),
+        samples: Samples::Memory(samples.into()),
         path: None,
     })
 }

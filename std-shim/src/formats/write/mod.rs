@@ -2,6 +2,7 @@
 
 #[cfg(feature = "tiff")]
 mod geotiff;
+mod netcdf;
 #[cfg(feature = "nifti")]
 mod nifti;
 #[cfg(feature = "nrrd")]
@@ -23,10 +24,26 @@ use crate::{Error, Result};
 pub(crate) struct Grid<'a> {
     pub shape: &'a [usize],
     pub placement: Placement,
+    /// Empty for an axis that is even.
+    pub coordinates: [&'a [f64]; 3],
     pub description: &'a Description,
 }
 
 impl Grid<'_> {
+    /// The world coordinates along an axis that runs along the world's.
+    fn points(&self, axis: usize) -> Vec<f64> {
+        let (first, step) = (self.placement.origin[axis], self.placement.axes[axis][axis]);
+        match self.coordinates[axis] {
+            [] => super::exact::expand(
+                &self.description.axes[axis].exact,
+                first,
+                step,
+                self.shape[axis],
+            ),
+            points => points.to_vec(),
+        }
+    }
+
     /// Whether the first two axes lie in a plane of constant z.
     fn is_level(&self) -> bool {
         self.placement.axes[..2].iter().all(|axis| axis[2] == 0.0)
@@ -43,6 +60,9 @@ pub(crate) fn loss_in(path: &Path, grid: Grid) -> Option<&'static str> {
         ("nii" | "gz" | "vti", Geographic(_) | Projected(_)) => {
             Some("this format keeps the coordinates but not their system; .tif and .nrrd keep both")
         }
+        ("nc", CoordinateSystem::Ras | CoordinateSystem::Lps) => Some(
+            "NetCDF keeps the coordinates but not their anatomical directions; .nii keeps both",
+        ),
         _ => None,
     }
 }
@@ -56,6 +76,7 @@ struct Dense<'a> {
 type Writer = fn(&mut Dense, &mut dyn Write) -> Result<()>;
 
 const WRITERS: &[(&str, Writer)] = &[
+    (".nc", netcdf::write_one),
     #[cfg(feature = "npy")]
     (".npy", |dense, out| dense.write_after(&super::npy::header(dense.grid.shape), out)),
     #[cfg(feature = "nrrd")]
@@ -90,15 +111,45 @@ pub(crate) fn write_volume(
         let known = known.join(", ");
         return Err(Error::at(path, format!("unknown format; end the name with one of {known}")));
     };
-    if !is_finite(&grid.placement) && !name.ends_with(".npy") {
-        return Err(Error::at(
-            path,
-            "the field's placement is not finite; write .npy, which has none",
-        ));
+    if grid.coordinates.iter().any(|points| !points.is_empty())
+        && !name.ends_with(".npy")
+        && !name.ends_with(".nc")
+    {
+        let cause = "this format cannot hold uneven axes; write .nc, or .npy for the samples alone";
+        return Err(Error::at(path, cause));
+    }
+    write_file(path, grid, |out| write(&mut Dense { grid, fill: &mut fill }, out))
+}
+
+/// Writes NetCDF with a variable for each channel, which has its name and its unit. The axes'
+/// labels are the grid's.
+///
+/// `fill(channel, frame, first_slab, samples)` is asked as by [`write_volume`], for each frame of
+/// the first channel, then of the second, and so on.
+#[allow(dead_code)]
+pub(crate) fn write_netcdf(
+    path: impl AsRef<Path>,
+    grid: Grid,
+    channels: &[Description],
+    frames: Option<&[f64]>,
+    mut fill: impl FnMut(usize, usize, usize, &mut [f32]) -> Result<()>,
+) -> Result<()> {
+    count_samples(grid.shape)?;
+    write_file(path.as_ref(), grid, |out| netcdf::write(grid, channels, frames, &mut fill, out))
+}
+
+fn write_file(
+    path: &Path,
+    grid: Grid,
+    write: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
+    if !is_finite(&grid.placement) && extension(path) != "npy" {
+        let cause = "the field's placement is not finite; write .npy, which has none";
+        return Err(Error::at(path, cause));
     }
     write_atomically(path, |file| {
         let mut out = BufWriter::new(file);
-        write(&mut Dense { grid, fill: &mut fill }, &mut out)?;
+        write(&mut out)?;
         Ok(out.flush()?)
     })
 }
@@ -146,7 +197,12 @@ mod tests {
         let (folder, mut requests) = (tempfile::tempdir().unwrap(), Vec::new());
         let path = folder.path().join("a.npy");
         let description = &Description::default();
-        let grid = Grid { shape: &[500, 400, 37], placement: Placement::IDENTITY, description };
+        let grid = Grid {
+            shape: &[500, 400, 37],
+            placement: Placement::IDENTITY,
+            coordinates: [&[]; 3],
+            description,
+        };
         write_volume(path, grid, |first, out| {
             requests.push((first, out.len() / (500 * 400)));
             Ok(())

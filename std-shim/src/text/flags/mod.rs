@@ -1,7 +1,9 @@
 //! The values of all flags. Each `parse_` function, and each type, serves as a clap value parser.
 
+mod axis;
 mod numbers;
 mod places;
 
+pub(crate) use axis::parse_axis;
 pub(crate) use numbers::*;
 pub(crate) use places::*;
