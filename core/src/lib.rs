@@ -5,8 +5,8 @@
 //! [`Encoder`] writes either from samples to an error bound. [`Selection`] and [`Octree`] are Weiss
 //! and Lindstrom's method itself: choose wavelets, and get the sparsest mesh that holds them.
 //!
-//! The modules add [`detail`] on demand, root-of-two subdivision ([`simplex`]), and surfaces, isolines
-//! and rays ([`surface`]).
+//! The modules add channels, uneven axes and time ([`table`]), [`detail`] on demand, root-of-two
+//! subdivision ([`simplex`]), and surfaces, isolines and rays ([`surface`]).
 //!
 //! Everything works in buffers that the caller supplies. The `supercube` crate adds files, threads
 //! and the command line.
@@ -37,6 +37,7 @@ mod packed;
 pub mod simplex;
 mod source;
 pub mod surface;
+pub mod table;
 mod tree;
 mod wavelet;
 mod work;

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 /// Each may use those before it.
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 15] = [
     "grid",
     "work",
     "source",
@@ -14,6 +14,7 @@ const LAYERS: [&str; 14] = [
     "octree",
     "field",
     "packed",
+    "table",
     "build",
     "detail",
     "simplex",

@@ -9,7 +9,7 @@ use super::measure::measure;
 use super::needs::{Needs, brick_shifts, bricks_len};
 use super::plan::{Layout, Planner};
 use super::quantizer::{Mode, Quantizer, round_down, round_up};
-use super::survey::{Survey, ends_repeat};
+use super::survey::Survey;
 use super::{BuildError, search};
 use crate::container::bytes::width_of;
 use crate::container::{Header, Summary};
@@ -65,12 +65,16 @@ pub struct BuildOptions<const D: usize> {
     /// For [`Prefer::Smallest`], the most bytes of RAM that a reader may need for one block and its
     /// tables. It decides the size of the blocks, which by default span 256² or 64³ cells.
     pub cache: Option<u64>,
+    /// For each periodic axis, whether the period is one step longer than the samples span, whatever
+    /// they are. The fields of a table must agree on that. It is no part of the stable interface.
+    #[doc(hidden)]
+    pub closed: Option<[bool; D]>,
 }
 
 impl<const D: usize> BuildOptions<D> {
     /// The default options with another goal.
     pub fn new(goal: Goal) -> Self {
-        Self { goal, prefer: Prefer::Size, focus: None, wrap: [false; D], cache: None }
+        Self { goal, prefer: Prefer::Size, focus: None, wrap: [false; D], cache: None, closed: None }
     }
 }
 
@@ -140,10 +144,9 @@ impl<'a, const D: usize> Encoder<'a, D> {
         let mut header = Header::plain(source.shape);
         let mut sizes = source.shape.sizes();
         for axis in (0..D).filter(|&axis| options.wrap[axis]) {
-            // Around the Earth, equal ends may be chance and unequal ones noise.
-            let closed = match source.placement.steps_in_a_turn(axis).map(|turn| turn as usize) {
-                Some(turn) if turn == sizes[axis] || turn == sizes[axis] - 1 => turn == sizes[axis],
-                _ => !ends_repeat(&source, axis)?,
+            let closed = match options.closed {
+                Some(closed) => closed[axis],
+                None => source.lacks_closing_sample(axis)?,
             };
             header.periodic |= 1 << axis;
             header.closed |= u8::from(closed) << axis;

@@ -26,6 +26,17 @@ impl<const D: usize> Source<'_, D> {
         Survey::of(self, workers).map(|survey| Interval { low: survey.min, high: survey.max })
     }
 
+    /// Whether a period along an axis is one step longer than the samples span.
+    #[doc(hidden)]
+    pub fn lacks_closing_sample(&self, axis: usize) -> Result<bool, BuildError> {
+        let size = self.shape.last[axis] + 1;
+        // Around the Earth, equal ends may be chance and unequal ones noise.
+        match self.placement.steps_in_a_turn(axis) {
+            Some(turn) if turn == size || turn == size - 1 => Ok(turn == size),
+            _ => Ok(!ends_repeat(self, axis)?),
+        }
+    }
+
     /// As [`Source::range`], where no sample may be missing.
     pub(crate) fn complete_range(&self, workers: &dyn Workers) -> Result<(f32, f32), BuildError> {
         let Survey { min, max, has_missing, .. } = Survey::of(self, workers)?;
@@ -120,7 +131,7 @@ fn lowest_bit(sample: f32) -> f32 {
 }
 
 /// Whether the last samples along an axis are the first ones again.
-pub(crate) fn ends_repeat<const D: usize>(
+fn ends_repeat<const D: usize>(
     source: &Source<D>,
     axis: usize,
 ) -> Result<bool, BuildError> {

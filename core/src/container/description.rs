@@ -8,7 +8,7 @@ use super::{Error, Hierarchy, Section};
 const KIND: u8 = Section::OPTIONAL;
 /// Where the header has its number of sections.
 const COUNT_AT: usize = 14;
-const ENTRY_LEN: usize = Section::entry_at(1) - Section::entry_at(0);
+const ENTRY_LEN: usize = Section::ENTRY_LEN;
 
 /// The text that a `.scube` file has for a key, such as `value_unit` or `world_unit`.
 ///

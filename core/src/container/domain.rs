@@ -3,7 +3,7 @@
 use core::array;
 
 use super::Header;
-use crate::grid::{Shape, wrapped};
+use crate::grid::{Shape, Sloped, Span, array_of, cells_around, wrapped};
 
 impl<const D: usize> Header<D> {
     /// The shape of the source.
@@ -15,6 +15,11 @@ impl<const D: usize> Header<D> {
     pub fn period(&self, axis: usize) -> Option<usize> {
         let last = *self.grid.last.get(axis)?;
         (self.periodic >> axis & 1 == 1).then_some(last as usize)
+    }
+
+    /// Whether the samples and the periodic axes are the same.
+    pub fn has_grid_of(&self, other: &Self) -> bool {
+        (self.grid, self.periodic, self.closed) == (other.grid, other.periodic, other.closed)
     }
 
     pub fn contains(&self, point: [f32; D]) -> bool {
@@ -32,6 +37,23 @@ impl<const D: usize> Header<D> {
             }
         }
         point
+    }
+
+    /// How cubic interpolation weighs the samples around a place in a cell, if the axes are even.
+    #[inline(always)]
+    pub fn cubic_spans(&self, cell: [u32; D], within: [f32; D]) -> [Span; D] {
+        array_of!(Span::BLANK; axis in D => {
+            let is_periodic = self.periodic >> axis & 1 == 1;
+            let around = cells_around(cell[axis], self.grid.last[axis], is_periodic);
+            Span::cubic(cell[axis], within[axis], around, [1.0; 2])
+        })
+    }
+
+    /// Turns interpolated quanta into a value and its gradient, unless a missing sample or an overflow
+    /// has spoiled them.
+    #[inline(always)]
+    pub fn scaled_if_finite(&self, (quanta, slopes): Sloped<D>) -> Option<Sloped<D>> {
+        quanta.is_finite().then(|| (self.value(quanta), slopes.map(|slope| slope * self.scale)))
     }
 
     /// The value that a number of quanta stands for.

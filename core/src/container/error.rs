@@ -51,6 +51,9 @@ impl Error {
             Self::Hierarchy(Hierarchy::Packed) => {
                 "the file is packed in blocks; open it as a Packed"
             }
+            Self::Hierarchy(Hierarchy::Table) => {
+                "the file has channels, frames or uneven axes; open it as a Table"
+            }
         }
     }
 }

@@ -60,6 +60,8 @@ pub enum Hierarchy {
     RootOfTwo = 1,
     /// [`Packed`](crate::Packed) blocks.
     Packed = 2,
+    /// The channels and frames of a [`Table`](crate::table::Table).
+    Table = 3,
 }
 
 impl Hierarchy {
@@ -73,6 +75,7 @@ impl Hierarchy {
             0 => Some(Self::Octree),
             1 => Some(Self::RootOfTwo),
             2 => Some(Self::Packed),
+            3 => Some(Self::Table),
             _ => None,
         }
     }
@@ -118,6 +121,18 @@ pub(crate) struct Header<const D: usize> {
     pub zero: f32,
     pub scale: f32,
     pub sections: u16,
+}
+
+impl Header<3> {
+    /// As [`Header::parse`] for any number of axes, with one sample along those that the file lacks.
+    pub fn parse_any(bytes: &[u8], wanted: Hierarchy) -> Result<Self, Error> {
+        let mut start: [u8; at::SUMMARY] = array_at(bytes, 0);
+        for axis in dimensions(bytes)?..3 {
+            Writer::new(&mut start).put_at(at::SIZES + 4 * axis, &1u32.to_le_bytes());
+        }
+        start[at::AXES] = 3;
+        Self::parse(&start, wanted)
+    }
 }
 
 impl<const D: usize> Header<D> {

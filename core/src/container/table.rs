@@ -3,8 +3,6 @@
 use super::Error;
 use super::bytes::{Writer, array_at, checksum, const_checksum, f32_at, u32_at, u64_at};
 
-const ENTRY_LEN: usize = 24;
-
 /// Where each part of an entry begins.
 mod at {
     pub const KIND: usize = 0;
@@ -44,18 +42,25 @@ impl Section {
     pub const SCHEME: u8 = 5;
     /// A packed file's field at a coarse level.
     pub const OVERVIEW: u8 = 6;
+    /// The names, units, errors and ranges of a table's channels.
+    pub const CHANNELS: u8 = 7;
+    /// The coordinates of one of a table's axes, whose number stands as the level.
+    pub const COORDINATES: u8 = 8;
+    /// Where a table's fields lie.
+    pub const DIRECTORY: u8 = 9;
     /// From here on, a reader may skip the kinds that it does not know.
     pub const OPTIONAL: u8 = 128;
     /// Each section that is not empty ends with its checksum.
     pub const CHECKSUM_LEN: usize = 4;
+    pub const ENTRY_LEN: usize = 24;
 
     pub const fn entry_at(index: usize) -> usize {
-        super::header::at::TABLE + ENTRY_LEN * index
+        super::header::at::TABLE + Self::ENTRY_LEN * index
     }
 
     #[inline(always)]
     pub const fn read(file: &[u8], index: usize) -> Self {
-        let entry: [u8; ENTRY_LEN] = array_at(file, Self::entry_at(index));
+        let entry: [u8; Self::ENTRY_LEN] = array_at(file, Self::entry_at(index));
         Self {
             kind: entry[at::KIND],
             level: entry[at::LEVEL],

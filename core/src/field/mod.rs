@@ -10,6 +10,7 @@ mod around;
 mod batch;
 pub(crate) mod bricks;
 mod cells;
+mod cubic;
 mod cursor;
 mod decode;
 pub(crate) mod layout;

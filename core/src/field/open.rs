@@ -88,7 +88,7 @@ impl<'a, const D: usize> Field<'a, D> {
     }
 
     /// Opens bytes whose checksums are known to be right.
-    pub(super) const fn reopen(bytes: &'a [u8]) -> Result<Self, Error> {
+    pub(crate) const fn reopen(bytes: &'a [u8]) -> Result<Self, Error> {
         let header = attempt!(Header::parse(bytes, Hierarchy::Octree));
         Self::assemble(bytes, header, header.sections)
     }

@@ -5,7 +5,7 @@ use core::array;
 use super::rule::{CellForm, Scalar, in_best_form};
 use super::{Cursor, Field};
 use crate::container::bytes::rarely;
-use crate::grid::Corners;
+use crate::grid::{Corners, Sloped};
 
 impl<'a, const D: usize> Field<'a, D> {
     /// The value at a point in grid coordinates, x first.
@@ -144,6 +144,18 @@ impl<'a, const D: usize> Field<'a, D> {
     /// A reader that remembers its last cell, for points that lie near each other.
     pub fn cursor(&self) -> Cursor<'_, D> {
         Cursor::new(self)
+    }
+
+    /// The value at a place in a unit cell, and the derivatives if they are wanted.
+    pub(crate) fn in_cell(&self, place: &([u32; D], [f32; D]), wants_slopes: bool) -> Sloped<D> {
+        in_best_form!(form => {
+            let (cell, within) = *place;
+            let quanta = form.unit_quanta(self, cell);
+            match wants_slopes {
+                true => self.differentiate(form, cell, &quanta, within),
+                false => (self.interpolate(form, cell, &quanta, within), [0.0; D]),
+            }
+        })
     }
 
     /// The quanta at the corners of a cell of any level.

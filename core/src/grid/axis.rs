@@ -49,7 +49,7 @@ pub(crate) fn wrapped(x: f32, period: f32) -> f32 {
     rest + if rest < 0.0 { period } else { 0.0 }
 }
 
-/// `x % period` for a period of 1 or more, by long division, in which no step rounds. The library's
+/// `x % period` for a period above 0, by long division, in which no step rounds. The library's
 /// routine would take a tenth of the reader's code on a microcontroller.
 #[inline(never)]
 fn remainder(x: f32, period: f32) -> f32 {
@@ -91,6 +91,19 @@ pub(crate) fn sum_axes<const D: usize, T: Add<Output = T>>(term: impl Fn(usize) 
     }
     sum
 }
+
+/// `array::from_fn` as a plain loop. The library's leaves a long closure as a call, which is compiled
+/// without the caller's vector instructions.
+macro_rules! array_of {
+    ($blank:expr; $index:ident in $count:expr => $body:expr) => {{
+        let mut array = [$blank; $count];
+        for ($index, item) in array.iter_mut().enumerate() {
+            *item = $body;
+        }
+        array
+    }};
+}
+pub(crate) use array_of;
 
 /// The nodes of one level along one axis, numbered from 0 to [`Axis::cells`].
 #[derive(Clone, Copy, Debug)]

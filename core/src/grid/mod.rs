@@ -6,6 +6,7 @@
 mod axis;
 mod block;
 mod corners;
+mod cubic;
 mod interval;
 mod placement;
 mod region;
@@ -14,9 +15,10 @@ mod world;
 
 #[cfg(not(small_stack))]
 pub(crate) use axis::WHOLE_ABOVE;
-pub(crate) use axis::{Axis, each_axis, lerp, round, set_bits, subdivide, sum_axes, wrapped};
+pub(crate) use axis::{Axis, array_of, each_axis, lerp, round, set_bits, subdivide, sum_axes, wrapped};
 pub(crate) use block::{Block, Windows};
 pub(crate) use corners::Corners;
+pub(crate) use cubic::{Patch, Sloped, Span, cells_around};
 pub use interval::Interval;
 pub use placement::{CoordinateSystem, Placement};
 pub(crate) use placement::{cross, dot};

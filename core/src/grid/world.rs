@@ -105,12 +105,20 @@ impl<const D: usize> WorldToGrid<D> {
     }
 
     /// As [`WorldToGrid::point`], before it is rounded to `f32`.
-    pub fn precise_point(&self, mut world: [f64; D]) -> [f64; D] {
+    #[inline]
+    pub fn precise_point(&self, world: [f64; D]) -> [f64; D] {
+        let world = self.turned(world);
+        self.rows.map(|row| (0..D).map(|axis| row[axis] * (world[axis] - self.origin[axis])).sum())
+    }
+
+    /// The same place, with its longitude moved by whole turns to where it is nearest to the grid.
+    #[inline(always)]
+    pub(crate) fn turned(&self, mut world: [f64; D]) -> [f64; D] {
         let [west, east] = self.longitudes;
         if world[0] < west || world[0] > east {
             world[0] -= f64::from(TURN) * libm::floor((world[0] - west) / f64::from(TURN));
         }
-        self.rows.map(|row| (0..D).map(|axis| row[axis] * (world[axis] - self.origin[axis])).sum())
+        world
     }
 
     /// Turns a gradient per grid step into one per world unit.
@@ -135,14 +143,21 @@ pub struct WorldToGridF32<const D: usize> {
 impl<const D: usize> WorldToGridF32<D> {
     /// The grid coordinates of a world point.
     #[inline]
-    pub fn point(&self, mut world: [f32; D]) -> [f32; D] {
+    pub fn point(&self, world: [f32; D]) -> [f32; D] {
+        let world = self.turned(world);
+        array::from_fn(|row| {
+            sum_axes::<D, _>(|axis| self.rows[row][axis] * (world[axis] - self.origin[axis]))
+        })
+    }
+
+    /// As [`WorldToGrid::turned`].
+    #[inline(always)]
+    pub(crate) fn turned(&self, mut world: [f32; D]) -> [f32; D] {
         let [west, east] = self.longitudes;
         if world[0] < west || world[0] > east {
             world[0] = west + wrapped(world[0] - west, TURN);
         }
-        array::from_fn(|row| {
-            sum_axes::<D, _>(|axis| self.rows[row][axis] * (world[axis] - self.origin[axis]))
-        })
+        world
     }
 
     /// Turns a gradient per grid step into one per world unit.

@@ -25,6 +25,13 @@ const FIRST: usize = 3;
 /// A microcontroller has few slots, and looks at them all.
 const HAS_CHAINS: bool = !cfg!(small_stack);
 
+/// The most slots of so many words that a cache may have.
+#[inline(always)]
+fn most_slots_of(words: usize) -> usize {
+    // With 32-bit addresses, no cache can have too many words.
+    if usize::BITS > 32 { MOST_SLOTS.min(MOST_WORDS / words.max(1)) } else { MOST_SLOTS }
+}
+
 /// The sizes of a cache's parts.
 #[derive(Clone, Copy)]
 pub(crate) struct Parts {
@@ -42,15 +49,25 @@ impl Parts {
     pub fn new<const D: usize>(tiling: &Tiling<D>, index: &Index, coded: u32) -> Self {
         let block = tiling.largest();
         let slot = block.len();
-        // With 32-bit addresses, no cache can be that large.
-        let fitting = if usize::BITS > 32 { MOST_WORDS / slot.max(1) } else { MOST_SLOTS };
         Self {
             slot,
             work: work_len(block.size),
             page: index.page(0).1,
             coded: coded as usize,
             // One more than the blocks, for the overview.
-            most_slots: (index.blocks as usize + 1).min(MOST_SLOTS).min(fitting),
+            most_slots: (index.blocks as usize + 1).min(most_slots_of(slot)),
+        }
+    }
+
+    /// For the blocks of two fields in one cache.
+    pub fn with(self, other: Self) -> Self {
+        let slot = self.slot.max(other.slot);
+        Self {
+            slot,
+            work: self.work.max(other.work),
+            page: self.page.max(other.page),
+            coded: self.coded.max(other.coded),
+            most_slots: (self.most_slots + other.most_slots).min(most_slots_of(slot)),
         }
     }
 

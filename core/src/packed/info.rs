@@ -21,9 +21,30 @@ mod at {
 
 pub(crate) const SCHEME_LEN: usize = 2 * model::at::SECTION_END;
 /// A file has at most 8 sections, so that a reader can keep its header.
-const LONGEST_HEADER: usize = Section::entry_at(8) + Section::CHECKSUM_LEN;
+pub(crate) const LONGEST_HEADER: usize = Section::entry_at(8) + Section::CHECKSUM_LEN;
 
 const BAD_TABLE: Error = Error::Invalid("table of sections");
+
+/// What a scheme says of its file's blocks, before anything is checked.
+#[derive(Default)]
+pub(crate) struct BlockSizes {
+    pub edges: [u32; 3],
+    pub longest: u32,
+    /// The bytes of the index and the blocks together.
+    pub len: u64,
+}
+
+/// Reads the bytes of a scheme. A file that has none has no blocks.
+pub(crate) fn blocks_of(grid: &Shape<3>, scheme: &[u8]) -> BlockSizes {
+    let edges = array::from_fn(|axis| u16_at(scheme, at::EDGES + 2 * axis).into());
+    let longest = u32_at(scheme, at::LONGEST);
+    // An axis that the grid lacks has an edge of 0.
+    let tiling = Tiling::new(grid, edges.map(|edge: u32| edge.max(1))).filter(|_| edges[0] > 0);
+    tiling.map_or_else(BlockSizes::default, |tiling| {
+        let index = Index { blocks: tiling.count(), longest, seed: 0 };
+        BlockSizes { edges, longest, len: index.len() + u64_at(scheme, at::BLOCKS_LEN).min(1 << 56) }
+    })
+}
 
 /// What the start of a packed file says: its shape, its error, and the cache that it takes.
 ///

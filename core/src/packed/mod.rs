@@ -8,11 +8,13 @@
 mod batch;
 pub(crate) mod cache;
 pub(crate) mod codec;
+mod cubic;
 pub(crate) mod index;
 pub(crate) mod info;
 mod lookup;
 mod overview;
 mod query;
+mod shared;
 pub(crate) mod storage;
 pub(crate) mod tiling;
 

@@ -3,12 +3,10 @@
 use core::array;
 
 use super::{Packed, PackedInfo, ReadError, Storage};
-use crate::grid::Corners;
+use crate::grid::{Corners, Sloped};
 
 /// A unit cell, and a place in it.
 pub(super) type Located<const D: usize> = ([u32; D], [f32; D]);
-/// A value and its derivatives.
-type Sloped<const D: usize> = (f32, [f32; D]);
 
 impl<const D: usize> PackedInfo<D> {
     #[cfg_attr(small_stack, inline(never))]

@@ -81,7 +81,7 @@ pub enum ReadError<E> {
     Storage(E),
     /// The bytes that it gave are damaged, too few or of another kind.
     File(Error),
-    /// The cache cannot hold one block.
+    /// The cache cannot hold one block, or a buffer the head of a table.
     CacheTooSmall {
         /// The bytes that it takes.
         needed: usize,
@@ -90,6 +90,8 @@ pub enum ReadError<E> {
     NotOpen,
     /// The box to decode does not fit the field or its buffer.
     Decode(DecodeError),
+    /// A point, or the room for its answers, does not fit a table's axes and channels.
+    Lengths,
 }
 
 impl<E> From<Error> for ReadError<E> {
@@ -104,10 +106,13 @@ impl<E: fmt::Display> fmt::Display for ReadError<E> {
             Self::Storage(error) => write!(f, "the file could not be read: {error}"),
             Self::File(error) => error.fmt(f),
             Self::CacheTooSmall { needed } => {
-                write!(f, "the cache is too small; one block of this file takes {needed} bytes")
+                write!(f, "the cache is too small; this file takes at least {needed} bytes")
             }
             Self::NotOpen => f.write_str("the file is not open"),
             Self::Decode(error) => error.fmt(f),
+            Self::Lengths => f.write_str(
+                "the point or the room for its answers does not fit the table's axes and channels",
+            ),
         }
     }
 }

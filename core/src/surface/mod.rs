@@ -23,6 +23,8 @@ mod square;
 mod tetrahedra;
 #[cfg(feature = "alloc")]
 mod triangles;
+#[cfg(feature = "alloc")]
+mod uneven;
 
 #[cfg(feature = "alloc")]
 pub use self::{
