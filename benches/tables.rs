@@ -29,11 +29,18 @@ fn of_field<const D: usize>(sizes: [usize; D], ask: &mut dyn FnMut(usize, &[f32;
     let points = [random_points(sizes, QUERIES), coherent_points(sizes, QUERIES)];
     for (name, points) in ["random", "coherent"].iter().zip(points) {
         let [linear, cubic] = nanoseconds(&points, ask);
-        println!("  {name}: linear {linear:.0} ns, cubic {cubic:.0} ns, {:.1} times", cubic / linear);
+        println!(
+            "  {name}: linear {linear:.0} ns, cubic {cubic:.0} ns, {:.1} times",
+            cubic / linear
+        );
     }
 }
 
-fn of_table<F: Fields<D>, const D: usize>(table: &Table, mut reader: Reader<F, D>, sizes: [usize; D]) {
+fn of_table<F: Fields<D>, const D: usize>(
+    table: &Table,
+    mut reader: Reader<F, D>,
+    sizes: [usize; D],
+) {
     let times = random_points([table.frame_count().max(2)], QUERIES);
     let points = random_points(sizes, QUERIES).into_iter().zip(times).map(|(point, [time])| {
         let mut world = [0.0; 4];
@@ -44,7 +51,8 @@ fn of_table<F: Fields<D>, const D: usize>(table: &Table, mut reader: Reader<F, D
     let (len, channels) = (D + usize::from(table.frames().is_some()), table.channel_count());
     let mut values = vec![0.0; channels];
     let [together, apart, cubic] = nanoseconds(&Vec::from_iter(points), &mut |way, point| {
-        reader.options.interpolation = if way == 2 { Interpolation::Cubic } else { Interpolation::Linear };
+        reader.options.interpolation =
+            if way == 2 { Interpolation::Cubic } else { Interpolation::Linear };
         let width = if way == 1 { 1 } else { channels };
         for (channel, values) in values.chunks_mut(width).enumerate() {
             reader.options.channel = (way == 1).then_some(channel);
@@ -65,7 +73,9 @@ fn measure<const D: usize>(table: Table, bytes: &[u8]) -> Result {
     match Hierarchy::of(bytes) {
         Some(Hierarchy::Octree) => {
             let field = Field::<D>::from_bytes(bytes)?;
-            of_field(sizes, &mut |way, &at| if way == 0 { field.eval(at) } else { field.eval_cubic(at) });
+            of_field(sizes, &mut |way, &at| {
+                if way == 0 { field.eval(at) } else { field.eval_cubic(at) }
+            });
         }
         Some(Hierarchy::Packed) => {
             let mut field = Packed::<_, D>::open(bytes, cache)?;

@@ -91,6 +91,11 @@ impl Error {
         Self { path: self.path.or_else(|| path.map(Path::to_owned)), ..self }
     }
 
+    /// Says first what part it concerns.
+    pub(crate) fn about(self, subject: &str) -> Self {
+        Self { message: format!("{subject}{}", self.message), ..self }
+    }
+
     /// Adds what to do about it.
     pub(crate) fn advising(self, advice: &str) -> Self {
         Self { message: self.message + advice, ..self }

@@ -18,6 +18,7 @@
 //! ```
 //!
 //! [`pack`] builds the smallest kind of file, of any size, which a [`Packed`] reads block by block.
+//! [`Scube::build_table`] builds the channels and frames of a [`Dataset`] into one [`table`].
 //!
 //! This crate adds files, threads and the command line to [`supercube_core`], and has all of that
 //! crate's items under their own names. Only its `Error` is [`FieldError`] here.
@@ -44,6 +45,7 @@ mod parallel;
 #[cfg(feature = "pictures")]
 pub mod picture;
 mod scube;
+mod stretch;
 pub mod surface;
 mod text;
 mod threads;

@@ -10,7 +10,9 @@ use crate::{Dataset, FINE, uneven, with, with_reader};
 
 #[test]
 fn it_passes_through_the_samples_bit_for_bit() {
-    for (change, wrap) in AWKWARD.into_iter().zip([[false; 3], [true, false, true]].into_iter().cycle()) {
+    for (change, wrap) in
+        AWKWARD.into_iter().zip([[false; 3], [true, false, true]].into_iter().cycle())
+    {
         let grid = Grid::landscape([9, 6, 5], 1).map(change);
         let mut options = options(Goal::MaxErrorPercent(1.0), Prefer::Size);
         options.wrap = wrap;
@@ -46,7 +48,9 @@ fn its_gradient_is_continuous_across_cells_and_the_seam() {
         let mut jumps = [0f32; 2];
         for (axis, round) in (0..200).map(|round| (round % 2, round / 2)) {
             let (mut at, own) = (data.random_point(&mut rng, 0.0), &data.coordinates[axis]);
-            for (jump, options) in jumps.iter_mut().zip([with(|own| own.interpolation = Cubic), with(|_| ())]) {
+            for (jump, options) in
+                jumps.iter_mut().zip([with(|own| own.interpolation = Cubic), with(|_| ())])
+            {
                 let [below, above] = [-1e-6, 1e-6].map(|step| {
                     at[axis] = own[round % own.len()] + step;
                     ask(options, &at).2
@@ -90,7 +94,11 @@ fn errors_grow_by_no_more_than_the_stated_factor() {
             let x = nodes[0] + (nodes[5] - nodes[0]) * f64::from(step) / 500.0;
             weights(&nodes, false, x, Cubic).iter().map(|weight| weight.abs()).sum::<f64>()
         };
-        let (largest, stated) = ((0..=500).map(gain).fold(0.0, f64::max), 1.0 + ratio * ratio / (2.0 + 2.0 * ratio));
-        assert!(largest <= stated + 1e-9 && (ratio > 1.0 || largest > 1.2499), "{largest} {stated}");
+        let (largest, stated) =
+            ((0..=500).map(gain).fold(0.0, f64::max), 1.0 + ratio * ratio / (2.0 + 2.0 * ratio));
+        assert!(
+            largest <= stated + 1e-9 && (ratio > 1.0 || largest > 1.2499),
+            "{largest} {stated}"
+        );
     }
 }

@@ -9,7 +9,11 @@ use crate::{Dataset, LAYOUTS};
 type Failure = ReadError<std::convert::Infallible>;
 
 /// Packed fields are read as firmware would, with a copy of the head.
-fn answers(mut bytes: &[u8], prefer: Prefer, points: &[Vec<f64>]) -> Result<Vec<[f32; 2]>, Failure> {
+fn answers(
+    mut bytes: &[u8],
+    prefer: Prefer,
+    points: &[Vec<f64>],
+) -> Result<Vec<[f32; 2]>, Failure> {
     let mut values = vec![[0.0; 2]; points.len()];
     let pairs = points.iter().zip(&mut values);
     if prefer == Prefer::Smallest {
@@ -51,6 +55,9 @@ fn a_short_buffer_is_told_the_length_of_the_head() {
     let needed = Table::from_bytes(&bytes).unwrap().field_range(0, 0).unwrap().start as usize;
     let refusal = Table::read(&mut &bytes[..], &mut []).unwrap_err();
     assert_eq!(refusal, ReadError::CacheTooSmall { needed });
-    assert_eq!(Table::read(&mut &bytes[..needed - 1], &mut []).unwrap_err(), Error::Truncated.into());
+    assert_eq!(
+        Table::read(&mut &bytes[..needed - 1], &mut []).unwrap_err(),
+        Error::Truncated.into()
+    );
     assert!(Table::read(&mut &bytes[..], &mut vec![0; needed]).is_ok());
 }

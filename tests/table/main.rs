@@ -70,7 +70,8 @@ impl<const D: usize> Dataset<D> {
         }
         let names = Vec::from_iter((0..self.channels).map(|channel| format!("c{channel}")));
         let channels = names.iter().map(|name| [name.as_str(), "m/s"]);
-        let mut head = HeadWriter::<D>::new(channels, lists, placement, &[("t_unit", "s")]).unwrap();
+        let mut head =
+            HeadWriter::<D>::new(channels, lists, placement, vec![("t_unit", "s")]).unwrap();
         let fields = self.fields.iter().enumerate().map(|(number, grid)| {
             let mut options = options(Goal::MaxError(bound), prefer);
             (options.wrap, options.closed) = (self.wrap, Some(self.wrap));

@@ -18,7 +18,8 @@ fn a_plane_of_the_grid_is_bent_in_the_world() {
         data.fields[0] = Grid::from_fn([17, 9, 17], |[x, y, z]| x + y + z);
         let bytes = data.build(0.0, Prefer::Size);
         let table = Table::from_bytes(&bytes).unwrap();
-        let field = Field::<3>::from_bytes(&bytes[table.field_range(0, 0).unwrap().start as usize..]);
+        let field =
+            Field::<3>::from_bytes(&bytes[table.field_range(0, 0).unwrap().start as usize..]);
         let [open, closed] = [false, true].map(|close| {
             let (mut surface, mut mesh) = (Isosurface::new(19.3), Mesh::default());
             surface.close = close;
@@ -28,7 +29,8 @@ fn a_plane_of_the_grid_is_bent_in_the_world() {
         });
         assert!(closed.is_closed() && closed.volume() > 0.0);
         with_reader::<3>(&bytes, 1, |ask| {
-            for corners in open.triangles.iter().map(|own| own.map(|at| open.vertices[at as usize])) {
+            for corners in open.triangles.iter().map(|own| own.map(|at| open.vertices[at as usize]))
+            {
                 let centre = [0, 1, 2].map(|a| corners.iter().map(|at| at[a]).sum::<f64>() / 3.0);
                 let value = ask(with(|_| ()), &centre).1[0];
                 assert!((value - 19.3).abs() < 1e-3, "{value} at {centre:?}");

@@ -26,7 +26,10 @@ fn agrees<const D: usize>(seed: u64, sizes: [usize; D], channels: usize, frames:
                     for (channel, &value) in values.iter().enumerate() {
                         let (expected, gain) = data.expected(channel, at, kind);
                         let error = (f64::from(value) - expected).abs();
-                        assert!(error <= gain * (BOUND + 1e-5), "{error} {options:?} {point:?} {sizes:?}");
+                        assert!(
+                            error <= gain * (BOUND + 1e-5),
+                            "{error} {options:?} {point:?} {sizes:?}"
+                        );
                     }
                 }
                 let (is_inside, values, _) = ask(with(|own| own.outside = Outside::Nan), &point);
@@ -55,7 +58,8 @@ fn short_axes_work_too() {
 #[test]
 fn gradients_are_per_unit_of_each_coordinate() {
     let mut data = Dataset::random(5, [9, 8, 7], 2, 3);
-    data.coordinates[1] = Vec::from_iter((0..data.coordinates[1].len()).map(|at| 3.0 - 0.25 * at as f64));
+    data.coordinates[1] =
+        Vec::from_iter((0..data.coordinates[1].len()).map(|at| 3.0 - 0.25 * at as f64));
     let mut rng = Rng::with_seed(5);
     with_reader::<3>(&data.build(FINE, Prefer::Size), 4, |ask| {
         for round in 0..100 {
@@ -92,7 +96,10 @@ fn the_room_and_the_choice_of_channel_change_no_bit() {
                 let (channel, mut options) = (index % 3, cubic);
                 options.channel = Some(channel);
                 let (_, value, gradient) = ask(options, point);
-                assert_eq!((value[0], &gradient[..]), (whole.1[channel], &whole.2[3 * channel..][..3]));
+                assert_eq!(
+                    (value[0], &gradient[..]),
+                    (whole.1[channel], &whole.2[3 * channel..][..3])
+                );
             }
         });
     }
@@ -127,13 +134,16 @@ fn a_plain_file_is_a_table_of_one_channel() {
         assert_eq!((table.channel_count(), table.file_len()), (1, bytes.len() as u64));
         let cache = &mut vec![0; 20_000];
         let (mut packed, field) = (Packed::open(&bytes[..], cache), Field::from_bytes(&bytes));
-        let error = field.map_or_else(|_| packed.as_ref().unwrap().max_error(), |own| own.max_error());
+        let error =
+            field.map_or_else(|_| packed.as_ref().unwrap().max_error(), |own| own.max_error());
         assert_eq!(table.channel(0).unwrap().max_error, error);
         with_reader::<2>(&bytes, 1, |ask| {
             for point in (0..100).map(|_| random_point(&mut rng, [33, 23])) {
                 let expected = match (&field, &mut packed) {
                     (Ok(field), _) => field.eval_cubic_with_gradient(point),
-                    (_, packed) => packed.as_mut().unwrap().eval_cubic_with_gradient(point).unwrap(),
+                    (_, packed) => {
+                        packed.as_mut().unwrap().eval_cubic_with_gradient(point).unwrap()
+                    }
                 };
                 let options = with(|own| (own.in_grid, own.interpolation) = (true, KINDS[1]));
                 let (_, value, gradient) = ask(options, &point.map(f64::from));
@@ -151,17 +161,22 @@ fn a_missing_frame_spoils_only_the_times_around_it() {
     let [x, y] = [0, 1].map(|axis| data.coordinates[axis][2]);
     for prefer in LAYOUTS {
         with_reader::<2>(&data.build(FINE, prefer), 3, |ask| {
-            for (time, is_missing) in [(0.0, false), (0.1, true), (2.9, true), (3.0, false), (7.0, false)] {
+            for (time, is_missing) in
+                [(0.0, false), (0.1, true), (2.9, true), (3.0, false), (7.0, false)]
+            {
                 for kind in &KINDS[..2] {
                     let (_, values, _) = ask(with(|own| own.interpolation = *kind), &[x, y, time]);
                     assert_eq!([values[0].is_nan(), values[1].is_nan()], [is_missing, false]);
                 }
             }
-            for (kind, nan_at) in KINDS.into_iter().flat_map(|kind| [0, 1, 2].map(|at| (kind, at))) {
+            for (kind, nan_at) in KINDS.into_iter().flat_map(|kind| [0, 1, 2].map(|at| (kind, at)))
+            {
                 let mut point = [x, y, 5.0];
                 point[nan_at] = f64::NAN;
                 let (is_inside, values, slopes) = ask(with(|own| own.interpolation = kind), &point);
-                assert!(!is_inside && same(&values, &[f32::NAN; 2]) && same(&slopes, &[f32::NAN; 6]));
+                assert!(
+                    !is_inside && same(&values, &[f32::NAN; 2]) && same(&slopes, &[f32::NAN; 6])
+                );
             }
         });
     }
@@ -209,7 +224,10 @@ fn wrong_lengths_and_wrong_readers_are_refused() {
     assert_eq!(reader.eval(&[0.0; 2], &mut values), Err(ReadError::Lengths));
     assert!(same(&values, &[f32::NAN; 2]));
     assert_eq!(reader.eval(&[0.0; 3], &mut [0.0]), Err(ReadError::Lengths));
-    assert_eq!(reader.eval_with_gradient(&[0.0; 3], &mut values, &mut [0.0; 4]), Err(ReadError::Lengths));
+    assert_eq!(
+        reader.eval_with_gradient(&[0.0; 3], &mut values, &mut [0.0; 4]),
+        Err(ReadError::Lengths)
+    );
     reader.options.channel = Some(2);
     assert_eq!(reader.eval(&[0.0; 3], &mut [0.0]), Err(ReadError::Lengths));
     assert!(Reader::<_, 2>::new(table, []).unwrap().eval(&[0.0; 3], &mut values).is_err());

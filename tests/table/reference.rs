@@ -32,7 +32,8 @@ pub fn weights(nodes: &[f64], is_periodic: bool, mut x: f64, kind: Interpolation
             // Hermite's basis, with the derivatives of Lagrange's parabolas.
             add(cell, 2.0 * t.powi(3) - 3.0 * t * t + 1.0);
             add(cell + 1, 3.0 * t * t - 2.0 * t.powi(3));
-            for (end, basis) in [(cell, t.powi(3) - 2.0 * t * t + t), (cell + 1, t.powi(3) - t * t)] {
+            for (end, basis) in [(cell, t.powi(3) - 2.0 * t * t + t), (cell + 1, t.powi(3) - t * t)]
+            {
                 let first = if is_periodic { end - 1 } else { (end - 1).clamp(0, cells - 2) };
                 for own in 0..3 {
                     let [a, b, c] = [0, 1, 2].map(|turn| node(first + (own + turn) % 3));
@@ -52,7 +53,8 @@ impl<const D: usize> Dataset<D> {
         let along: [_; D] =
             std::array::from_fn(|a| weights(&self.coordinates[a], self.wrap[a], point[a], kind));
         let in_time = if kind == Interpolation::Cubic { Interpolation::Linear } else { kind };
-        let frames = point.get(D).map_or(vec![1.0], |&at| weights(&self.frames, false, at, in_time));
+        let frames =
+            point.get(D).map_or(vec![1.0], |&at| weights(&self.frames, false, at, in_time));
         let (mut value, mut gain) = (0.0, 0.0);
         for (frame, share) in frames.into_iter().enumerate().filter(|(_, share)| *share != 0.0) {
             let grid = &self.fields[frame * self.channels + channel];
@@ -71,7 +73,11 @@ impl<const D: usize> Dataset<D> {
         let clamp = |(axis, &x): (usize, &f64)| {
             let own = self.coordinates.get(axis).unwrap_or(&self.frames);
             let (first, last) = (own[0], own[own.len() - 1]);
-            if self.wrap.get(axis) == Some(&true) { x } else { x.clamp(first.min(last), first.max(last)) }
+            if self.wrap.get(axis) == Some(&true) {
+                x
+            } else {
+                x.clamp(first.min(last), first.max(last))
+            }
         };
         point.iter().enumerate().map(clamp).collect()
     }

@@ -74,7 +74,14 @@ pub struct BuildOptions<const D: usize> {
 impl<const D: usize> BuildOptions<D> {
     /// The default options with another goal.
     pub fn new(goal: Goal) -> Self {
-        Self { goal, prefer: Prefer::Size, focus: None, wrap: [false; D], cache: None, closed: None }
+        Self {
+            goal,
+            prefer: Prefer::Size,
+            focus: None,
+            wrap: [false; D],
+            cache: None,
+            closed: None,
+        }
     }
 }
 

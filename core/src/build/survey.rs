@@ -131,10 +131,7 @@ fn lowest_bit(sample: f32) -> f32 {
 }
 
 /// Whether the last samples along an axis are the first ones again.
-fn ends_repeat<const D: usize>(
-    source: &Source<D>,
-    axis: usize,
-) -> Result<bool, BuildError> {
+fn ends_repeat<const D: usize>(source: &Source<D>, axis: usize) -> Result<bool, BuildError> {
     let shape: Shape<D> = source.shape;
     let mut face: Block<D> = shape.nodes(0);
     face.size[axis] = 1;

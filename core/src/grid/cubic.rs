@@ -54,7 +54,8 @@ impl Span {
         let shares = [ratios[0] / (1.0 + ratios[0]), ratios[1] / (1.0 + ratios[1])];
         let spread = |chord: f32, bulges: [f32; 2]| {
             let (lower, upper) = (bulges[0] * shares[0], bulges[1] * shares[1]);
-            let (before, own, after) = (lower * ratios[0], chord - lower - upper, upper * ratios[1]);
+            let (before, own, after) =
+                (lower * ratios[0], chord - lower - upper, upper * ratios[1]);
             // A cell stands in for the neighbour that it lacks, so its own step moves to that side.
             match around {
                 [Some(_), Some(_)] => [before, own, after],
@@ -99,7 +100,8 @@ fn weighted_steps<const N: usize>([a, b, c, d]: &[[f32; N]; 4], weights: [f32; 3
 /// The cells before and after one, along an axis that ends with the sample `last`.
 #[inline(always)]
 pub(crate) fn cells_around(cell: u32, last: u32, is_periodic: bool) -> [Option<u32>; 2] {
-    let before = if cell > 0 { Some(cell - 1) } else { last.checked_sub(1).filter(|_| is_periodic) };
+    let before =
+        if cell > 0 { Some(cell - 1) } else { last.checked_sub(1).filter(|_| is_periodic) };
     let after = if cell + 1 < last { Some(cell + 1) } else { is_periodic.then_some(0) };
     [before, after]
 }
@@ -127,8 +129,7 @@ impl<const D: usize> Patch<D> {
     #[inline(always)]
     pub fn at(&self, spans: &[Span; D], wants_slopes: bool) -> Sloped<D> {
         let (x, y, z) = (&spans[0], &spans[1 % D], &spans[2 % D]);
-        let plane =
-            array_of!([0.0; 4]; cell in 4 => if D > 2 { z.value(&self.column(cell)) } else { self.column(cell)[0] });
+        let plane = array_of!([0.0; 4]; cell in 4 => if D > 2 { z.value(&self.column(cell)) } else { self.column(cell)[0] });
         let rows = as_rows(&plane);
         let line = as_taps(if D > 1 { y.value(&rows) } else { rows[0] });
         let mut slopes = [0.0; D];

@@ -15,7 +15,9 @@ mod world;
 
 #[cfg(not(small_stack))]
 pub(crate) use axis::WHOLE_ABOVE;
-pub(crate) use axis::{Axis, array_of, each_axis, lerp, round, set_bits, subdivide, sum_axes, wrapped};
+pub(crate) use axis::{
+    Axis, array_of, each_axis, lerp, round, set_bits, subdivide, sum_axes, wrapped,
+};
 pub(crate) use block::{Block, Windows};
 pub(crate) use corners::Corners;
 pub(crate) use cubic::{Patch, Sloped, Span, cells_around};

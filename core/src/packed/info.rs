@@ -42,7 +42,11 @@ pub(crate) fn blocks_of(grid: &Shape<3>, scheme: &[u8]) -> BlockSizes {
     let tiling = Tiling::new(grid, edges.map(|edge: u32| edge.max(1))).filter(|_| edges[0] > 0);
     tiling.map_or_else(BlockSizes::default, |tiling| {
         let index = Index { blocks: tiling.count(), longest, seed: 0 };
-        BlockSizes { edges, longest, len: index.len() + u64_at(scheme, at::BLOCKS_LEN).min(1 << 56) }
+        BlockSizes {
+            edges,
+            longest,
+            len: index.len() + u64_at(scheme, at::BLOCKS_LEN).min(1 << 56),
+        }
     })
 }
 

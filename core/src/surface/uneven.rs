@@ -59,7 +59,8 @@ impl Mesh {
                 return false;
             }
             // One edge that crosses the plane is split. If a second does, its turn comes next.
-            let crosses = |&side: &usize| (along[side] - plane) * (along[(side + 1) % 3] - plane) < 0.0;
+            let crosses =
+                |&side: &usize| (along[side] - plane) * (along[(side + 1) % 3] - plane) < 0.0;
             let side = (0..3).find(crosses).unwrap_or(0);
             let [a, b, c] = [0, 1, 2].map(|turn| triangle[(side + turn) % 3]);
             let ends = [a.min(b), a.max(b)];

@@ -7,7 +7,7 @@ use crate::grid::{Span, cells_around};
 
 /// The world coordinate of each sample along an uneven axis, or of each frame. They are finite, and
 /// either all rise or all fall.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Coordinates<'a>(&'a [[u8; 8]]);
 
 #[allow(clippy::len_without_is_empty, reason = "an axis has at least one sample")]
@@ -154,7 +154,8 @@ impl Axis<'_> {
 
     #[inline(always)]
     fn split<T: Real>(&self, grid: T) -> (u32, f32) {
-        let grid = if self.is_periodic { grid.wrapped(T::from_f32(self.last as f32)) } else { grid };
+        let grid =
+            if self.is_periodic { grid.wrapped(T::from_f32(self.last as f32)) } else { grid };
         let cell = grid.whole().min(self.last.saturating_sub(1));
         (cell, (grid - T::from_f32(cell as f32)).to_f32())
     }

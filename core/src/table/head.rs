@@ -74,12 +74,15 @@ impl<'a> Table<'a> {
             table.end += u64::from(section.len);
             match (hierarchy, section.kind) {
                 (Hierarchy::Table, Section::CHANNELS) => channels = Some(checked(bytes, &section)?),
-                (Hierarchy::Table, Section::DIRECTORY) => directory = Some(checked(bytes, &section)?),
+                (Hierarchy::Table, Section::DIRECTORY) => {
+                    directory = Some(checked(bytes, &section)?)
+                }
                 (Hierarchy::Table, Section::COORDINATES) => table.add_coordinates(&section)?,
                 (Hierarchy::Table, Section::OPTIONAL..) => _ = checked(bytes, &section)?,
                 (Hierarchy::Table, _) => return Err(Error::Unsupported("kind of section")),
                 (Hierarchy::Packed, Section::SCHEME) => {
-                    (table.scheme, table.plain_error) = (checked(bytes, &section)?, section.max_error);
+                    (table.scheme, table.plain_error) =
+                        (checked(bytes, &section)?, section.max_error);
                 }
                 (_, Section::BASE | Section::OFFSETS) => table.plain_error = section.max_error,
                 _ => {}
@@ -288,7 +291,8 @@ impl<'a> Table<'a> {
 
     /// The grid's axes, and then the frames'.
     pub(super) fn axis(&self, axis: usize) -> Axis<'a> {
-        let last = self.header.grid.last.get(axis).copied().unwrap_or(self.frame_count() as u32 - 1);
+        let last =
+            self.header.grid.last.get(axis).copied().unwrap_or(self.frame_count() as u32 - 1);
         let coordinates = self.coordinates.get(axis).copied().flatten();
         Axis { last, is_periodic: self.period(axis).is_some(), coordinates }
     }
@@ -305,7 +309,11 @@ impl<'a> Table<'a> {
             return Err(Error::Dimensions(self.dimensions as u8));
         }
         let grid = Shape { last: array::from_fn(|axis| self.axis(axis).last) };
-        Ok(Header { periodic: self.header.periodic, closed: self.header.closed, ..Header::plain(grid) })
+        Ok(Header {
+            periodic: self.header.periodic,
+            closed: self.header.closed,
+            ..Header::plain(grid)
+        })
     }
 }
 

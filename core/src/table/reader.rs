@@ -175,6 +175,21 @@ impl<'a, F: Fields<D>, const D: usize, T: Real> Reader<'a, F, D, T> {
         })
     }
 
+    /// A number by which to sort points, so that those in one block of one frame come together. It serves
+    /// this project's ports, and is no part of the stable interface.
+    #[doc(hidden)]
+    pub fn order_of(&self, point: &[T]) -> u128 {
+        let Some((space, time)) = point.split_first_chunk() else { return 0 };
+        let (spots, frame) = self.locate(space, time.first());
+        // The bits of the cell's coordinates take turns, the highest first. That is the Morton order, in
+        // which near cells mostly stay near. The lowest two bits tell no blocks apart.
+        let bits =
+            self.axes.iter().fold(0, |all, axis| all | axis.last).checked_ilog2().unwrap_or(0);
+        (2..=bits).rev().fold(frame.cell.into(), |key, bit| {
+            spots.iter().fold(key, |key, spot| key << 1 | u128::from(spot.cell >> bit & 1))
+        })
+    }
+
     #[inline(always)]
     fn answer(
         &mut self,
@@ -192,8 +207,9 @@ impl<'a, F: Fields<D>, const D: usize, T: Real> Reader<'a, F, D, T> {
 
         let (spots, frame) = self.locate(space, time.first());
         let is_inside = spots.iter().fold(frame.is_inside, |all, spot| all & spot.is_inside);
-        let is_beyond =
-            !is_inside && outside == Outside::Extrapolate && interpolation != Interpolation::Nearest;
+        let is_beyond = !is_inside
+            && outside == Outside::Extrapolate
+            && interpolation != Interpolation::Nearest;
         let settle = |axis: &Axis, spot: &Spot| match axis.clamped(spot.t) {
             _ if !is_inside && outside == Outside::Nan => f32::NAN,
             _ if is_beyond && axis.last > 0 => spot.t,
@@ -206,7 +222,8 @@ impl<'a, F: Fields<D>, const D: usize, T: Real> Reader<'a, F, D, T> {
         let later = settle(self.frames.as_ref().unwrap_or(&Axis::POINT), &frame);
         let cubic = (interpolation == Interpolation::Cubic)
             .then(|| array_of!(Span::BLANK; axis in D => self.axes[axis].cubic::<T>(cell[axis], within[axis])));
-        let query = Query { place: (cell, within), cubic, is_beyond, wants_slopes: gradients.is_some() };
+        let query =
+            Query { place: (cell, within), cubic, is_beyond, wants_slopes: gradients.is_some() };
 
         for (index, value) in values.iter_mut().enumerate() {
             let field = frame.cell as usize * self.channels + first + index;
@@ -258,7 +275,8 @@ impl<'a, F: Fields<D>, const D: usize, T: Real> Reader<'a, F, D, T> {
             return Ok((missing(), t));
         }
         let has_next = self.frames.is_some_and(|frames| frames.last > 0);
-        let is_needed = [t != 1.0 || query.wants_slopes, has_next && (t != 0.0 || query.wants_slopes)];
+        let is_needed =
+            [t != 1.0 || query.wants_slopes, has_next && (t != 0.0 || query.wants_slopes)];
         // As a loop, it has one copy of a field's query.
         let mut ends = [missing(); 2];
         for (index, end) in ends.iter_mut().enumerate() {
@@ -277,7 +295,11 @@ impl<'a, F: Fields<D>, const D: usize, T: Real> Reader<'a, F, D, T> {
     }
 
     #[inline(always)]
-    fn in_field(&mut self, field: usize, query: &Query<D>) -> Result<Sloped<D>, ReadError<F::Error>> {
+    fn in_field(
+        &mut self,
+        field: usize,
+        query: &Query<D>,
+    ) -> Result<Sloped<D>, ReadError<F::Error>> {
         if let Some(spans) = &query.cubic
             && let Some(answer) = self.fields.in_spans(field, spans, query.wants_slopes)?
         {
@@ -286,7 +308,10 @@ impl<'a, F: Fields<D>, const D: usize, T: Real> Reader<'a, F, D, T> {
         if query.is_beyond {
             let (cell, within) = query.place;
             let spans = array::from_fn(|axis| Span::linear(cell[axis], within[axis]));
-            return Ok(self.fields.in_spans(field, &spans, query.wants_slopes)?.unwrap_or(missing()));
+            return Ok(self
+                .fields
+                .in_spans(field, &spans, query.wants_slopes)?
+                .unwrap_or(missing()));
         }
         self.fields.in_cell(field, &query.place, query.wants_slopes)
     }

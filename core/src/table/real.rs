@@ -12,7 +12,12 @@ impl Real for f64 {}
 
 /// What a [`Real`] can do. Other crates cannot name it.
 pub trait Arithmetic:
-    Copy + PartialOrd + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+    Copy
+    + PartialOrd
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
 {
     /// The inverse of a placement.
     type Map<const D: usize>: Copy;

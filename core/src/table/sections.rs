@@ -35,7 +35,8 @@ impl<'a> Channel<'a> {
         let record = section.get(Self::FIRST_AT + index.checked_mul(Self::LEN)?..)?;
         let record: &[u8; 24] = record.first_chunk()?;
         let text = |at: usize| {
-            let bytes = section.get(u32_at(record, at) as usize..u32_at(record, at + 4) as usize)?;
+            let bytes =
+                section.get(u32_at(record, at) as usize..u32_at(record, at + 4) as usize)?;
             core::str::from_utf8(bytes).ok()
         };
         let range = Interval { low: f32_at(record, 4), high: f32_at(record, 8) };
@@ -48,7 +49,8 @@ impl<'a> Channel<'a> {
         for number in [self.max_error, self.range.low, self.range.high] {
             out.put(&number.to_le_bytes());
         }
-        let (unit_at, end) = (texts_at + self.name.len(), texts_at + self.name.len() + self.unit.len());
+        let (unit_at, end) =
+            (texts_at + self.name.len(), texts_at + self.name.len() + self.unit.len());
         for place in [texts_at, unit_at, end] {
             out.put(&(place as u32).to_le_bytes());
         }

@@ -16,7 +16,7 @@ pub struct HeadWriter<'a, const D: usize> {
     /// Those of the stored samples along x, y and z, and of the frames. Others are empty.
     coordinates: [&'a [f64]; 4],
     placement: Placement,
-    texts: &'a [(&'a str, &'a str)],
+    texts: Vec<(&'a str, &'a str)>,
     /// The grid of the fields so far, and whether they are packed.
     kind: Option<(Header<D>, bool)>,
     entries: Vec<Entry>,
@@ -28,12 +28,13 @@ impl<'a, const D: usize> HeadWriter<'a, D> {
         channels: impl IntoIterator<Item = [&'a str; 2]>,
         coordinates: [&'a [f64]; 4],
         placement: Placement,
-        texts: &'a [(&'a str, &'a str)],
+        texts: Vec<(&'a str, &'a str)>,
     ) -> Result<Self, Error> {
         let range = Interval { low: f32::NAN, high: f32::NAN };
         let channel = |[name, unit]: [&'a str; 2]| Channel { name, unit, max_error: 0.0, range };
         let channels = channels.into_iter().map(channel).collect();
-        let writer = Self { channels, coordinates, placement, texts, kind: None, entries: Vec::new() };
+        let writer =
+            Self { channels, coordinates, placement, texts, kind: None, entries: Vec::new() };
         let fits = (1..=MOST_FIELDS).contains(&writer.field_count());
         if fits { Ok(writer) } else { Err(Error::Invalid("number of channels and frames")) }
     }
@@ -44,7 +45,7 @@ impl<'a, const D: usize> HeadWriter<'a, D> {
 
     /// The length of what [`HeadWriter::finish`] will give.
     pub fn head_len(&self) -> usize {
-        self.write_sections(&mut []).0 + description::added_len(self.texts)
+        self.write_sections(&mut []).0 + description::added_len(&self.texts)
     }
 
     /// Takes the next field: all channels of the first frame, then those of the second, and so on.
@@ -56,7 +57,8 @@ impl<'a, const D: usize> HeadWriter<'a, D> {
             let own = Table::from_bytes(field)?;
             let (grid, is_packed) = *self.kind.get_or_insert((own.grid()?, own.is_packed()));
             let is_alike = own.grid()?.has_grid_of(&grid) && own.is_packed() == is_packed;
-            let measured = own.channel(0).filter(|_| is_alike && own.file_len() == field.len() as u64);
+            let measured =
+                own.channel(0).filter(|_| is_alike && own.file_len() == field.len() as u64);
             let measured = measured.ok_or(Error::Invalid("field, which is unlike the first,"))?;
             let count = self.channels.len();
             let Channel { max_error, range, .. } = &mut self.channels[self.entries.len() % count];
@@ -79,7 +81,7 @@ impl<'a, const D: usize> HeadWriter<'a, D> {
         header.write(&Summary::default(), &self.placement, &mut Writer::new(&mut head));
         Hierarchy::Table.mark(&mut head);
         header.seal(&mut head);
-        description::add(&mut head, len, self.texts).ok_or(Error::Invalid("description"))?;
+        description::add(&mut head, len, &self.texts).ok_or(Error::Invalid("description"))?;
         Table::from_bytes(&head)?.check_steps::<f64>()?;
         Ok(head)
     }

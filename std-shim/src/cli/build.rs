@@ -6,16 +6,16 @@ use clap::{ArgGroup, ValueEnum};
 use supercube_core::{BuildOptions, Focus, Goal, Interval, Prefer, Region, Stencil, Wavelet};
 
 use super::flags::{refuse_other_format, refuse_overwrite};
-use super::input_flags::InputFlags;
+use super::input_flags::{InputFlags, TableFlags, with_notes};
 use super::packed::PackedFile;
 use super::progress::Progress;
 use super::report::Report;
 use super::wrap::periodic_axes;
 use crate::error::bail;
-use crate::scube::pack_on;
+use crate::scube::{TablePlan, pack_on};
 use crate::simplex::{Extent, Subdivision};
-use crate::text::flags::{Amount, RegionFlag, parse_bytes, parse_interval, parse_number};
-use crate::{Keep, Result, Scube, Threads, Volume};
+use crate::text::flags::{Amount, Bounds, RegionFlag, parse_bytes, parse_interval, parse_number};
+use crate::{Dataset, Keep, Result, Scube, Threads, Volume};
 
 const DEFAULT_ERROR: Amount = Amount::Percent(0.5);
 const DEFAULT_OUTSIDE_ERROR: Amount = Amount::Percent(5.0);
@@ -33,7 +33,7 @@ const DEFAULT_OUTSIDE_ERROR: Amount = Amount::Percent(5.0);
     group(ArgGroup::new("focus").args(["roi", "iso"]).multiple(true).conflicts_with_all(["size", "psnr"])),
 )]
 pub(super) struct Args {
-    /// The samples: NumPy, NRRD, NIfTI, DICOM, TIFF, VTK, raw, a folder of map tiles and more
+    /// The samples: NumPy, NetCDF, Zarr, NRRD, NIfTI, DICOM, TIFF, VTK, raw, a folder of map tiles and more
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// The file to write
@@ -43,9 +43,10 @@ pub(super) struct Args {
     #[arg(long)]
     json: bool,
 
-    /// The largest error anywhere, in the data's units or in percent of their range [default: 0.5%]
+    /// The largest error anywhere, in the data's units or in percent of their range. Channels may each
+    /// have their own, as in U=0.1,T=2% [default: 0.5%]
     #[arg(long, value_name = "E|P%", allow_hyphen_values = true, help_heading = "To a bound")]
-    max_error: Option<Amount>,
+    max_error: Option<Bounds>,
     /// Instead: the smallest error that fits so many bytes, such as 64KB or 1MiB
     #[arg(long, value_name = "BYTES", value_parser = parse_bytes, help_heading = "To a bound")]
     size: Option<u64>,
@@ -126,6 +127,8 @@ pub(super) struct Args {
 
     #[command(flatten)]
     reading: InputFlags,
+    #[command(flatten)]
+    table: TableFlags,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -167,16 +170,82 @@ enum StencilFlag {
     Radial,
 }
 
+/// Gives the range of a channel's values, which takes a pass over them.
+type Range<'a> = &'a dyn Fn() -> Result<Interval>;
+
 impl Args {
     pub fn run(&self) -> Result<()> {
         refuse_overwrite(&self.input, &self.output)?;
         refuse_other_format(&self.output, "scube")?;
-        let volume = self.reading.open(&self.input)?;
-        let report = with_dimensions!(volume.shape().len(), D => self.build::<D>(&volume));
-        report
-            .map_err(|error| error.in_file(&self.input))?
-            .with_units(&volume.description)
-            .print(self.json)
+        let dataset = self.table.open(&self.reading, &self.input)?;
+        let first = dataset.volume(0, 0)?;
+        let is_table =
+            dataset.channel_names().len() > 1 || dataset.frames().is_some() || first.is_uneven();
+        let report = with_dimensions!(first.shape().len(), D => match is_table {
+            true => self.build_table::<D>(&dataset, &first),
+            false => with_notes(first).and_then(|volume| Ok(self.build::<D>(&volume)?.with_units(&volume.description))),
+        });
+        report.map_err(|error| error.in_file(&self.input))?.print(self.json)
+    }
+
+    fn wants_wavelets(&self) -> bool {
+        self.keep.is_some() || self.depth.is_some()
+    }
+
+    fn build_table<const D: usize>(&self, dataset: &Dataset, first: &Volume) -> Result<Report> {
+        if matches!(self.hierarchy, HierarchyFlag::Root2) || self.step.is_some() {
+            bail!("--hierarchy root2 and --step take one field with even axes");
+        }
+        let (names, progress) = (dataset.channel_names(), Progress::start());
+        // One frame's warnings stand for its channel's, and those of the whole file come once.
+        let (mut has_warned, mut told) = (vec![false; names.len()], Vec::new());
+        let inspect = &mut |channel: usize, volume: &Volume| {
+            if !has_warned[channel] {
+                let mut volume = volume.share();
+                volume.warnings.retain(|warning| !told.contains(warning));
+                let known = volume.warnings.len();
+                let warnings = with_notes(volume)?.warnings;
+                has_warned[channel] = warnings.len() > known;
+                told.extend(warnings);
+            }
+            Ok(())
+        };
+        let scube = if self.wants_wavelets() {
+            let keep = |channel| self.wavelets::<D>(first, &|| dataset.range_of::<D>(channel));
+            let keeps: Vec<_> = (0..names.len()).map(keep).collect::<Result<_>>()?;
+            TablePlan::new(dataset, [false; D])?.join(inspect, &mut |[channel, _], volume| {
+                Scube::keep_on(volume, keeps[channel], &progress)
+            })?
+        } else {
+            let (wrap, mut all) = (periodic_axes(first, self.wrap()?)?, Vec::new());
+            // A size is for all channels together.
+            let bounds = self.bounds(if self.size.is_some() { &names[..1] } else { names })?;
+            for (channel, bound) in bounds.into_iter().enumerate() {
+                all.push(self.options::<D>(first, bound, &|| dataset.range_of::<D>(channel))?);
+                all[channel].wrap = wrap;
+            }
+            Scube::build_table_on(dataset, &all, &progress, inspect)?
+        };
+        scube.save(&self.output)?;
+        Ok(Report::of_table(&self.output, &scube.table()?, 0..names.len()))
+    }
+
+    /// The bound of each of these channels.
+    fn bounds(&self, names: &[String]) -> Result<Vec<Amount>> {
+        let own = self.max_error.as_ref().map(|bounds| bounds.for_channels(names));
+        own.unwrap_or_else(|| Ok(vec![DEFAULT_ERROR; names.len()]))
+    }
+
+    fn options_of_one<const D: usize>(&self, volume: &Volume) -> Result<BuildOptions<D>> {
+        let bound = self.bounds(std::slice::from_ref(&volume.description.name))?[0];
+        self.options(volume, bound, &|| range_of::<D>(volume))
+    }
+
+    fn wrap<const D: usize>(&self) -> Result<[bool; D]> {
+        if self.wrap.iter().any(|&axis| axis as usize >= D) {
+            bail!("--wrap names an axis that a {D}D field does not have");
+        }
+        Ok(std::array::from_fn(|own| self.wrap.iter().any(|&axis| axis as usize == own)))
     }
 
     fn build<const D: usize>(&self, volume: &Volume) -> Result<Report> {
@@ -186,11 +255,15 @@ impl Args {
             _ => {}
         }
         let progress = Progress::start();
-        let scube = if self.keep.is_some() || self.depth.is_some() {
-            Scube::keep_on(volume, self.wavelets::<D>(volume)?, &progress)?
+        let scube = if self.wants_wavelets() {
+            Scube::keep_on(
+                volume,
+                self.wavelets::<D>(volume, &|| range_of::<D>(volume))?,
+                &progress,
+            )?
         } else {
-            let mut options = self.options::<D>(volume)?;
-            options.wrap = periodic_axes(volume, options.wrap)?;
+            let mut options = self.options_of_one::<D>(volume)?;
+            options.wrap = periodic_axes(volume, self.wrap()?)?;
             if options.prefer == Prefer::Smallest {
                 let start = Scube::new(pack_on(volume, options, &self.output, &progress)?);
                 return PackedFile::<D>::open(&start, true)?.report(&self.output, true);
@@ -219,7 +292,7 @@ impl Args {
         let extent = match self.step {
             Some(step) if step > last => bail!("no step {step}; give one from 0 to {last}"),
             Some(step) => Extent::Step(step),
-            None if has_goal => Extent::Goal(self.options::<D>(volume)?.goal),
+            None if has_goal => Extent::Goal(self.options_of_one::<D>(volume)?.goal),
             None => Extent::All,
         };
         let scube = Scube::build_root_of_two_on::<D>(volume, extent, &Progress::start())?;
@@ -236,8 +309,13 @@ impl Args {
         Ok(region)
     }
 
-    fn options<const D: usize>(&self, volume: &Volume) -> Result<BuildOptions<D>> {
-        let bound = self.max_error.unwrap_or(DEFAULT_ERROR);
+    /// The options of one channel, but for its periodic axes.
+    fn options<const D: usize>(
+        &self,
+        volume: &Volume,
+        bound: Amount,
+        range: Range,
+    ) -> Result<BuildOptions<D>> {
         let mut options = BuildOptions::new(match (self.size, self.psnr, bound) {
             (Some(bytes), ..) => Goal::Size(bytes),
             (_, Some(db), _) => Goal::Psnr(db),
@@ -253,14 +331,8 @@ impl Args {
         if self.cache.is_some() && options.prefer != Prefer::Smallest {
             bail!("--cache is for --prefer smallest; the other layouts are read with no cache");
         }
-        for &axis in &self.wrap {
-            let Some(wrap) = options.wrap.get_mut(axis as usize) else {
-                bail!("--wrap names an axis that a {D}D field does not have");
-            };
-            *wrap = true;
-        }
         if self.iso.is_some() || self.roi.is_some() {
-            let range = range_of::<D>(volume)?;
+            let range = range()?;
             let Interval { low: min, high: max } = range;
             if self.iso.is_some_and(|iso| iso.high < min || iso.low > max) {
                 bail!("--iso lies outside the values, which run from {min} to {max}");
@@ -279,7 +351,7 @@ impl Args {
         Ok(options)
     }
 
-    fn wavelets<const D: usize>(&self, volume: &Volume) -> Result<Keep<D>> {
+    fn wavelets<const D: usize>(&self, volume: &Volume, range: Range) -> Result<Keep<D>> {
         if matches!(self.keep, Some(Amount::Absolute(count)) if count.fract() != 0.0) {
             bail!("--keep takes a whole number of wavelets, or a percentage such as 1%");
         }
@@ -305,9 +377,7 @@ impl Args {
             }
             Some(Amount::Absolute(step)) => Some(step),
             // A constant field has no range, and nothing to round.
-            Some(percent) => {
-                Some(percent.of(range_of::<D>(volume)?.width())).filter(|&step| step > 0.0)
-            }
+            Some(percent) => Some(percent.of(range()?.width())).filter(|&step| step > 0.0),
             None => None,
         };
         Ok(keep)

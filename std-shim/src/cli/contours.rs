@@ -11,6 +11,7 @@ use super::flags::{FieldFlags, is_scont, is_scube, refuse_other_format, refuse_o
 use super::input_flags::InputFlags;
 use super::level_sets::{slice_in, slice_text};
 use super::report::{Report, bytes_text};
+use super::table::uneven_refusal;
 use crate::contours::{self, Base, BaseContour, ContourOptions, ContourSet, MeshWavelet};
 use crate::error::bail;
 use crate::formats::{in_space, zeroed};
@@ -96,12 +97,19 @@ impl Args {
         if is_scont(&self.input) {
             bail!("this is a contour set already; name the field that it was built from");
         } else if !is_scube(&self.input) {
-            return Layer::of_volume(&self.reading.open(&self.input)?, self.slice);
+            let volume = self.reading.open(&self.input)?;
+            if volume.is_uneven() {
+                return Err(uneven_refusal(&self.input, "a contour set's"));
+            }
+            return Layer::of_volume(&volume, self.slice);
         }
         self.reading.refuse(&self.input)?;
-        let owned =
-            FieldFlags { path: self.input.clone(), partial: false, step: None, no_limit: false }
-                .open_for_slice(self.slice)?;
+        let mut file = FieldFlags::at(&self.input);
+        file.choice = self.reading.choice();
+        if file.table()?.is_some_and(|table| table.is_uneven()) {
+            return Err(uneven_refusal(&self.input, "a contour set's"));
+        }
+        let owned = file.open_for_slice(self.slice)?;
         with_field!(owned.any(), field => {
             let (mut plane, slice) = Layer::blank(&field.shape().sizes(), field.placement(), self.slice)?;
             threads::map(plane.samples.chunks_mut(plane.shape[0]).enumerate(), |(y, row)| {

@@ -10,6 +10,7 @@ use super::report::note;
 use crate::detail::{Indicator, Projected, Projector};
 use crate::error::bail;
 use crate::formats::shape_text;
+use crate::stretch::Stretch;
 use crate::text::flags::{Amount, RegionFlag, parse_blend, parse_levels, parse_time};
 use crate::{Error, Result, threads};
 
@@ -138,10 +139,11 @@ impl DetailFlags {
         };
         let mut summary = field.summary();
         let (first, later) = if let Some((path, time)) = self.to.clone().zip(self.time) {
-            let other = FieldFlags { path, ..*file };
+            let other = file.for_other(path);
             let (owned, named_other) = (other.open()?, |error: Error| error.in_file(&other.path));
             let later = owned.field::<D>()?;
-            check_alike(field, &later).map_err(named_other)?;
+            let stretches = [file.stretch(field.placement())?, other.stretch(later.placement())?];
+            check_alike([field, &later], stretches).map_err(named_other)?;
             summary.min = summary.min.min(later.summary().min);
             summary.max = summary.max.max(later.summary().max);
             let mut both = threads::map([field, &later], |field| prepare(field, indicator));
@@ -203,13 +205,13 @@ impl<const D: usize> Prepared<D> {
     }
 }
 
-fn check_alike<const D: usize>(first: &Field<D>, later: &Field<D>) -> Result<()> {
+fn check_alike<const D: usize>([first, later]: [&Field<D>; 2], places: [Stretch; 2]) -> Result<()> {
     if first.shape() != later.shape() {
         let [ours, theirs] = [first, later].map(|field| shape_text(&field.shape().sizes()));
         bail!("its shape is {theirs} and the first field's {ours}; --to takes the same grid");
     } else if (0..D).any(|axis| first.period(axis) != later.period(axis)) {
         bail!("its periodic axes are not the first field's; build both with the same --wrap");
-    } else if first.placement() != later.placement() {
+    } else if places[0] != places[1] {
         bail!("it lies elsewhere than the first field; build both with one --origin and --spacing");
     }
     Ok(())

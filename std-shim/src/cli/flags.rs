@@ -3,17 +3,22 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use supercube_core::simplex::RootOfTwo;
 use supercube_core::surface::AxisSlice;
-use supercube_core::{Hierarchy, with_field};
+use supercube_core::table::Table;
+use supercube_core::{Hierarchy, Placement, with_field};
 
-use super::level_sets::slice_in;
+use super::choice::{Choice, description_of};
+use super::level_sets::{file_name, slice_in};
 use super::packed::{PackedFile, is_packed};
 use super::report::note;
+use super::table::{field_of, is_table, whole_table};
 use crate::contours::ContourSet;
-use crate::formats::is_finite;
+use crate::formats::{Description, is_finite};
 use crate::output::extension;
+use crate::stretch::Stretch;
 use crate::{Error, OwnedField, Result, Scube, Threads};
 
 /// The stored field that a command works on.
@@ -32,9 +37,26 @@ pub(super) struct FieldFlags {
     /// Let a short file unfold into any number of samples, triangles or quadrilaterals
     #[arg(long, hide_short_help = true)]
     pub no_limit: bool,
+    /// A command that takes `--channel` and `--frame` fills this in.
+    #[arg(skip)]
+    pub choice: Choice,
+    /// A pipe can be read only once.
+    #[arg(skip)]
+    file: OnceLock<Scube>,
 }
 
 impl FieldFlags {
+    /// A file with no flags.
+    pub fn at(path: &Path) -> Self {
+        let (choice, file) = Default::default();
+        Self { path: path.into(), partial: false, step: None, no_limit: false, choice, file }
+    }
+
+    /// Another file with the same flags.
+    pub fn for_other(&self, path: PathBuf) -> Self {
+        Self { path, choice: self.choice.clone(), file: OnceLock::new(), ..*self }
+    }
+
     /// The file as an octree, whatever its hierarchy.
     pub fn open(&self) -> Result<OwnedField> {
         self.as_octree(self.open_as_stored()?)
@@ -92,18 +114,68 @@ impl FieldFlags {
         Ok(overview)
     }
 
-    pub fn open_as_stored(&self) -> Result<Scube> {
-        if is_scont(&self.path) {
+    /// The whole file, with all its channels and frames.
+    pub fn file(&self) -> Result<&Scube> {
+        if let Some(file) = self.file.get() {
+            return Ok(file);
+        } else if is_scont(&self.path) {
             let cause = "this is a contour set and no field; try `isolines`, `render` or `info`";
             return Err(Error::at(&self.path, cause));
         }
         // SAFETY: the manual tells users not to change a file while a command reads it.
         let scube = unsafe { Scube::map(&self.path) }?;
-        if !is_root_of_two(&scube) {
+        if is_root_of_two(&scube) {
+            self.refuse_choice()?;
+        } else {
             scube.dimensions()?;
             self.refuse_step()?;
         }
-        Ok(scube)
+        Ok(self.file.get_or_init(|| scube))
+    }
+
+    /// The head of the file, if it is a table.
+    pub fn table(&self) -> Result<Option<Table<'_>>> {
+        let file = Some(self.file()?).filter(|file| is_table(file));
+        file.map(|file| if self.partial { file.table() } else { whole_table(file) }).transpose()
+    }
+
+    /// The one field that the flags choose, in the layout that the file has.
+    pub fn open_as_stored(&self) -> Result<Scube> {
+        let (file, named) = (self.file()?, |error: Error| error.in_file(&self.path));
+        let Some(table) = self.table()? else {
+            if self.choice.is_given() {
+                self.choice.field(&file.table()?).map_err(named)?;
+            }
+            return Ok(file.part(0..u64::MAX));
+        };
+        let field = self.choice.field(&table).map_err(named)?;
+        field_of(file, &table, field)
+            .ok_or_else(|| named(Error::new("all samples of that channel and frame are missing")))
+    }
+
+    /// The file's name, and what is chosen of it.
+    pub fn title(&self) -> String {
+        let channel = self.choice.channel.iter().map(|name| format!(", {name}"));
+        let frame = self.choice.frame.iter().map(|frame| format!(", frame {frame}"));
+        file_name(&self.path) + &String::from_iter(channel.chain(frame))
+    }
+
+    /// The names and units of the chosen field.
+    pub fn description(&self) -> Result<Description> {
+        let Some(table) = self.table()? else { return Ok(self.file()?.description()) };
+        let channels = self.choice.channels(&table).map_err(|error| error.in_file(&self.path))?;
+        Ok(description_of(&table, channels.start))
+    }
+
+    /// Where the chosen field lies, given the placement that it has itself.
+    pub fn stretch(&self, own: Placement) -> Result<Stretch<'_>> {
+        Ok(self.table()?.map_or(Stretch::none(own), |table| Stretch::of(&table)))
+    }
+
+    /// Refuses `--channel` and `--frame`, for a file that can have neither.
+    pub fn refuse_choice(&self) -> Result<()> {
+        let cause = "it has no channels or frames; leave out --channel and --frame";
+        if self.choice.is_given() { Err(Error::at(&self.path, cause)) } else { Ok(()) }
     }
 
     /// Refuses `--step`, for a file that has no steps.
@@ -165,6 +237,14 @@ impl FieldFlags {
     pub fn check(&self, scube: Scube) -> Result<OwnedField> {
         if self.partial { OwnedField::from_prefix(scube) } else { OwnedField::new(scube) }
     }
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub(super) enum InterpolationFlag {
+    /// Straight lines along each axis
+    Linear,
+    /// Curves through the samples, with a continuous gradient; linear beside missing samples
+    Cubic,
 }
 
 pub(super) fn is_root_of_two(scube: &Scube) -> bool {

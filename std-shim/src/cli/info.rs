@@ -3,13 +3,16 @@
 use std::path::PathBuf;
 
 use serde_json::json;
+use supercube_core::table::Table;
 use supercube_core::with_field;
 
+use super::choice::channel_name;
 use super::flags::{FieldFlags, is_root_of_two, is_scont, is_scube};
 use super::input_flags::InputFlags;
 use super::packed::{PackedFile, is_packed};
 use super::report::Report;
-use crate::{Error, Interval, Result};
+use super::table::{field_of, whole_table};
+use crate::{Error, Interval, OwnedField, Result};
 
 /// Describe a .scube or .scont file, or any file that `build` reads
 #[derive(clap::Args)]
@@ -39,12 +42,9 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(&self) -> Result<()> {
-        let file = FieldFlags {
-            path: self.path.clone(),
-            partial: self.partial,
-            step: self.step,
-            no_limit: self.no_limit,
-        };
+        let mut file = FieldFlags::at(&self.path);
+        (file.partial, file.step, file.no_limit) = (self.partial, self.step, self.no_limit);
+        file.choice = self.reading.choice();
         let (is_set, is_field) = (is_scont(&self.path), is_scube(&self.path));
         if is_set || is_field {
             self.reading.refuse(&self.path)?;
@@ -67,23 +67,58 @@ impl Args {
     }
 
     fn of_scube(&self, file: &FieldFlags) -> Result<Report> {
+        let table = file.table()?;
+        if let Some(table) = table.filter(|table| file.choice.is_for_several(table)) {
+            return self.of_table(file, &table);
+        }
         let scube = file.open_as_stored()?;
-        let (description, len) = (scube.description(), scube.bytes().len());
-        let report = if is_root_of_two(&scube) {
+        let (description, len) = (file.description()?, scube.bytes().len());
+        let mut report = if is_root_of_two(&scube) {
             with_dimensions!(scube.dimensions()?, D => Report::of_root_of_two(&self.path, &file.root_of_two::<D>(&scube)?))
         } else if is_packed(&scube) {
             with_dimensions!(scube.dimensions()?, D => self.of_packed(&PackedFile::<D>::open(&scube, self.partial)?)?)
         } else {
             with_field!(file.check(scube)?.any(), field => Report::of_field(&self.path, field, len))
         };
+        match &table {
+            Some(table) => report.add_axes_of(table),
+            None if description.axes.iter().all(|label| label.name.is_empty()) => {}
+            None => report.add_axes(&description, &vec![Vec::new(); file.file()?.dimensions()?]),
+        }
         Ok(report.with_units(&description))
+    }
+
+    fn of_table(&self, file: &FieldFlags, table: &Table) -> Result<Report> {
+        let (whole, named) = (file.file()?, |error: Error| error.in_file(&self.path));
+        whole_table(whole)?;
+        let (channels, frames) = (file.choice.channels(table), file.choice.frames(table));
+        let (channels, frames) = (channels.map_err(named)?, frames.map_err(named)?);
+        for field in frames.flat_map(|frame| channels.clone().map(move |channel| [channel, frame]))
+        {
+            let Some(scube) = field_of(whole, table, field) else { continue };
+            let subject =
+                format!("channel {}, frame {}: ", channel_name(table, field[0]), field[1]);
+            let checked = match table.is_packed() {
+                true if self.verify => {
+                    with_dimensions!(table.dimensions(), D => PackedFile::<D>::open(&scube, false).and_then(|own| own.verify(&self.path)))
+                }
+                true => Ok(()),
+                false => OwnedField::new(scube).map(drop),
+            };
+            checked.map_err(|error| error.about(&subject))?;
+        }
+        let mut report = Report::of_table(&self.path, table, channels);
+        if self.verify {
+            report.add_verified();
+        }
+        Ok(report)
     }
 
     fn of_packed<const D: usize>(&self, file: &PackedFile<D>) -> Result<Report> {
         let mut report = file.report(&self.path, file.is_whole())?;
         if self.verify {
             file.verify(&self.path)?;
-            report.add("verified", "every checksum matches", json!({ "verified": true }));
+            report.add_verified();
         }
         Ok(report)
     }
@@ -100,6 +135,7 @@ impl Args {
             json!({ "format": key, "dtype": dtype }),
         );
         report.add_shape(volume.shape(), &volume.placement());
+        report.add_axes(&volume.description, &volume.coordinates[..volume.shape().len()]);
         let (mut min, mut max, mut sum, mut present) = (f32::NAN, f32::NAN, 0.0, 0u64);
         volume.for_each_piece(0..volume.sample_count(), |piece| {
             for &sample in piece.iter().filter(|sample| !sample.is_nan()) {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::choice::Choice;
 use crate::text::flags::{parse_axis, parse_nodata, parse_numbers, parse_shape};
 use crate::{Dataset, Dtype, Error, ReadOptions, Result, Volume};
 
@@ -50,15 +51,16 @@ impl InputFlags {
         with_notes(dataset.volume(0, 0)?)
     }
 
-    /// Takes `--channel` and `--frame` away, for a command that got a `.scube` file.
-    pub fn take_choice(&mut self) -> (Option<String>, Option<usize>) {
-        (self.channel.take(), self.frame.take())
+    /// `--channel` and `--frame`, for a command that got a `.scube` file.
+    pub fn choice(&self) -> Choice {
+        Choice { channel: self.channel.clone(), frame: self.frame }
     }
 
-    /// Refuses all of them, where no file of samples is read.
+    /// Refuses all others, where no file of samples is read.
     pub fn refuse(&self, path: &Path) -> Result<()> {
         let cause = "this is no file of samples; leave out --spacing, --nodata and the like";
-        if self.options() == ReadOptions::default() { Ok(()) } else { Err(Error::at(path, cause)) }
+        let others = ReadOptions { channel: None, channels: None, frame: None, ..self.options() };
+        if others == ReadOptions::default() { Ok(()) } else { Err(Error::at(path, cause)) }
     }
 
     fn options(&self) -> ReadOptions {

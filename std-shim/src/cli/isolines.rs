@@ -7,6 +7,7 @@ use serde_json::json;
 use supercube_core::surface::{AxisSlice, Isoline, isolines, slice_isolines};
 use supercube_core::{CoordinateSystem, Interval, Placement, Summary, Tree};
 
+use super::choice::Choice;
 use super::contours::LevelFlag;
 use super::detail::{DetailFlags, with_detail};
 use super::flags::FieldFlags;
@@ -16,6 +17,7 @@ use crate::contours::ContourSet;
 use crate::formats::NO_EPSG_CODE;
 use crate::lines::{LineFormat, LineSet};
 use crate::output::write_atomically;
+use crate::stretch::Stretch;
 use crate::text::flags::{parse_slice, parse_values};
 use crate::{Error, Result};
 
@@ -27,6 +29,8 @@ use crate::{Error, Result};
 pub(super) struct Args {
     #[command(flatten)]
     field: FieldFlags,
+    #[command(flatten)]
+    choice: Choice,
     /// The values whose lines are wanted
     #[arg(long, value_name = "V[,V...]", value_parser = parse_values, allow_hyphen_values = true)]
     iso: std::vec::Vec<f32>,
@@ -46,7 +50,8 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
+        self.field.choice = std::mem::take(&mut self.choice);
         self.detail.refuse_overwrite(&self.field, &self.output)?;
         self.format()?;
         if let Some((set, level)) = self.level.open(&self.field)? {
@@ -74,22 +79,24 @@ impl Args {
     }
 
     fn of_plane(&self, tree: &impl Tree<2>, summary: &Summary) -> Result<()> {
-        let lines = self.trace("isoline", summary.range(), |value, lines| {
+        let mut lines = self.trace("isoline", summary.range(), |value, lines| {
             isolines(tree, value, |line| lines.push(line));
         })?;
-        self.write(&lines, tree.lattice().sizes(), tree.placement(), &file_name(&self.field.path))
+        let placement = evened(&mut lines, AxisSlice::FLAT, self.field.stretch(tree.placement())?);
+        self.write(&lines, tree.lattice().sizes(), placement, &self.field.title())
     }
 
     fn of_slice(&self, tree: &impl Tree<3>, summary: &Summary) -> Result<()> {
         let slice = slice_in(tree.lattice(), self.slice)
             .map_err(|error| error.in_file(&self.field.path))?;
         let what = format!("isoline on {}", slice_text(slice));
-        let lines = self.trace(&what, summary.range(), |value, lines| {
+        let mut lines = self.trace(&what, summary.range(), |value, lines| {
             slice_isolines(tree, slice, value, |line| lines.push(line));
         })?;
         let shape = slice.axes().map(|axis| tree.lattice().sizes()[axis]);
-        let title = format!("{}, {}", file_name(&self.field.path), slice_text(slice));
-        self.write(&lines, shape, slice.placement(&tree.placement()), &title)
+        let title = format!("{}, {}", self.field.title(), slice_text(slice));
+        let placement = evened(&mut lines, slice, self.field.stretch(tree.placement())?);
+        self.write(&lines, shape, placement, &title)
     }
 
     fn of_contour_set(&self, set: &ContourSet, level: u8) -> Result<()> {
@@ -157,4 +164,12 @@ impl Args {
         );
         report.print(self.json)
     }
+}
+
+/// Takes a slice's lines to even coordinates, and gives the placement of those.
+fn evened(lines: &mut [Isoline], slice: AxisSlice, stretch: Stretch) -> Placement {
+    for point in lines.iter_mut().flat_map(|line| &mut line.points) {
+        *point = [0, 1].map(|side| stretch.to_even(slice.axes()[side], point[side]));
+    }
+    stretch.of_slice(slice)
 }

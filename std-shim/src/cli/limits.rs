@@ -50,6 +50,7 @@ impl FieldFlags {
     }
 
     pub fn contour_set(&self) -> Result<ContourSet> {
+        self.refuse_choice()?;
         let bytes = contours::read(&self.path).map_err(|error| error.in_file(&self.path))?;
         let limit = self.limit(QUADRILATERALS, bytes.len());
         ContourSet::from_bytes_up_to(limit, &bytes).map_err(|error| match error {

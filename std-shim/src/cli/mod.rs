@@ -21,6 +21,7 @@ macro_rules! with_dimensions {
 }
 
 mod build;
+mod choice;
 mod completions;
 mod contours;
 mod decode;
@@ -43,6 +44,7 @@ mod render;
 mod report;
 mod root_of_two;
 mod surface;
+mod table;
 mod wrap;
 
 use std::io::Write;

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use serde_json::json;
-use supercube_core::{Hierarchy, Packed, PackedInfo, ReadError, ReadFailed, description};
+use supercube_core::{Hierarchy, Packed, PackedInfo, ReadError, ReadFailed, Shape, description};
 
 use super::report::{Report, bytes_text};
 use crate::formats::{shape_text, zeroed};
@@ -76,6 +76,19 @@ impl<'a, const D: usize> PackedFile<'a, D> {
             .map(|axis| sizes[axis].div_ceil(edges[axis]))
             .product::<usize>()
             .saturating_mul(2)
+    }
+
+    /// Fills `values` with whole slabs along the last axis, from the `first` on.
+    pub fn decode_slabs(
+        &self,
+        reader: &mut Reader<D>,
+        first: usize,
+        values: &mut [f32],
+    ) -> Result<()> {
+        let (mut start, mut size) = ([0; D], self.info.shape().sizes());
+        let slab: usize = size[..D - 1].iter().product();
+        (start[D - 1], size[D - 1]) = (first, values.len() / slab);
+        reader.decode(start, Shape::new(size)?, values).map_err(|error| self.explain(error))
     }
 
     /// An octree with the same values from one sample to another. No other block is read.

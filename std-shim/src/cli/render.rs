@@ -7,13 +7,13 @@ use supercube_core::{CoordinateSystem, Interval, Summary, Tree};
 
 use super::contours::LevelFlag;
 use super::detail::{DetailFlags, with_detail};
-use super::flags::{FieldFlags, refuse_overwrite};
+use super::flags::{FieldFlags, is_scont, refuse_overwrite};
 use super::input_flags::InputFlags;
-use super::level_sets::{InsideFlag, file_name, nothing_at, slice_in, slice_text};
+use super::level_sets::{InsideFlag, nothing_at, slice_in, slice_text};
 use crate::contours::ContourSet;
 use crate::error::bail;
 use crate::output::extension;
-use crate::picture::{ColourMap, Cut, Paint, Picture, Scene, Style, Survey, View};
+use crate::picture::{ColourMap, Cut, Paint, Picture, Placed, Scene, Style, Survey, View, evened};
 use crate::text::Exact;
 use crate::text::flags::{parse_array, parse_slice, parse_span, parse_up};
 use crate::{Error, Result, Volume};
@@ -99,7 +99,11 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
+        // With --error, the flags choose from the source, and from the field only if that is a table.
+        if self.error.is_none() || !is_scont(&self.field.path) && self.field.table()?.is_some() {
+            self.field.choice = self.source.choice();
+        }
         match &self.error {
             Some(source) => refuse_overwrite(source, &self.output)?,
             None => self.source.refuse(&self.field.path)?,
@@ -135,10 +139,14 @@ impl Args {
     }
 
     fn style(&self, subject: &str) -> Style {
-        let name = file_name(&self.field.path);
+        let name = self.field.title();
         let default = if subject.is_empty() { name } else { format!("{name}, {subject}") };
         let title = self.title.clone().unwrap_or(default);
         Style { title, size: self.pixels.into(), range: self.range, colours: self.colours }
+    }
+
+    fn placed<'a, T: Tree<D>, const D: usize>(&'a self, tree: &'a T) -> Result<Placed<'a, T>> {
+        Ok(Placed { tree, stretch: self.field.stretch(tree.placement())? })
     }
 
     fn of_contour_set(&self, set: &ContourSet, level: u8) -> Result<Picture> {
@@ -156,18 +164,19 @@ impl Args {
         }
         let source = self.error_source()?;
         let style = self.style(if source.is_some() { "error" } else { "" });
-        Picture::graph(tree, self.paint(source.as_ref(), false), &style)
+        self.placed(tree)?.graph(self.paint(source.as_ref(), false), &style)
     }
 
     fn of_plane(&self, tree: &impl Tree<2>) -> Result<Picture> {
         if self.wants_solid() || self.wants_section() {
             bail!("a 2D field has no slices or surfaces; for its lines try `supercube isolines`");
         }
+        let placed = self.placed(tree)?;
         let is_map = matches!(
-            tree.placement().system,
+            placed.stretch.placement.system,
             CoordinateSystem::Geographic(_) | CoordinateSystem::Projected(_)
         );
-        Picture::flat(tree, self.paint(self.error_source()?.as_ref(), is_map), &self.style(""))
+        placed.flat(self.paint(self.error_source()?.as_ref(), is_map), &self.style(""))
     }
 
     fn of_volume(&self, tree: &impl Tree<3>, summary: &Summary) -> Result<Picture> {
@@ -180,10 +189,10 @@ impl Args {
         let paint = self.paint(source.as_ref(), false);
         let Some([x, y, z, nx, ny, nz]) = self.plane else {
             let slice = slice_in(tree.lattice(), self.slice)?;
-            return Picture::slice(tree, slice, paint, &self.style(&slice_text(slice)));
+            return self.placed(tree)?.slice(slice, paint, &self.style(&slice_text(slice)));
         };
         let style = self.style(&format!("through ({x}, {y}, {z}) across ({nx}, {ny}, {nz})"));
-        Picture::plane(tree, [x, y, z], [nx, ny, nz], paint, &style)
+        self.placed(tree)?.plane([x, y, z], [nx, ny, nz], paint, &style)
     }
 
     fn error_source(&self) -> Result<Option<Volume>> {
@@ -226,7 +235,23 @@ impl Args {
         let [azimuth, elevation] = self.view.unwrap_or([default.azimuth, default.elevation]);
         scene.view = View { azimuth, elevation, up: self.up.unwrap_or(default.up) };
         scene.cells = self.cells;
-        let picture = scene.draw(&self.style(&subject), tree);
+        let (style, stretch) = (self.style(&subject), self.placed(tree)?.stretch);
+        let picture = if stretch.is_even() {
+            scene.draw(&style, tree)
+        } else if self.cells {
+            bail!("with uneven axes, --cells takes a --slice or a --plane");
+        } else {
+            let even = evened(tree, stretch)?;
+            let (field, own) = (even.field::<3>()?, tree.lattice().sizes());
+            if let Cut::At(point) = &mut scene.cut {
+                *point = [0, 1, 2].map(|axis| {
+                    let share =
+                        stretch.to_even(axis, point[axis].into()) / (own[axis].max(2) - 1) as f64;
+                    share as f32 * (field.shape().sizes()[axis] - 1) as f32
+                });
+            }
+            scene.draw(&style, &field)
+        };
         picture.ok_or_else(|| {
             nothing_at(&self.field.path, "surface in sight", &values, summary.range())
         })

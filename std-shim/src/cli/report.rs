@@ -40,11 +40,14 @@ pub(super) fn bytes_text(bytes: u64) -> String {
 pub(super) struct Report {
     text: String,
     json: Map<String, Value>,
+    /// The placement that it has told of.
+    pub placement: Placement,
 }
 
 impl Report {
     pub fn about(path: &Path) -> Self {
-        Self { text: path.display().to_string().replace(char::is_control, "?"), json: Map::new() }
+        let text = path.display().to_string().replace(char::is_control, "?");
+        Self { text, json: Map::new(), placement: Placement::IDENTITY }
     }
 
     /// Adds a line for people, and an object's members for programs.
@@ -65,7 +68,12 @@ impl Report {
 
     pub fn add_shape(&mut self, shape: &[usize], placement: &Placement) {
         self.add("shape", shape_text(shape), json!({ "shape": shape }));
-        let (origin, axes) = (&placement.origin, &placement.axes[..shape.len()]);
+        self.add_world(shape.len(), placement);
+    }
+
+    pub fn add_world(&mut self, dimensions: usize, placement: &Placement) {
+        self.placement = *placement;
+        let (origin, axes) = (&placement.origin, &placement.axes[..dimensions]);
         let spacing: Vec<f64> =
             axes.iter().map(|axis| axis.iter().fold(0.0, |len, &part| part.hypot(len))).collect();
         let system = match placement.system {
@@ -83,8 +91,8 @@ impl Report {
         );
         if *placement != Placement::IDENTITY {
             // A slice may lie anywhere in space.
-            let is_flat = |vector: &[f64; 3]| vector[shape.len()..].iter().all(|&part| part == 0.0);
-            let parts = if is_flat(origin) && axes.iter().all(is_flat) { shape.len() } else { 3 };
+            let is_flat = |vector: &[f64; 3]| vector[dimensions..].iter().all(|&part| part == 0.0);
+            let parts = if is_flat(origin) && axes.iter().all(is_flat) { dimensions } else { 3 };
             let list = |vector: &[f64; 3]| {
                 vector[..parts]
                     .iter()
@@ -138,9 +146,9 @@ impl Report {
         self.add("size", line, json!({ "bytes": bytes, "bits_per_sample": bits }));
     }
 
-    pub fn add_error(&mut self, error: f32, summary: &Summary, psnr: Option<f64>) {
-        let range = summary.range().width();
-        let mut line = match error {
+    pub fn error_text(error: f32, values: Interval) -> String {
+        let range = values.width();
+        match error {
             0.0 => "none: every sample is exact".to_owned(),
             f32::INFINITY => "not measured".to_owned(),
             _ => format!(
@@ -148,7 +156,11 @@ impl Report {
                 Exact(error),
                 100.0 * f64::from(error) / range
             ),
-        };
+        }
+    }
+
+    pub fn add_error(&mut self, error: f32, summary: &Summary, psnr: Option<f64>) {
+        let mut line = Self::error_text(error, summary.range());
         if let Some(psnr) = psnr.filter(|psnr| psnr.is_finite()) {
             _ = write!(line, ", PSNR {psnr:.2} dB");
         }
@@ -166,6 +178,10 @@ impl Report {
                 Value::Null,
             );
         }
+    }
+
+    pub fn add_verified(&mut self) {
+        self.add("verified", "every checksum matches", json!({ "verified": true }));
     }
 
     pub fn add_periods(&mut self, periods: &[Option<usize>]) {

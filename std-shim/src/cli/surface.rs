@@ -4,8 +4,10 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use serde_json::{Value, json};
+use supercube_core::table::Table;
 use supercube_core::{Shape, Summary, Tree};
 
+use super::choice::Choice;
 use super::detail::{DetailFlags, with_detail};
 use super::flags::{FieldFlags, is_root_of_two};
 use super::level_sets::{InsideFlag, nothing_at};
@@ -29,6 +31,8 @@ use crate::{Error, OwnedField, Result, Threads};
 pub(super) struct Args {
     #[command(flatten)]
     field: FieldFlags,
+    #[command(flatten)]
+    choice: Choice,
     /// The values whose surfaces are wanted
     #[arg(long, value_name = "V[,V...]", value_parser = parse_values, allow_hyphen_values = true)]
     #[arg(required_unless_present = "height")]
@@ -56,7 +60,8 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
+        self.field.choice = std::mem::take(&mut self.choice);
         self.detail.refuse_overwrite(&self.field, &self.output)?;
         MeshFormat::of(&self.output)?;
         let scube = self.field.open_as_stored()?;
@@ -88,9 +93,10 @@ impl Args {
         }
         let prepared = self.detail.prepare_always(&self.field, &owned.field()?)?;
         let (started, mut mesh) = (Instant::now(), Mesh::default());
+        let table = self.field.table()?;
         let (view, scale) = (prepared.view()?, self.height_scale.unwrap_or(1.0));
         self.field.within_limit(owned.scube().bytes().len(), |most| {
-            heights_up_to(most, &view, scale, &mut mesh)
+            heights_up_to(most, &view, scale, &mut mesh) && is_placed(&mut mesh, most, table)
         })?;
         let seconds = started.elapsed().as_secs_f64();
         if mesh.triangles.is_empty() {
@@ -112,8 +118,11 @@ impl Args {
 
     fn extract(&self, tree: &impl Tree<3>, summary: &Summary, bytes: usize) -> Result<()> {
         self.refuse_flat(tree.lattice())?;
+        let table = self.field.table()?;
         self.write(summary, |surface, mesh| {
-            self.field.within_limit(bytes, |most| surface.extract_up_to(most, tree, &Threads, mesh))
+            self.field.within_limit(bytes, |most| {
+                surface.extract_up_to(most, tree, &Threads, mesh) && is_placed(mesh, most, table)
+            })
         })
     }
 
@@ -194,4 +203,9 @@ impl Args {
         report.add("extracted", format_args!("in {:.1} ms", 1e3 * seconds), totals);
         report.print(self.json)
     }
+}
+
+/// Follows the uneven axes of a table, unless that makes over `most` triangles.
+fn is_placed(mesh: &mut Mesh, most: usize, table: Option<Table>) -> bool {
+    table.is_none_or(|table| mesh.place_up_to(most, &table))
 }

@@ -8,6 +8,7 @@ use super::image::Picture;
 use super::sheet::{Sheet, scale};
 use super::style::Style;
 use crate::Result;
+use crate::stretch::Stretch;
 
 const INK: Rgb = [0.004; 3];
 const CHALK: Rgb = [1.0; 3];
@@ -32,7 +33,7 @@ impl Picture {
 }
 
 fn draw(style: &Style, set: &ContourSet, level: u8, cells: bool) -> Picture {
-    let sheet = Sheet::whole(set.shape(), &set.placement());
+    let sheet = Sheet::whole(set.shape(), Stretch::none(set.placement()));
     let size @ [width, height] = sheet.samples(style);
     let mut spots = vec![None; width * height];
     let mut quads = 0;
@@ -126,7 +127,8 @@ mod tests {
         let source = Source::new(Shape::new([30, 20]).unwrap(), &samples).with_placement(placement);
         let set = ContourSet::build(&source, &ContourOptions::new(Base::Count(5))).unwrap();
         let style = Style { size: 400, range: Some(set.range()), ..Style::titled("") };
-        let expected = Sheet::whole(source.shape(), &placement).values(&style, &field);
+        let expected =
+            Sheet::whole(source.shape(), Stretch::none(placement)).values(&style, &field);
         let drawn = draw(&style, &set, 3, false);
         assert_eq!(drawn.size, expected.size);
         let pairs = drawn.pixels.iter().zip(expected.pixels);

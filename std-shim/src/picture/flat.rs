@@ -9,6 +9,7 @@ use super::sheet::{Function, Sheet};
 use super::style::Style;
 use crate::error::bail;
 use crate::formats::shape_text;
+use crate::stretch::Stretch;
 use crate::{Error, Result, Volume};
 
 /// What a graph or a flat picture shows.
@@ -28,20 +29,12 @@ pub enum Paint<'a> {
 impl Picture {
     /// The graph of a 1D field's values or errors, with the world's x along the bottom.
     pub fn graph(tree: &impl Tree<1>, paint: Paint, style: &Style) -> Result<Self> {
-        style.check()?;
-        let draw =
-            |function: Function<1>| graph(tree.lattice(), &tree.placement(), style, function);
-        let eval = &|point| tree.eval(point);
-        match paint {
-            Paint::Values => Ok(draw(eval)),
-            Paint::Errors(source) => Ok(draw(&errors(source, tree.lattice(), eval)?)),
-            _ => bail!("a graph shows values or errors, and no relief or cells"),
-        }
+        Placed::of(tree).graph(paint, style)
     }
 
     /// The whole of a 2D field. Its first row is at the top, unless that would turn a map over.
     pub fn flat(tree: &impl Tree<2>, paint: Paint, style: &Style) -> Result<Self> {
-        draw(tree, &Sheet::whole(tree.lattice(), &tree.placement()), paint, style)
+        Placed::of(tree).flat(paint, style)
     }
 
     /// A slice across one axis of a volume.
@@ -51,11 +44,7 @@ impl Picture {
         paint: Paint,
         style: &Style,
     ) -> Result<Self> {
-        let sizes = tree.lattice().sizes();
-        if !(0.0..=(sizes[slice.axis()] - 1) as f32).contains(&slice.at()) {
-            bail!("the slice misses the grid of {} samples", shape_text(&sizes));
-        }
-        draw(tree, &Sheet::slice(tree.lattice(), &tree.placement(), slice), paint, style)
+        Placed::of(tree).slice(slice, paint, style)
     }
 
     /// The plane through a point with a normal, both in grid coordinates, as seen from the side
@@ -67,13 +56,69 @@ impl Picture {
         paint: Paint,
         style: &Style,
     ) -> Result<Self> {
+        Placed::of(tree).plane(point, normal, paint, style)
+    }
+}
+
+/// A tree whose axes may be uneven. It draws what the functions of [`Picture`] do.
+pub(crate) struct Placed<'a, T> {
+    pub tree: &'a T,
+    pub stretch: Stretch<'a>,
+}
+
+impl<'a, T> Placed<'a, T> {
+    fn of<const D: usize>(tree: &'a T) -> Self
+    where
+        T: Tree<D>,
+    {
+        Self { tree, stretch: Stretch::none(tree.placement()) }
+    }
+}
+
+impl<T: Tree<1>> Placed<'_, T> {
+    pub fn graph(&self, paint: Paint, style: &Style) -> Result<Picture> {
+        style.check()?;
+        let Self { tree, stretch } = *self;
+        let draw = |function: Function<1>| graph(tree.lattice(), stretch, style, function);
+        let eval = &|point| tree.eval(point);
+        match paint {
+            Paint::Values => Ok(draw(eval)),
+            Paint::Errors(source) => Ok(draw(&errors(source, tree.lattice(), eval)?)),
+            _ => bail!("a graph shows values or errors, and no relief or cells"),
+        }
+    }
+}
+
+impl<T: Tree<2>> Placed<'_, T> {
+    pub fn flat(&self, paint: Paint, style: &Style) -> Result<Picture> {
+        draw(self.tree, &Sheet::whole(self.tree.lattice(), self.stretch), paint, style)
+    }
+}
+
+impl<T: Tree<3>> Placed<'_, T> {
+    pub fn slice(&self, slice: AxisSlice, paint: Paint, style: &Style) -> Result<Picture> {
+        let sizes = self.tree.lattice().sizes();
+        if !(0.0..=(sizes[slice.axis()] - 1) as f32).contains(&slice.at()) {
+            bail!("the slice misses the grid of {} samples", shape_text(&sizes));
+        }
+        draw(self.tree, &Sheet::slice(self.tree.lattice(), self.stretch, slice), paint, style)
+    }
+
+    pub fn plane(
+        &self,
+        point: [f64; 3],
+        normal: [f64; 3],
+        paint: Paint,
+        style: &Style,
+    ) -> Result<Picture> {
+        let lattice = self.tree.lattice();
         if normal == [0.0; 3] {
             bail!("the plane's normal is zero; give it a direction");
         }
-        let Some(sheet) = Sheet::plane(tree.lattice(), &tree.placement(), point, normal) else {
-            bail!("the plane misses the grid of {} samples", shape_text(&tree.lattice().sizes()));
+        let Some(sheet) = Sheet::plane(lattice, self.stretch, point, normal) else {
+            bail!("the plane misses the grid of {} samples", shape_text(&lattice.sizes()));
         };
-        draw(tree, &sheet, paint, style)
+        draw(self.tree, &sheet, paint, style)
     }
 }
 

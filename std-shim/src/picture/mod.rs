@@ -22,6 +22,8 @@ mod cells;
 mod colour;
 #[cfg(feature = "contours")]
 mod contours;
+#[cfg(feature = "cli")]
+mod evened;
 mod figure;
 mod flat;
 mod graph;
@@ -41,4 +43,6 @@ pub use self::image::Picture;
 pub use self::scene::{Cut, Scene};
 pub use self::style::Style;
 #[cfg(feature = "cli")]
-pub(crate) use self::{figure::round_step, sheet::rows_rise, survey::Survey};
+pub(crate) use self::{
+    evened::evened, figure::round_step, flat::Placed, sheet::rows_rise, survey::Survey,
+};

@@ -11,6 +11,7 @@ use super::figure::{Key, Ruler, compose};
 use super::image::{Picture, raster};
 use super::style::{Style, range_of};
 use super::vector::{self, Space, Vector, dot, length, sum, unit};
+use crate::stretch::Stretch;
 use crate::surface::bounds;
 
 /// Relief is exaggerated until its typical slope is this.
@@ -23,8 +24,9 @@ pub(super) type Function<'a, const D: usize> = &'a (dyn Fn([f32; D]) -> f32 + Sy
 
 /// A rectangle in a grid of `D` axes, as it will lie on the page.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Sheet<const D: usize> {
-    /// The top left corner, the top side and the left side, in grid coordinates.
+pub(super) struct Sheet<'a, const D: usize> {
+    stretch: Stretch<'a>,
+    /// The top left corner, the top side and the left side, in even coordinates.
     corner: Vector,
     sides: [Vector; 2],
     /// The sides' lengths in the world.
@@ -33,10 +35,10 @@ pub(super) struct Sheet<const D: usize> {
     rulers: [Ruler; 2],
 }
 
-impl Sheet<2> {
+impl<'a> Sheet<'a, 2> {
     /// The whole of a 2D field. Its first row is at the top, unless that would turn a map over.
-    pub fn whole(shape: Shape<2>, placement: &Placement) -> Self {
-        Self::across(shape, placement, AxisSlice::FLAT)
+    pub fn whole(shape: Shape<2>, stretch: Stretch<'a>) -> Self {
+        Self::across(shape, stretch, AxisSlice::FLAT)
     }
 
     /// Where a grid point lies among the picture's samples: the inverse of `point`.
@@ -46,21 +48,24 @@ impl Sheet<2> {
     }
 }
 
-impl Sheet<3> {
+impl<'a> Sheet<'a, 3> {
     /// A slice across one axis of a volume.
-    pub fn slice(shape: Shape<3>, placement: &Placement, slice: AxisSlice) -> Self {
-        Self::across(shape, placement, slice)
+    pub fn slice(shape: Shape<3>, stretch: Stretch<'a>, slice: AxisSlice) -> Self {
+        Self::across(shape, stretch, slice)
     }
 
     /// The plane through a point with a normal, both in grid coordinates, as seen from the side
     /// that the normal points to. `None` if the plane misses the volume.
     pub fn plane(
         shape: Shape<3>,
-        placement: &Placement,
+        stretch: Stretch<'a>,
         point: [f64; 3],
         normal: [f64; 3],
     ) -> Option<Self> {
-        let (space, last) = (Space::new(placement), Self::last(shape));
+        let (space, last) = (Space::new(&stretch.placement), Self::last(shape));
+        // The plane is flat in the world, and touches the grid's own at the point.
+        let normal = [0, 1, 2].map(|axis| normal[axis] / stretch.width(axis, point[axis]));
+        let point = [0, 1, 2].map(|axis| stretch.to_even(axis, point[axis]));
         let [right, up] = vector::tangents(space.normal(normal));
         let corners = vector::corners(last).map(|corner| sum([(1.0, corner), (-1.0, point)]));
         let edges =
@@ -72,6 +77,7 @@ impl Sheet<3> {
         }));
         let extent = [max[0] - min[0], max[1] - min[1]];
         (extent[0] > 0.0 && extent[1] > 0.0).then(|| Self {
+            stretch,
             corner: sum([(1.0, point), (min[0], space.grid(right)), (max[1], space.grid(up))]),
             sides: [sum([(extent[0], space.grid(right))]), sum([(-extent[1], space.grid(up))])],
             extent,
@@ -81,15 +87,17 @@ impl Sheet<3> {
     }
 }
 
-impl<const D: usize> Sheet<D> {
+impl<'a, const D: usize> Sheet<'a, D> {
     fn last(shape: Shape<D>) -> Vector {
         array::from_fn(|axis| shape.sizes().get(axis).map_or(0.0, |size| (size - 1) as f64))
     }
 
-    fn across(shape: Shape<D>, placement: &Placement, slice: AxisSlice) -> Self {
+    fn across(shape: Shape<D>, stretch: Stretch<'a>, slice: AxisSlice) -> Self {
+        let placement = &stretch.placement;
         let (last, axes @ [_, down]) = (Self::last(shape), slice.axes());
         let along = |axis: usize, by: f64| array::from_fn(|a| if a == axis { by } else { 0.0 });
-        let mut corner: Vector = along(slice.axis(), slice.at().into());
+        let mut corner: Vector =
+            along(slice.axis(), stretch.to_even(slice.axis(), slice.at().into()));
         let mut sides = axes.map(|axis| along(axis, last[axis]));
         if rows_rise(&slice.placement(placement)) {
             (corner[down], sides[1][down]) = (last[down], -last[down]);
@@ -111,7 +119,7 @@ impl<const D: usize> Sheet<D> {
             }
         });
         let extent = axes.map(|axis| last[axis].max(1.0) * length(placement.axes[axis]));
-        Self { corner, sides, extent, last, rulers }
+        Self { stretch, corner, sides, extent, last, rulers }
     }
 
     /// The values of a function of grid coordinates, as colours.
@@ -162,14 +170,18 @@ impl<const D: usize> Sheet<D> {
     /// The leaves of a tree, coloured by level.
     pub fn cells(&self, style: &Style, tree: &impl Tree<D>) -> Picture {
         let (size, shown) = (self.samples(style), Shown::default());
-        let pixel = array::from_fn(|axis| {
+        let pixel: Vector = array::from_fn(|axis| {
             let [across, down] = [0, 1].map(|side| self.sides[side][axis] / size[side] as f64);
             1.6 * across.hypot(down)
         });
         let colours = raster(
             size,
             || Painter::new(tree, &shown),
-            |painter, at| Some(painter.colour(self.point(size, at)?, pixel)),
+            |painter, at| {
+                let point = self.point(size, at)?;
+                let steps = |axis: usize| pixel[axis] / self.stretch.width(axis, point[axis]);
+                Some(painter.colour(point, array::from_fn(steps)))
+            },
         );
         compose(&self.plot(style, |at| colours[at]), &style.title, Some(self.rulers), &shown.key())
     }
@@ -183,7 +195,9 @@ impl<const D: usize> Sheet<D> {
     fn point(&self, size: [usize; 2], at: [usize; 2]) -> Option<Vector> {
         let [across, down] = [0, 1].map(|side| (at[side] as f64 + 0.5) / size[side] as f64);
         let point = sum([(1.0, self.corner), (across, self.sides[0]), (down, self.sides[1])]);
-        (0..3).all(|a| (-1e-6..=self.last[a] + 1e-6).contains(&point[a])).then_some(point)
+        (0..3)
+            .all(|a| (-1e-6..=self.last[a] + 1e-6).contains(&point[a]))
+            .then(|| [0, 1, 2].map(|axis| self.stretch.to_grid(axis, point[axis])))
     }
 
     fn sample(&self, style: &Style, eval: Function<D>) -> Vec<Option<f32>> {

@@ -9,11 +9,12 @@ use supercube_core::{
 
 use super::Scube;
 use super::psnr::{Rounding, TRIALS, Task, Trial};
+use super::table::TablePlan;
 use crate::formats::zeroed;
-use crate::{Error, Result, Threads, Volume};
+use crate::{Dataset, Error, Result, Threads, Volume};
 
 /// A file longer than this is built in a mapped temporary file instead of on the heap.
-const HEAP_OUTPUT: usize = 192 << 20;
+pub(super) const HEAP_OUTPUT: usize = 192 << 20;
 /// Choosing wavelets takes memory for every sample, so a search for a PSNR tries it only up to here.
 const MOST_TRANSFORMED: u64 = 1 << 27;
 
@@ -58,7 +59,8 @@ impl<const D: usize> Default for Keep<D> {
 impl Scube {
     /// Builds a volume of `D` axes to an error bound, a size or a PSNR, on all cores.
     ///
-    /// For a PSNR in few bytes it also tries rounded wavelets, and gives the smaller file.
+    /// For a PSNR in few bytes it also tries rounded wavelets, and gives the smaller file. A volume with
+    /// an uneven axis gives a [table](Scube::table) of one channel.
     ///
     /// ```
     /// use supercube::{BuildOptions, Goal, Scube, Volume};
@@ -81,6 +83,14 @@ impl Scube {
         mut options: BuildOptions<D>,
         workers: &dyn Workers,
     ) -> Result<Self> {
+        if volume.is_uneven() {
+            return Self::build_table_on(
+                &Dataset::of(volume)?,
+                &[options],
+                workers,
+                &mut |_, _| Ok(()),
+            );
+        }
         let description = &volume.description;
         options.goal = description.without_own_bytes(options.goal);
         let bounded = volume.with_source(|source| {
@@ -115,14 +125,20 @@ impl Scube {
         let (range, samples) =
             (self.field::<D>()?.summary().range().width(), volume.sample_count());
         let mut trials = 0;
-        let found = Task { psnr, range, samples, rival_len: self.len }.search(|count, rounding| {
-            workers.progress("trying wavelets", trials, TRIALS);
-            trials += 1;
-            let keep = Keep::<D> { stencil: Stencil::Radial, ..Keep::largest(count) };
-            // Where wavelets cannot be built, as for values that overflow, the first file stands.
-            let file = Self::keep_and_round(volume, keep, Some(rounding), &Muted(workers)).ok()?;
-            Some(Trial { psnr: file.field::<D>().ok()?.summary().psnr(), len: file.len, file })
-        });
+        let found =
+            Task { psnr, range, samples, rival_len: self.range.len() }.search(|count, rounding| {
+                workers.progress("trying wavelets", trials, TRIALS);
+                trials += 1;
+                let keep = Keep::<D> { stencil: Stencil::Radial, ..Keep::largest(count) };
+                // Where wavelets cannot be built, as for values that overflow, the first file stands.
+                let file =
+                    Self::keep_and_round(volume, keep, Some(rounding), &Muted(workers)).ok()?;
+                Some(Trial {
+                    psnr: file.field::<D>().ok()?.summary().psnr(),
+                    len: file.range.len(),
+                    file,
+                })
+            });
         Ok(found.unwrap_or(self))
     }
 
@@ -148,6 +164,11 @@ impl Scube {
         keep: Keep<D>,
         workers: &dyn Workers,
     ) -> Result<Self> {
+        if volume.is_uneven() {
+            let dataset = Dataset::of(volume)?;
+            return TablePlan::new(&dataset, [false; D])?
+                .join(&mut |_, _| Ok(()), &mut |_, field| Self::keep_on(field, keep, workers));
+        }
         let rounding = keep.round.map(|step| Rounding { step, byte_worth: 0.0 });
         Self::keep_and_round(volume, keep, rounding, workers)
     }
@@ -213,6 +234,11 @@ impl Scube {
         mut extent: Extent,
         workers: &dyn Workers,
     ) -> Result<Self> {
+        if volume.is_uneven() {
+            let cause =
+                "a root-of-two hierarchy takes even axes; give --spacing to space them evenly";
+            return Err(volume.named(Error::new(cause)));
+        }
         let description = &volume.description;
         volume.with_source::<D, _>(|source| {
             if let Extent::Goal(goal) = &mut extent {
@@ -260,7 +286,7 @@ impl Scube {
         // SAFETY: the file has no name, so nothing else can change it.
         let mut output = unsafe { MmapMut::map_mut(&file) }?;
         let len = write(&mut output)?;
-        Ok(Self { len, ..Self::new(output) })
+        Ok(Self::new(output).part(0..len as u64))
     }
 }
 

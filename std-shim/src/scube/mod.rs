@@ -6,11 +6,14 @@ mod owned;
 mod packed;
 mod psnr;
 mod source;
+mod table;
 
 use std::fmt;
 use std::fs::File;
 use std::io::{Read, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use memmap2::Mmap;
 use supercube_core::Field;
@@ -21,14 +24,16 @@ pub use self::owned::OwnedField;
 #[cfg(feature = "cli")]
 pub(crate) use self::packed::pack_on;
 pub use self::packed::{FileStorage, pack};
+#[cfg(feature = "cli")]
+pub(crate) use self::table::TablePlan;
 
 use crate::output::write_atomically;
 use crate::{Error, Result};
 
 /// Owns the bytes of a `.scube` file, which a [`Field`] borrows.
 pub struct Scube {
-    bytes: Box<dyn AsRef<[u8]> + Send + Sync>,
-    len: usize,
+    bytes: Arc<dyn AsRef<[u8]> + Send + Sync>,
+    range: Range<usize>,
     path: Option<PathBuf>,
 }
 
@@ -66,12 +71,19 @@ impl Scube {
     }
 
     pub(crate) fn new(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Self {
-        Self { len: bytes.as_ref().len(), bytes: Box::new(bytes), path: None }
+        Self { range: 0..bytes.as_ref().len(), bytes: Arc::new(bytes), path: None }
+    }
+
+    /// Some of the bytes, as far as there are any, with no copy.
+    pub(crate) fn part(&self, range: Range<u64>) -> Self {
+        let within = |at: u64| self.range.start + at.min(self.range.len() as u64) as usize;
+        let range = within(range.start)..within(range.end);
+        Self { bytes: self.bytes.clone(), range, path: self.path.clone() }
     }
 
     /// The file's bytes.
     pub fn bytes(&self) -> &[u8] {
-        &(*self.bytes).as_ref()[..self.len]
+        &(*self.bytes).as_ref()[self.range.clone()]
     }
 
     /// Writes the file. A failure leaves an existing file as it was.
@@ -138,7 +150,7 @@ impl From<Vec<u8>> for Scube {
 impl fmt::Debug for Scube {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Scube")
-            .field("len", &self.len)
+            .field("len", &self.range.len())
             .field("path", &self.path)
             .finish_non_exhaustive()
     }

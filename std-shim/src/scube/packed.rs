@@ -46,7 +46,8 @@ impl<R: Read + Seek> Storage for FileStorage<R> {
 /// Builds a volume of `D` axes into a packed file, whatever layout the options prefer. Unlike
 /// [`Scube::build`](super::Scube::build) it holds only a few blocks in memory at a time.
 ///
-/// A failure leaves an existing file as it was.
+/// A failure leaves an existing file as it was. A volume with an uneven axis is refused, since it makes
+/// a table: build that with [`Prefer::Smallest`].
 ///
 /// ```
 /// use supercube::{BuildOptions, FileStorage, Goal, Packed, Volume};
@@ -78,6 +79,9 @@ pub(crate) fn pack_on<const D: usize>(
     path: &Path,
     workers: &dyn Workers,
 ) -> Result<Vec<u8>> {
+    if volume.is_uneven() {
+        return Err(volume.named(Error::new("its axes are uneven; build it with Scube::build")));
+    }
     let texts = &volume.description;
     (options.prefer, options.goal) = (Prefer::Smallest, texts.without_own_bytes(options.goal));
     write_atomically(path, |out| {

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use supercube_core::{ReadFailed, Samples, Shape, Source};
+use supercube_core::{Placement, ReadFailed, Samples, Shape, Source};
 
 use crate::{Error, Result, Volume};
 
@@ -27,7 +27,7 @@ impl Samples for VolumeSamples<'_> {
 
 impl Volume {
     /// Runs a job of the core on the samples, with their placement and rounding. An error names the
-    /// file, and the cause of a read that failed.
+    /// file, and the cause of a read that failed. If an axis is uneven, the source's world is its grid.
     ///
     /// ```
     /// let volume = supercube::Volume::open("samples/brain.nrrd")?;
@@ -49,7 +49,8 @@ impl Volume {
             Some(samples) => Source::new(shape, samples),
             None => Source::streamed(shape, &reader),
         };
-        let result = job(source.with_placement(self.placement()).with_rounding(self.rounding()));
+        let placement = if self.is_uneven() { Placement::IDENTITY } else { self.placement() };
+        let result = job(source.with_placement(placement).with_rounding(self.rounding()));
         result.map_err(|error| self.named(reader.failure.into_inner().unwrap_or(error)))
     }
 }

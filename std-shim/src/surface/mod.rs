@@ -24,6 +24,8 @@ use std::path::Path;
 #[doc(no_inline)]
 pub use supercube_core::surface::*;
 
+#[cfg(feature = "cli")]
+pub(crate) use self::vtu::write_stretched_cells;
 pub use self::vtu::{write_cells, write_simplices};
 use crate::output::{extension, write_atomically};
 use crate::{Error, Result};

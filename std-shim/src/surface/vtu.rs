@@ -4,12 +4,13 @@ use std::collections::HashMap;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
+use supercube_core::Tree;
 use supercube_core::surface::Tetrahedra;
-use supercube_core::{Placement, Tree};
 
 use crate::Result;
 use crate::error::bail;
 use crate::output::write_atomically;
+use crate::stretch::Stretch;
 
 /// VTK goes round a face where a cell's corners go along x, then y.
 const VTK_ORDER: [usize; 8] = [0, 1, 3, 2, 4, 5, 7, 6];
@@ -29,12 +30,12 @@ struct Grid {
 }
 
 impl Grid {
-    fn add_corner(&mut self, placement: &Placement, sample: [u32; 3], value: f32) -> Result<()> {
+    fn add_corner(&mut self, stretch: &Stretch, sample: [u32; 3], value: f32) -> Result<()> {
         let Ok(next) = i32::try_from(self.numbers.len()) else {
             bail!("the cells have more than 2^31 corners; ask for less detail");
         };
         let number = self.numbers.entry(sample).or_insert_with(|| {
-            let world = placement.to_world(sample.map(f64::from));
+            let world = stretch.to_world(sample.map(f64::from));
             self.points.extend(world.map(f64::to_le_bytes).as_flattened());
             self.values.extend(value.to_le_bytes());
             next as u32
@@ -47,10 +48,19 @@ impl Grid {
 /// Writes the leaves as a `.vtu` file in world coordinates, with the `value` at each point and the
 /// `level` of each cell. Returns the number of cells.
 pub fn write_cells<const D: usize>(path: impl AsRef<Path>, tree: &impl Tree<D>) -> Result<usize> {
+    write_stretched_cells(path.as_ref(), tree, Stretch::none(tree.placement()))
+}
+
+/// As [`write_cells`], for a tree whose axes may be uneven.
+pub(crate) fn write_stretched_cells<const D: usize>(
+    path: &Path,
+    tree: &impl Tree<D>,
+    stretch: Stretch,
+) -> Result<usize> {
     // An axis of one sample adds no corners.
     let wide: Vec<_> = (0..D).filter(|&axis| tree.lattice().sizes()[axis] > 1).collect();
     let kind = CellKind { corners: 1 << wide.len(), vtk: VTK_TYPES[wide.len()], label: "level" };
-    write_grid(path.as_ref(), &kind, &|| gather(tree, &wide))
+    write_grid(path, &kind, &|| gather(tree, &wide, stretch))
 }
 
 /// As [`write_cells`], for root-of-two simplices and with the `step` that made each.
@@ -58,13 +68,13 @@ pub fn write_simplices(path: impl AsRef<Path>, volume: &Tetrahedra) -> Result<us
     let axes = volume.shape().sizes().iter().filter(|&&size| size > 1).count();
     let kind = CellKind { corners: axes as u64 + 1, vtk: VTK_SIMPLICES[axes], label: "step" };
     write_grid(path.as_ref(), &kind, &|| {
-        let (mut grid, placement, mut result) = (Grid::default(), volume.placement(), Ok(()));
+        let (mut grid, mut result) = (Grid::default(), Ok(()));
+        let stretch = Stretch::none(volume.placement());
         volume.cells(|samples, values, step| {
             if result.is_ok() {
                 grid.levels.push(step as u8);
                 let mut corners = samples.iter().zip(values);
-                result =
-                    corners.try_for_each(|(&at, &value)| grid.add_corner(&placement, at, value));
+                result = corners.try_for_each(|(&at, &value)| grid.add_corner(&stretch, at, value));
             }
         });
         result.map(|()| grid)
@@ -119,10 +129,10 @@ fn write_grid(path: &Path, kind: &CellKind, gather: &dyn Fn() -> Result<Grid>) -
     })
 }
 
-fn gather<const D: usize>(tree: &impl Tree<D>, wide: &[usize]) -> Result<Grid> {
-    let (mut grid, placement) = (Grid::default(), tree.placement());
+fn gather<const D: usize>(tree: &impl Tree<D>, wide: &[usize], stretch: Stretch) -> Result<Grid> {
+    let mut grid = Grid::default();
     // A hexahedron must not be inside out.
-    let mirror = if wide.len() == 3 && placement.is_mirrored() { 4 } else { 0 };
+    let mirror = if wide.len() == 3 && stretch.placement.is_mirrored() { 4 } else { 0 };
     for cell in tree.leaves() {
         grid.levels.push(cell.level() as u8);
         for order in &VTK_ORDER[..1 << wide.len()] {
@@ -132,7 +142,7 @@ fn gather<const D: usize>(tree: &impl Tree<D>, wide: &[usize]) -> Result<Grid> {
                 sample[axis] = [cell.min(), cell.max()][end][axis];
                 corner |= end << axis;
             }
-            grid.add_corner(&placement, sample, cell.corners()[corner])?;
+            grid.add_corner(&stretch, sample, cell.corners()[corner])?;
         }
     }
     Ok(grid)

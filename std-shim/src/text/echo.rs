@@ -10,13 +10,15 @@ pub(crate) struct Echo {
     pub(super) has_decimal_commas: bool,
     /// A name for each column.
     pub(super) names: Vec<String>,
+    /// A name for each result, if they are not a value and its gradient.
+    pub(crate) results: Vec<String>,
     /// Each row's cells, with a separator after each.
     rows: Vec<String>,
 }
 
 impl Echo {
     pub(super) fn new(separator: char, names: Vec<String>) -> Self {
-        Self { separator, has_decimal_commas: false, names, rows: Vec::new() }
+        Self { separator, has_decimal_commas: false, names, results: Vec::new(), rows: Vec::new() }
     }
 
     /// Adds a row of cells that still have their quotes.
@@ -50,10 +52,12 @@ impl Echo {
     ) -> io::Result<()> {
         let separator = self.separator.to_string();
         let mut names: Vec<_> = self.names.iter().map(|name| self.as_cell(name)).collect();
-        for name in ["value", "dx", "dy", "dz"].into_iter().take(columns) {
+        let plain = ["value", "dx", "dy", "dz"];
+        for name in self.results.iter().map(String::as_str).chain(plain).take(columns) {
             let numbered = (2..).map(|number| format!("{name}_{number}"));
             let mut choices = std::iter::once(name.to_owned()).chain(numbered);
-            names.extend(choices.find(|choice| !self.names.contains(choice)));
+            let fresh = choices.find(|choice| !self.names.contains(choice));
+            names.extend(fresh.map(|name| self.as_cell(&name)));
         }
         writeln!(out, "{}", names.join(&separator))?;
         let number = |&value: &f32| match Exact(value).to_string() {

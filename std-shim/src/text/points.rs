@@ -27,7 +27,6 @@ pub(crate) struct Points {
     pub coordinates: Vec<f64>,
     pub kind: Kind,
     /// Whether some were dates, which are the world's coordinates and not the grid's.
-    #[allow(dead_code)]
     pub has_dates: bool,
     pub warnings: Vec<String>,
     pub rows: Option<Echo>,

@@ -15,6 +15,7 @@ use std::path::PathBuf;
 use supercube_core::{Field, with_field};
 
 use self::plan::Plan;
+use super::choice::Choice;
 use super::flags::{FieldFlags, refuse_other_format, refuse_overwrite};
 use super::packed::PackedFile;
 use super::report::note;
@@ -31,6 +32,8 @@ use crate::{Error, Result};
 pub(super) struct Args {
     #[command(flatten)]
     field: FieldFlags,
+    #[command(flatten)]
+    choice: Choice,
     /// The header to write
     #[arg(short, long, value_name = "OUT.h")]
     output: PathBuf,
@@ -45,7 +48,8 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub fn run(&self) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
+        self.field.choice = std::mem::take(&mut self.choice);
         refuse_overwrite(&self.field.path, &self.output)?;
         refuse_other_format(&self.output, "h")?;
         let scube = self.field.open_as_stored()?;

@@ -126,7 +126,6 @@ pub(crate) fn write_volume(
 ///
 /// `fill(channel, frame, first_slab, samples)` is asked as by [`write_volume`], for each frame of
 /// the first channel, then of the second, and so on.
-#[allow(dead_code)]
 pub(crate) fn write_netcdf(
     path: impl AsRef<Path>,
     grid: Grid,
