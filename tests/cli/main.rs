@@ -15,4 +15,5 @@ mod root_of_two;
 mod rounded;
 mod standalone;
 mod support;
+mod tables;
 mod world;

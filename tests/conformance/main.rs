@@ -9,6 +9,7 @@ mod readers;
 #[allow(dead_code, reason = "other suites use the rest")]
 #[path = "../properties/support.rs"]
 mod support;
+mod tables;
 
 use std::{array, fs};
 

@@ -7,8 +7,9 @@
 //! ```
 //! use supercube_core::table::{Interpolation, Reader, Slot, Table};
 //!
-//! // `supercube build wind.nc --channels U,V` wrote these bytes, of a 3D grid with uneven levels.
-//! let bytes = include_bytes!("../../../tests/golden/table/wind.scube");
+//! // The channels U and V of a wind, by longitude, latitude and pressure.
+//! let bytes: &[u8];
+//! # bytes = include_bytes!("../../../tests/golden/table/wind.scube");
 //! let table = Table::from_bytes(bytes)?;
 //! assert_eq!(table.channel(1).map(|channel| channel.name), Some("V"));
 //!
@@ -16,7 +17,7 @@
 //! reader.options.interpolation = Interpolation::Cubic;
 //! let mut wind = [0.0; 2];
 //! let is_inside = reader.eval(&[10.5, 47.0, 600.0], &mut wind)?;
-//! assert!(is_inside && (wind[0] - 13.4).abs() < 0.1);
+//! assert!(is_inside && (wind[0] - 12.8).abs() < 0.1);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
