@@ -48,6 +48,7 @@ def write_inputs(folder):
     samples = (folder / "a.npy").read_bytes()[-4 * 91 * 109 * 91 :]
     for name in ("brain.float", "brain_91x109x91_float32.raw"):
         (folder / name).write_bytes(samples)
+    (folder / "engine.csv").write_text(blocks(ROOT / "docs/tables.md", "csv")[0])
     (folder / "points.csv").write_text("x,y,z\n-20,10.5,4\n0,0,0\n")
 
 

@@ -96,7 +96,7 @@ fn each_channel_has_its_own_bound_over_all_frames() {
     sandbox.run("decode f.scube -o out.npy");
     let [source, decoded] = ["in.npy", "out.npy"].map(|name| {
         let bytes = std::fs::read(sandbox.path(name)).unwrap();
-        assert!(String::from_utf8_lossy(&bytes[..128.min(bytes.len())]).contains("(2, 20, 20, 2"));
+        assert!(String::from_utf8_lossy(&bytes[..128]).replace(' ', "").contains("(2,20,20,2"));
         Vec::from_iter(
             bytes[bytes.len() - 6400..].as_chunks().0.iter().map(|&b| f32::from_le_bytes(b)),
         )

@@ -25,7 +25,9 @@ class Table:
             body, end = checked(data[start : start + size])[:-12], start + size
             if kind == CHANNELS:
                 [self.channels] = struct.unpack_from("<I", body)
-                places = (struct.unpack_from("<2I", body, 16 + 24 * c) for c in range(self.channels))
+                places = (
+                    struct.unpack_from("<2I", body, 16 + 24 * c) for c in range(self.channels)
+                )
                 self.names = [body[first:last].decode() for first, last in places]
             elif kind == COORDINATES:
                 self.nodes[axis] = np.frombuffer(body, "<f8")
