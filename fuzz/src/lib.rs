@@ -134,3 +134,19 @@ macro_rules! in_any_store {
         }
     }};
 }
+
+/// A reader refuses in one line, or gives samples.
+#[cfg(feature = "parsers")]
+pub fn check_volume(volume: supercube::Result<supercube::Volume>) {
+    let volume = match volume {
+        Ok(volume) => volume,
+        Err(error) => return check_message(error),
+    };
+    volume.warnings().for_each(check_message);
+    let count = volume.sample_count();
+    assert_eq!(count, volume.shape().iter().map(|&size| size as u64).product());
+    let samples = &mut vec![0.0; count.min(256) as usize];
+    for start in [0, count - samples.len() as u64] {
+        volume.read(start, 1, samples).unwrap();
+    }
+}

@@ -3,7 +3,7 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use supercube::fuzzing::{read_flags, read_points};
+use supercube::fuzzing::{read_dated_points, read_flags, read_points};
 use supercube_fuzz::check_message;
 
 const LONGEST_FLAG: usize = 128;
@@ -12,6 +12,10 @@ fuzz_target!(|bytes: &[u8]| {
     let dimensions = 1 + bytes.len() % 3;
     match read_points(bytes, dimensions) {
         Ok(coordinates) => assert_eq!(coordinates.len() % dimensions, 0),
+        Err(error) => check_message(error),
+    }
+    match read_dated_points(bytes, dimensions) {
+        Ok(coordinates) => assert_eq!(coordinates.len() % (dimensions + 1), 0),
         Err(error) => check_message(error),
     }
     if bytes.len() <= LONGEST_FLAG {

@@ -6,9 +6,9 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
+use supercube::ReadOptions;
 use supercube::fuzzing::{formats, read, read_as};
-use supercube::{ReadOptions, Result, Volume};
-use supercube_fuzz::{Choices, check_message};
+use supercube_fuzz::{Choices, check_volume};
 
 const NAMES: [&str; 6] = ["a", "a.csv", "a.gtx", "n00e000.hgt", "a_4x3x2_uint8.raw", "a.mrc.gz"];
 
@@ -17,10 +17,10 @@ fuzz_target!(|bytes: &[u8]| {
     let (file, choices) = mark.map_or((bytes, &[][..]), |(at, _)| (&bytes[..at], &bytes[at + 2..]));
     let choices = &mut Choices(choices);
     let (name, options) = (choices.pick(&NAMES), options(choices));
-    check(read(name, file, &options));
+    check_volume(read(name, file, &options));
     // One reader also gets what detection would keep from it.
     if let Some(format) = formats().nth(choices.below(32).wrapping_sub(1)) {
-        check(read_as(format, file, &options));
+        check_volume(read_as(format, file, &options));
     }
 });
 
@@ -35,18 +35,4 @@ fn options(choices: &mut Choices) -> ReadOptions {
         options.dtype = choices.pick(&["u8", "i16", "f32", "f64be"]).parse().ok();
     }
     options
-}
-
-fn check(volume: Result<Volume>) {
-    let volume = match volume {
-        Ok(volume) => volume,
-        Err(error) => return check_message(error),
-    };
-    volume.warnings().for_each(check_message);
-    let count = volume.sample_count();
-    assert_eq!(count, volume.shape().iter().map(|&size| size as u64).product());
-    let samples = &mut vec![0.0; count.min(256) as usize];
-    for start in [0, count - samples.len() as u64] {
-        volume.read(start, 1, samples).unwrap();
-    }
 }

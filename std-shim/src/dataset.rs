@@ -156,6 +156,14 @@ fn difference(one: &Volume, other: &Volume) -> Option<String> {
             shape_text(&other.shape)
         ));
     }
+    let mut labels = one.description.axes.iter().zip(&other.description.axes).take(3);
+    if let Some((one, other)) = labels.find(|(one, other)| one.name != other.name) {
+        return Some(format!(
+            "one has {} where the other has {}",
+            quoted(&one.name),
+            quoted(&other.name)
+        ));
+    }
     let is_same = one.placement == other.placement && one.coordinates == other.coordinates;
     (!is_same).then(|| "their coordinates differ".into())
 }

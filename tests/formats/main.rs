@@ -14,6 +14,7 @@ mod large;
 mod meaning;
 mod medical;
 mod missing;
+mod named_arrays;
 mod numpy;
 mod pages;
 mod side_files;

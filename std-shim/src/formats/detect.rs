@@ -44,6 +44,14 @@ pub enum Format {
     EsriAscii,
     /// A table of numbers as text.
     Csv,
+    /// NetCDF 3 or 4.
+    NetCdf,
+    /// HDF5 that is not NetCDF.
+    Hdf5,
+    /// A folder of Zarr 2 or 3.
+    Zarr,
+    /// A horizontal datum grid (`.gsb`).
+    Ntv2,
 }
 
 impl fmt::Display for Format {
@@ -66,6 +74,10 @@ impl fmt::Display for Format {
             Self::Gtx => "GTX",
             Self::EsriAscii => "Esri ASCII grid",
             Self::Csv => "CSV",
+            Self::NetCdf => "NetCDF",
+            Self::Hdf5 => "HDF5",
+            Self::Zarr => "Zarr",
+            Self::Ntv2 => "NTv2",
         })
     }
 }
@@ -83,6 +95,12 @@ pub(super) fn by_content(input: &Input) -> Result<Option<Format>> {
         () if at(0, b"\x93NUMPY") => Format::Npy,
         () if at(0, b"PK\x03\x04") && input.name().ends_with(".hgt.zip") => Format::Hgt,
         () if at(0, b"PK\x03\x04") || at(0, b"PK\x05\x06") => Format::Npz,
+        () if [b"CDF\x01", b"CDF\x02", b"CDF\x05"].iter().any(|m| at(0, *m)) => Format::NetCdf,
+        // A block of the user's own may come first.
+        () if [0, 512, 1024, 2048].iter().any(|&start| at(start, b"\x89HDF\r\n\x1a\n")) => {
+            Format::Hdf5
+        }
+        () if at(0, b"NUM_OREC") && head.contains(&0) => Format::Ntv2,
         () if at(0, b"\x89PNG") => Format::Png,
         () if [b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"].iter().any(|m| at(0, *m)) => Format::Tiff,
         () if starts_with_size(348) && (at(344, b"n+1") || at(344, b"ni1")) => Format::Nifti,
@@ -118,9 +136,11 @@ pub(super) fn by_name(input: &Input) -> Result<Format> {
         "mrc" | "map" | "ccp4" | "mrcs" | "rec" => Format::Mrc,
         "dcm" | "dicom" | "ima" => Format::Dicom,
         "mha" | "mhd" => Format::MetaImage,
+        "h5" | "hdf5" | "he5" => Format::Hdf5,
+        "hdf" | "hdf4" | "h4" => crate::error::bail!("HDF4 is not read; convert it with h4toh5"),
         "csv" | "tsv" => Format::Csv,
         extension @ ("npy" | "npz" | "nrrd" | "nhdr" | "nii" | "vtk" | "vti" | "tif" | "tiff"
-        | "png") => {
+        | "png" | "nc" | "nc4" | "gsb") => {
             // A damaged gzip stream explains more than the missing signature does.
             input.stream().up_to(HEAD)?;
             crate::error::bail!(

@@ -49,6 +49,10 @@ impl Scalar {
         SCALARS[self as usize].1
     }
 
+    pub(crate) fn is_float(self) -> bool {
+        self >= Self::F16
+    }
+
     /// The type that a name such as `u8`, `uint8` or `float` stands for, in any letter case.
     pub(crate) fn named(name: &str) -> Option<Self> {
         let known = |names: &[&str]| names.iter().any(|known| known.eq_ignore_ascii_case(name));

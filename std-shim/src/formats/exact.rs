@@ -41,7 +41,6 @@ pub(super) fn is_f32(text: &str) -> bool {
 }
 
 /// The shortest text that was found for coordinates whose placement has this `step`.
-#[allow(dead_code)]
 pub(super) fn describe(points: &[f64], step: f64, is_narrow: bool) -> String {
     let (first, last) = (points[0], points[points.len() - 1]);
     let shortest = |number: f64| (number as f32).to_string().parse().unwrap_or(number);

@@ -23,6 +23,23 @@ pub fn read_as(format: Format, bytes: &[u8], options: &ReadOptions) -> Result<Vo
     super::read(format, &Input::from_bytes("n00e000_4x4_uint8", bytes.to_vec()), options)
 }
 
+/// Reads a Zarr store whose files have these paths and bytes.
+pub fn read_zarr(files: &[(&str, &[u8])], options: &ReadOptions) -> Result<Volume> {
+    let file =
+        |&(path, bytes): &(&str, &[u8])| (path.into(), Input::from_bytes(path, bytes.into()));
+    super::zarr::read(&super::zarr::Store::Memory(files.iter().map(file).collect()), options)
+}
+
+/// Reads `bytes` as a list of points with one more coordinate, which is a time.
+pub fn read_dated_points(bytes: &[u8], dimensions: usize) -> Result<Vec<f64>> {
+    let calendars = ["", "julian", "noleap", "360_day", "proleptic_gregorian"];
+    let mut labels = vec![super::AxisLabel::default(); dimensions + 1];
+    labels[dimensions].unit = "hours since 1900-1-1 0:0:0".into();
+    labels[dimensions].calendar = calendars[bytes.len() % calendars.len()].into();
+    let request = text::Request { dimensions, preferred: Default::default(), keeps_rows: true };
+    Ok(text::points_from_reader(bytes, request, &labels)?.coordinates)
+}
+
 /// Reads `bytes` as a list of points.
 pub fn read_points(bytes: &[u8], dimensions: usize) -> Result<Vec<f64>> {
     let request = text::Request { dimensions, preferred: Default::default(), keeps_rows: true };

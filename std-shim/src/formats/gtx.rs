@@ -21,7 +21,7 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Volume> {
     let mut layout = Layout {
         nodata: Some(-88.8888),
         // Some grids have other marks, which PROJ knows by their size.
-        largest_valid: 1000.0,
+        valid: [-1000.0, 1000.0],
         placement: placement.with_system(CoordinateSystem::Geographic(4326)),
         ..Layout::new(Format::Gtx, dtype, &[columns, rows])
     };

@@ -5,6 +5,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::load::Spill;
 use crate::error::bail;
 use crate::{Error, Result, text};
 
@@ -116,6 +117,18 @@ impl Input {
 
     pub fn is_gzip(&self) -> bool {
         self.bytes_at(0, 3).is_ok_and(|magic| magic == [0x1f, 0x8b, 8])
+    }
+
+    /// The file, or an inflated copy of it, for a format that is not read in order.
+    pub fn gunzipped(&self, options: &super::ReadOptions) -> Result<Self> {
+        if !self.is_gzip() {
+            return Ok(self.clone());
+        }
+        let inflate = |spill: &mut Spill| spill.copy(&mut self.stream()).map(drop);
+        // No array has this name.
+        let kept = options.memo.unpacked(&Some("/".into()), inflate)?;
+        let copy = kept.map_or_else(|| Spill::filled(inflate), Ok)?;
+        Ok(Self { path: self.path.clone(), ..copy })
     }
 
     /// The whole content, inflated if the file is gzipped.

@@ -71,9 +71,7 @@ impl Memo {
         let Self::Unpacked(kept) = self else { return Ok(None) };
         let mut kept = lock(kept);
         if !kept.contains_key(array) {
-            let mut spill = Spill::new()?;
-            unpack(&mut spill)?;
-            kept.insert(array.clone(), spill.into_input()?);
+            kept.insert(array.clone(), Spill::filled(unpack)?);
         }
         Ok(kept.get(array).cloned())
     }

@@ -31,6 +31,13 @@ mod side_files;
 #[cfg(any(feature = "esri", feature = "gtx", feature = "hgt", feature = "png", feature = "tiff"))]
 mod xml;
 
+#[cfg(any(feature = "netcdf", feature = "zarr"))]
+mod blosc;
+#[cfg(any(feature = "netcdf", feature = "zarr"))]
+mod cf;
+#[cfg(any(feature = "netcdf", feature = "zarr"))]
+mod chunks;
+
 #[cfg(feature = "csv")]
 mod csv;
 #[cfg(feature = "dicom")]
@@ -39,12 +46,16 @@ mod dicom;
 mod esri;
 #[cfg(feature = "gtx")]
 mod gtx;
+#[cfg(feature = "netcdf")]
+mod hdf5;
 #[cfg(feature = "hgt")]
 mod hgt;
 #[cfg(feature = "metaimage")]
 mod metaimage;
 #[cfg(feature = "mrc")]
 mod mrc;
+#[cfg(feature = "netcdf")]
+mod netcdf;
 #[cfg(feature = "nifti")]
 mod nifti;
 #[cfg(feature = "npy")]
@@ -53,6 +64,8 @@ pub(crate) mod npy;
 mod npz;
 #[cfg(feature = "nrrd")]
 mod nrrd;
+#[cfg(feature = "ntv2")]
+mod ntv2;
 #[cfg(feature = "png")]
 mod png;
 #[cfg(feature = "raw")]
@@ -63,6 +76,8 @@ mod tiff;
 mod vti;
 #[cfg(feature = "vtk")]
 mod vtk;
+#[cfg(feature = "zarr")]
+mod zarr;
 
 #[cfg(feature = "fuzzing")]
 pub mod fuzzing;
@@ -125,6 +140,12 @@ const READERS: &[(Format, Reader)] = &[
     (Format::Vti, vti::read),
     #[cfg(feature = "vtk")]
     (Format::Vtk, vtk::read),
+    #[cfg(feature = "netcdf")]
+    (Format::NetCdf, netcdf::read),
+    #[cfg(feature = "netcdf")]
+    (Format::Hdf5, hdf5::read),
+    #[cfg(feature = "ntv2")]
+    (Format::Ntv2, ntv2::read),
 ];
 
 pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Volume> {
@@ -143,6 +164,13 @@ fn open_as_stored(path: &Path, options: &ReadOptions) -> Result<Volume> {
 }
 
 fn open_folder(folder: &Path, options: &ReadOptions) -> Result<Volume> {
+    #[cfg(feature = "zarr")]
+    if zarr::is_store(folder) {
+        if options.shape.is_some() || options.dtype.is_some() {
+            bail!("a Zarr array gives its own shape and type; leave out --shape and --dtype");
+        }
+        return zarr::read_folder(folder, options);
+    }
     let entries = std::fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
     let mut paths: Vec<_> = entries.collect::<Result<_>>()?;
     // Hidden files include the "._" companions that macOS writes.
@@ -160,7 +188,7 @@ fn open_folder(folder: &Path, options: &ReadOptions) -> Result<Volume> {
     if paths.is_empty() {
         bail!(
             "is a folder with no DICOM image and no .hgt or .tif tile directly in it; give a file, \
-             or a folder of slices or tiles"
+             a Zarr store, or a folder of slices or tiles"
         );
     }
     region::read(&paths, options)
@@ -184,8 +212,10 @@ fn identify(input: &Input, options: &ReadOptions) -> Result<Format> {
 }
 
 fn read(format: Format, input: &Input, options: &ReadOptions) -> Result<Volume> {
-    use Format::{Csv, Dicom, Npz, Tiff, Vti, Vtk};
-    if options.array.is_some() && !matches!(format, Csv | Dicom | Npz | Tiff | Vti | Vtk) {
+    use Format::{Csv, Dicom, Hdf5, NetCdf, Npz, Ntv2, Tiff, Vti, Vtk};
+    if options.array.is_some()
+        && !matches!(format, Csv | Dicom | Hdf5 | NetCdf | Npz | Ntv2 | Tiff | Vti | Vtk)
+    {
         bail!("a {format} file has no named arrays; leave out --array");
     }
     match READERS.iter().find(|(known, _)| *known == format) {

@@ -1,7 +1,13 @@
 """Asks the command what it reads, and compares that with another program's reading."""
 
 import json
+import os
 import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
 
 import numpy as np
 
@@ -64,3 +70,24 @@ class Command:
         allowed = within + report["max_error"] + 1e-6 * np.nanmax(np.abs(values))
         assert error <= allowed, f"a value is off by {error}"
         return report
+
+
+def run_checks(shares, once):
+    """Runs each check its share of times a round, for the arguments COMMAND [SEED [ROUNDS]]."""
+    warnings.simplefilter("ignore")
+    command = Command(Path(sys.argv[1]).resolve())
+    seed, rounds = [*map(int, sys.argv[2:]), *(1, 8)[len(sys.argv) - 2 :]]
+    runs = [(check, number) for check, share in shares for number in range(share * rounds)]
+    runs += [(check, 0) for check in once]
+    started, failures = time.monotonic(), 0
+    for check, number in runs:
+        with tempfile.TemporaryDirectory() as folder:
+            os.chdir(folder)
+            try:
+                check(command, np.random.default_rng([seed, number]))
+            except AssertionError as fault:
+                failures += 1
+                print(f"{check.__name__}, seed {seed}, number {number}: {fault}")
+            os.chdir("/")
+    print(f"{len(runs) - failures} of {len(runs)} agree, in {time.monotonic() - started:.0f} s")
+    sys.exit(failures > 0)

@@ -14,7 +14,8 @@ pub(super) struct Converter {
     table: Option<Arc<[f64]>>,
     /// The file's mark, among stored numbers.
     stored_mark: Mark,
-    largest_valid: f64,
+    marks: Vec<f64>,
+    valid: [f64; 2],
     /// The user's mark, among values.
     value_mark: Mark,
 }
@@ -44,7 +45,8 @@ impl Converter {
             intercept,
             table: layout.table.clone(),
             stored_mark: layout.nodata.map_or(Mark::NONE, |mark| Mark::of_file(mark, scalar)),
-            largest_valid: layout.largest_valid,
+            marks: layout.marks.clone(),
+            valid: layout.valid,
             value_mark: options.nodata.map_or(Mark::NONE, |mark| Mark::of_user(mark, scalar)),
         }
     }
@@ -65,7 +67,9 @@ impl Converter {
         let looked_up = self.table.as_ref().and_then(|table| table.get(stored as usize));
         let value = looked_up.unwrap_or(&stored) * self.slope + self.intercept;
         let is_missing = self.stored_mark.matches(stored)
-            | (stored.abs() > self.largest_valid)
+            | (stored < self.valid[0])
+            | (stored > self.valid[1])
+            | self.marks.contains(&stored)
             | self.value_mark.matches(value);
         if is_missing { f64::NAN } else { value }
     }

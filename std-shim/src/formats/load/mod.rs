@@ -44,8 +44,10 @@ pub(super) struct Layout {
     pub table: Option<Arc<[f64]>>,
     /// The stored number that marks a missing sample.
     pub nodata: Option<f64>,
-    /// Stored numbers of a larger magnitude are missing too.
-    pub largest_valid: f64,
+    /// More such numbers, which are matched exactly.
+    pub marks: Vec<f64>,
+    /// Stored numbers outside this range are missing too.
+    pub valid: [f64; 2],
     pub placement: Placement,
     /// The world coordinates along each axis that is uneven.
     pub coordinates: [Vec<f64>; 3],
@@ -78,7 +80,8 @@ impl Layout {
             scale: None,
             table: None,
             nodata: None,
-            largest_valid: f64::INFINITY,
+            marks: Vec::new(),
+            valid: [f64::NEG_INFINITY, f64::INFINITY],
             placement: Placement::IDENTITY,
             coordinates: Default::default(),
             name: String::new(),

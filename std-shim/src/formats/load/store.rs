@@ -1,7 +1,7 @@
 //! Where a volume's samples are kept.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::sync::Arc;
 
 use super::convert::Converter;
@@ -108,6 +108,18 @@ impl Spill {
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
         self.0.write_all(bytes).map_err(no_room)
+    }
+
+    /// A file with what `fill` writes.
+    pub fn filled(fill: impl FnOnce(&mut Self) -> Result<()>) -> Result<Input> {
+        let mut spill = Self::new()?;
+        fill(&mut spill)?;
+        spill.into_input()
+    }
+
+    pub fn write_at(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
+        self.0.seek(io::SeekFrom::Start(offset))?;
+        self.write(bytes)
     }
 
     /// Writes all of a stream, and gives its length.

@@ -142,3 +142,32 @@ fn rows_read_back_exactly() {
     }
     assert_eq!(format!("{} {} {}", Exact(0.1f32), Exact(3.0), Exact(-1e-30)), "0.1 3 -1e-30");
 }
+
+fn dated(text: &str, calendar: &str) -> Result<Vec<f64>> {
+    let mut labels = vec![crate::formats::AxisLabel::default(); 2];
+    (labels[0].name, labels[1].unit) = ("depth".into(), "days since 1582-10-1 0:0:0".into());
+    labels[1].calendar = calendar.into();
+    let request = Request { dimensions: 1, preferred: Default::default(), keeps_rows: false };
+    Ok(crate::text::points::from_reader(text.as_bytes(), request, &labels)?.coordinates)
+}
+
+#[test]
+fn the_frames_column_is_the_last_or_is_named() {
+    for text in ["7,1582-10-02T18:00+06:00", "id,Date,depth\na,1582-10-02 12:00Z,7", "a b\n7 1.5"] {
+        assert_eq!(dated(text, "").unwrap(), [7.0, 1.5], "{text}");
+    }
+    let refusal = |text| dated(text, "").unwrap_err().to_string();
+    assert!(refusal("time,a\n1,2").contains("put it last"));
+    assert!(refusal("1582-10-02,1").contains("line 1, column 1"));
+    assert!(refusal("7,1582-10-10").contains("the standard calendar has no day"));
+}
+
+#[test]
+fn dates_follow_their_calendar() {
+    // From cftime.
+    let days =
+        [("", 6351), ("julian", 6361), ("noleap", 6356), ("all_leap", 6374), ("360_day", 6270)];
+    for (calendar, days) in days {
+        assert_eq!(dated("0,1600-03-01", calendar).unwrap()[1], f64::from(days), "{calendar}");
+    }
+}
