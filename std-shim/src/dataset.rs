@@ -70,7 +70,7 @@ impl Dataset {
         let given = given.first().map(|(_, coordinates)| &coordinates[..]);
         let frames = options.frames.then(|| frames_of(&channels, given)).transpose()?;
         let has_many = frames.as_ref().is_some_and(|frames| frames.len() > 1);
-        let memo = if has_many { Memo::Unpacked(Default::default()) } else { Memo::None };
+        let memo = if has_many { Memo::Unpacked(Default::default()) } else { Memo::Channel };
         for channel in &mut channels {
             channel.options.axes = axes.iter().copied().cloned().collect();
             channel.options.memo = memo.clone();

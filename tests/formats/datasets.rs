@@ -77,6 +77,8 @@ fn a_row_for_each_point_gives_channels_and_frames() {
     assert_eq!((all.names.concat(), all.frames), ("uv".into(), Some(vec![0.0, 6.0])));
     assert_eq!(all.samples, ramp(8));
 
+    refused(dataset("a.csv", "x,y,u,v\n0,,1,2\n1,0,3,4\n0,1,5,6\n1,1,7,8\n", "v", false), "line 2");
+
     let rows = "0 0 0 4\n0 5 2 6\n1 0 1 5\n1 5 3 7\n";
     let legend = "2 2\n1 X\n2 Y\n3 BX [T]\n4 BY [T]\n0 [METRE]\n";
     for (above, names) in [("", "01"), ("\n  2  2\n", "01"), (legend, "BXBY")] {

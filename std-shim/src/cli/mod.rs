@@ -32,7 +32,6 @@ mod eval;
 mod fill;
 mod flags;
 mod info;
-#[allow(dead_code)]
 mod input_flags;
 mod isolines;
 mod level_sets;

@@ -40,6 +40,8 @@ pub(crate) enum Memo {
     /// One field is read.
     #[default]
     None,
+    /// It is one of a dataset's channels.
+    Channel,
     /// The reader stops where it would choose, and leaves the choices here.
     Survey(Arc<Mutex<Option<Offer>>>),
     /// Many frames are read, so each compressed array is unpacked once, and kept by its name.

@@ -95,7 +95,6 @@ pub use options::ReadOptions;
 pub(crate) use shape::{count_samples, in_space, position_text, shape_text, zeroed};
 pub(crate) use world::is_finite;
 pub(crate) use write::{Grid, loss_in, write_samples, write_volume};
-#[allow(unused_imports)]
 pub(crate) use {
     time::{date_to_coordinate, is_date},
     write::write_netcdf,

@@ -22,7 +22,6 @@ pub(crate) use encoding::{decode, read_line, skip_byte_order_mark};
 pub(crate) use number::{Exact, number};
 #[cfg(feature = "fuzzing")]
 pub(crate) use points::from_reader as points_from_reader;
-#[allow(unused_imports)]
 pub(crate) use points::read_labelled_points;
 pub(crate) use points::{Points, Request, name_of, read_points};
 pub(crate) use rows::write_rows;

@@ -6,7 +6,7 @@ use super::points::List;
 use crate::error::quoted;
 use crate::formats::input::Input;
 use crate::formats::load::choose_array;
-use crate::formats::{NO_EPSG_CODE, ReadOptions};
+use crate::formats::{Memo, NO_EPSG_CODE, ReadOptions};
 use crate::text::columns::{Columns, Kind, reading};
 use crate::text::labelled::names_time;
 use crate::text::table::Table;
@@ -69,6 +69,7 @@ pub(super) fn read(input: &Input, options: &ReadOptions) -> Result<Outcome> {
         }
     }
     match failure {
+        Some(error) if !matches!(options.memo, Memo::None) => Err(error),
         Some(error) => {
             Ok(Outcome::NoList(Some(format!("its cells are read as samples, in order: {error}"))))
         }
@@ -86,7 +87,9 @@ fn by_position(
     width: usize,
     options: &ReadOptions,
 ) -> Result<Outcome> {
-    let Ok(mut list) = List::read(input, &Vec::from_iter(0..width), width - 1, 0, None) else {
+    // Of a wide table that is no list, the first columns serve only for a warning.
+    let wanted = if width > 4 && options.channel.is_none() { 0..3 } else { 0..width };
+    let Ok(mut list) = List::read(input, &Vec::from_iter(wanted), 1, 0, None) else {
         return Ok(Outcome::NoList(None));
     };
     let Some(dimensions) = (1..width.min(4)).rev().find(|&dimensions| {

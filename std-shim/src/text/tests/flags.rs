@@ -47,3 +47,16 @@ fn lists_and_shapes() {
         refused(parse_shape(text), "not a shape");
     }
 }
+
+#[test]
+fn an_axis_is_a_list_or_a_file_with_one_column_or_row() {
+    let axis = |text: &str| crate::text::flags::parse_axis(text).map(|(_, points)| points);
+    assert_eq!(axis("z=-1,0.5,30").unwrap(), [-1.0, 0.5, 30.0]);
+    let of_file =
+        |text: &str| super::with_file("z.csv", text, |path| axis(&format!("z={}", path.display())));
+    for text in ["depth\n-1\n0.5\n30\n", "\"-1\",\"0.5\",\"30\",\r\n", "-1;0,5;30", "-1 0.5 30"] {
+        assert_eq!(of_file(text).unwrap(), [-1.0, 0.5, 30.0], "{text}");
+    }
+    assert!(of_file("1,2\n3,4\n").unwrap_err().to_string().contains("line 1 has 2 cells"));
+    assert!(axis("0,1").is_err() && axis("z=").is_err() && axis("z=1,a").is_err());
+}
