@@ -144,7 +144,7 @@ pub fn check_volume(volume: supercube::Result<supercube::Volume>) {
     };
     volume.warnings().for_each(check_message);
     let count = volume.sample_count();
-    assert_eq!(count, volume.shape().iter().map(|&size| size as u64).product());
+    assert_eq!(count, volume.shape().iter().map(|&size| size as u64).product::<u64>());
     let samples = &mut vec![0.0; count.min(256) as usize];
     for start in [0, count - samples.len() as u64] {
         volume.read(start, 1, samples).unwrap();

@@ -245,24 +245,29 @@ fn channels_of(path: &Path, options: &ReadOptions) -> Result<Vec<Channel>> {
         let options = ReadOptions { array: Some(name.clone()), ..one.clone() };
         components(fields(&options)?, label, &options)
     };
+    let component = |name: &String| {
+        let arrays =
+            name.match_indices('_').filter_map(|(at, _)| of_array(&name[..at].into()).ok());
+        Some(vec![arrays.flatten().find(|channel| channel.name == *name)?])
+    };
     let mut channels = Vec::new();
-    match survey(&along_axis) {
-        Ok(Offer::Arrays(names)) if is_all => {
+    match survey(&along_axis)? {
+        Offer::Arrays(names) if is_all => {
             check_names(&names)?;
             for name in &names {
                 channels.extend(of_array(name)?);
             }
         }
-        Ok(Offer::Arrays(names)) => {
+        Offer::Arrays(names) => {
             for name in wanted {
                 // A file may have more arrays than it offers, such as its coordinates.
                 channels.extend(match choose_name(&names, name) {
                     Ok(at) => of_array(&names[at])?,
-                    Err(error) => of_array(name).map_err(|_| error)?,
+                    Err(error) => of_array(name).ok().or_else(|| component(name)).ok_or(error)?,
                 });
             }
         }
-        Ok(Offer::Fields(fields)) => {
+        Offer::Fields(fields) => {
             let all = components(fields, "", &along_axis)?;
             let names: Vec<_> = all.iter().map(|channel| channel.name.clone()).collect();
             let mut all: Vec<_> = all.into_iter().map(Some).collect();
@@ -275,7 +280,6 @@ fn channels_of(path: &Path, options: &ReadOptions) -> Result<Vec<Channel>> {
                 }
             }
         }
-        Err(error) => return Err(error),
     }
     Ok(channels)
 }

@@ -135,3 +135,16 @@ fn volumes_in_memory_must_share_a_grid() {
     refused(Dataset::new(vec![channel("U", 2)], Some(vec![0.0, 1.0])), "1 volumes for 2 frames");
     refused(new(vec![channel("U", 2)]).unwrap().volume(0, 1), "no channel 0 in frame 1");
 }
+
+#[test]
+fn arrays_and_their_components_are_channels() {
+    let arrays = "POINT_DATA 6\nFIELD f 2\np 1 6 float\n0 1 2 3 4 5\n\
+                  wind_at 2 6 float\n0 6 0 7 0 8 0 9 0 10 0 11\n";
+    let file = crate::vtk::legacy("ASCII", arrays);
+    assert_eq!(
+        dataset("a.vtk", &file, "all", false).unwrap().names,
+        ["p", "wind_at_0", "wind_at_1"]
+    );
+    assert_eq!(dataset("a.vtk", &file, "p,wind_at_1", false).unwrap().samples, ramp(12));
+    refused(dataset("a.vtk", &file, "wind_at_2", false), "no channel");
+}

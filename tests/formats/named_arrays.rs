@@ -83,6 +83,14 @@ fn plain_hdf5_is_read_as_numpy_is() {
 }
 
 #[test]
+fn integers_that_do_not_fill_their_bytes_are_refused() {
+    // The size in bytes, the first bit and the count of bits.
+    let file =
+        replaced(&seed("volumes/lzf.h5"), &[2, 0, 0, 0, 0, 0, 16, 0], &[2, 0, 0, 0, 2, 0, 12, 0]);
+    refused(open("a.h5", file), "reduced or unusual precision");
+}
+
+#[test]
 fn zarr_is_read_through_its_codecs() {
     let values = Vec::from_iter((0..1024).map(|at| (at / 9) as f32));
     for name in ["blosclz", "bits", "gzip", "shards"] {

@@ -122,9 +122,12 @@ fn catalog(input: &Input) -> Result<Catalog> {
         };
         let shape: Vec<_> = dimensions.iter().enumerate().map(longest).collect();
         dataset = dataset.with_padded_shape(&shape).map_err(failed)?;
-        let array: Box<dyn Array> = Box::new(Stored { dataset, dtype, file_len: input.len });
+        let array: Result<Box<dyn Array>, _> = match has_usual_bits(&dataset, dtype) {
+            true => Ok(Box::new(Stored { dataset, dtype, file_len: input.len })),
+            false => Err("its numbers have a reduced or unusual precision; convert them".into()),
+        };
         let name = path.replace("_nc4_non_coord_", "");
-        variables.push(Variable { name, dimensions, shape, attributes, array: Ok(array) });
+        variables.push(Variable { name, dimensions, shape, attributes, array });
     }
     Ok(Catalog { format: if is_netcdf { Format::NetCdf } else { Format::Hdf5 }, variables })
 }
@@ -182,6 +185,21 @@ fn dtype(datatype: &Datatype) -> Option<Dtype> {
         Scalar::from_numpy(&format!("{letter}{size}"))?,
         *order == ByteOrder::BigEndian,
     ))
+}
+
+/// Whether a number fills its bytes, and a float is IEEE's. The crate passes over both.
+fn has_usual_bits(dataset: &Dataset, dtype: Dtype) -> bool {
+    let Ok(message) = dataset.raw_datatype() else { return false };
+    // The message of an enumeration holds that of its integers after eight bytes.
+    let start = if matches!(dataset.dtype(), Datatype::Enum { .. }) { 16 } else { 8 };
+    // The first bit and the count of bits; the exponent's; the mantissa's; the exponent's bias.
+    let expected: &[u8] = match dtype.scalar {
+        Scalar::F16 => &[0, 0, 16, 0, 10, 5, 0, 10, 15, 0],
+        Scalar::F32 => &[0, 0, 32, 0, 23, 8, 0, 23, 127, 0],
+        Scalar::F64 => &[0, 0, 64, 0, 52, 11, 0, 52, 255, 3],
+        _ => &[0, 0, 8 * dtype.size() as u8, 0],
+    };
+    message.get(start..).is_some_and(|properties| properties.starts_with(expected))
 }
 
 struct Stored {

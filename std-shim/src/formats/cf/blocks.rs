@@ -95,7 +95,7 @@ impl Part<'_> {
         let width = array.dtype().size() as u64;
         let len = self.size.iter().product::<u64>() * width;
         // Chunks that were never written take no room, so a few bytes can declare terabytes.
-        if len > 1 << 27 && len >> 14 > array.stored_len() {
+        if len > 1 << 27 && len >> 12 > array.stored_len() {
             let name = quoted(&self.variable.name);
             bail!("{name} declares {len} bytes, but next to none of them were written");
         }

@@ -56,11 +56,22 @@ pub(super) fn write(
             true => points.iter().flat_map(|&point| (point as f32).to_be_bytes()).collect(),
             false => points.iter().flat_map(|point| point.to_be_bytes()).collect(),
         };
+        // Without it, GDAL takes no axis for a map's.
+        let meaning = match (placement.system, axis) {
+            (CoordinateSystem::Projected(_), ..2) => {
+                format!("projection_{}_coordinate", AXES[axis])
+            }
+            _ => String::new(),
+        };
         variables.push(Variable {
             name: fresh_name(&label.name, &variables),
             dimensions: vec![sizes.len()],
             kind: if is_narrow { FLOAT } else { DOUBLE },
-            texts: vec![("units", label.unit), ("calendar", label.calendar)],
+            texts: vec![
+                ("units", label.unit),
+                ("calendar", label.calendar),
+                ("standard_name", meaning),
+            ],
             len: bytes.len() as u64,
             bytes: Some(bytes),
         });
@@ -75,10 +86,12 @@ pub(super) fn write(
     if code != NO_EPSG_CODE || !description.wkt.is_empty() {
         let wanted = if channels.iter().any(|own| own.name == "crs") { "mapping" } else { "crs" };
         mapping = fresh_name(wanted, &variables);
-        // PROJ takes a code wherever it takes well-known text.
-        let wkt =
-            if code == NO_EPSG_CODE { description.wkt.clone() } else { format!("EPSG:{code}") };
-        let (name, texts, bytes) = (mapping.clone(), vec![("crs_wkt", wkt)], Some(vec![0; 4]));
+        let texts = match code {
+            NO_EPSG_CODE => vec![("crs_wkt", description.wkt.clone())],
+            // PROJ takes a code wherever it takes well-known text, and GDAL looks under "srid".
+            _ => ["crs_wkt", "srid"].map(|name| (name, format!("EPSG:{code}"))).to_vec(),
+        };
+        let (name, bytes) = (mapping.clone(), Some(vec![0; 4]));
         variables.push(Variable { name, dimensions: vec![], kind: FLOAT, texts, bytes, len: 4 });
     }
     let Some(len) = sizes.iter().try_fold(4u64, |len, &size| len.checked_mul(size)) else {
