@@ -113,6 +113,8 @@ fn a_wrong_zarr_store_is_refused() {
     refused(changed("bits", r#""id":"blosc""#, r#""id":"zfpy""#), "zfpy");
     refused(changed("bits", "[3,256]", "[4,256]"), "a chunk has 3072 bytes, not 4096");
     refused(changed("bits", "[4,256]", "[4,16000000]"), "next to none");
+    let crumbs = r#"[4,999999],"chunks":[1,1]"#;
+    refused(changed("bits", r#"[4,256],"chunks":[3,256]"#, crumbs), "next to none");
     refused(changed("bits", "[4,256]", "[5,256]"), "4 coordinates for 5 samples");
     refused(changed("shards", r#""end""#, r#""start""#), "checksum");
     refused(changed("gzip", r#""separator":"/""#, r#""separator":"/../""#), "names are not known");

@@ -195,8 +195,9 @@ impl<'a> Roles<'a> {
 
     fn set_system(&self, layout: &mut Layout, is_geographic: bool) {
         let mapping = self.catalog.referred_to(self.variable, "grid_mapping").next();
-        let texts =
-            mapping.into_iter().flat_map(|own| ["crs_wkt", "spatial_ref"].map(|a| own.text(a)));
+        let texts = mapping
+            .into_iter()
+            .flat_map(|own| ["crs_wkt", "spatial_ref", "srid"].map(|a| own.text(a)));
         let text = texts.into_iter().find(|text| !text.is_empty()).unwrap_or_default();
         let code = text.strip_prefix("EPSG:").and_then(|code| code.parse().ok());
         let mut mapped = layout.clone();

@@ -3,7 +3,7 @@
 use super::Variable;
 use super::axes::Roles;
 use crate::Result;
-use crate::error::{bail, quoted};
+use crate::error::bail;
 use crate::formats::load::{Sink, Spill, Trailing};
 use crate::formats::{ReadOptions, zeroed};
 
@@ -93,12 +93,7 @@ impl Part<'_> {
     fn for_each_run(&self, take: &mut dyn FnMut(u64, &[u8]) -> Result<()>) -> Result<()> {
         let array = self.variable.array()?;
         let width = array.dtype().size() as u64;
-        let len = self.size.iter().product::<u64>() * width;
-        // Chunks that were never written take no room, so a few bytes can declare terabytes.
-        if len > 1 << 27 && len >> 12 > array.stored_len() {
-            let name = quoted(&self.variable.name);
-            bail!("{name} declares {len} bytes, but next to none of them were written");
-        }
+        self.variable.check_written(&self.size)?;
         let ordered = |list: &[u64]| Vec::from_iter(self.order.iter().map(|&axis| list[axis]));
         let (whole, block) = (ordered(&self.size), ordered(&self.block()?));
         let steps = strides(&whole, width);

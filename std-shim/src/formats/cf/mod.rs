@@ -68,6 +68,21 @@ impl Variable {
         self.array.as_deref().map_err(about)
     }
 
+    /// Chunks that were never written take no room, so a few bytes can declare terabytes, or
+    /// billions of chunks to look for. Refuses a box of `size` that is such.
+    fn check_written(&self, size: &[u64]) -> Result<()> {
+        let array = self.array()?;
+        let len = size.iter().product::<u64>() * array.dtype().size() as u64;
+        let chunk = array.chunk().unwrap_or_default();
+        let chunks: u64 =
+            size.iter().zip(chunk).map(|(all, one)| all.div_ceil(one.max(1))).product();
+        if (len > 1 << 27 || chunks > 1 << 16) && chunks.max(len >> 12) > array.stored_len() {
+            let name = quoted(&self.name);
+            bail!("{name} declares {len} bytes, but next to none of them were written");
+        }
+        Ok(())
+    }
+
     /// Empty if there is no such text.
     fn text(&self, attribute: &str) -> &str {
         match self.attributes.get(attribute) {

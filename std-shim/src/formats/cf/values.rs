@@ -60,6 +60,7 @@ impl Variable {
     /// The values of a variable with one axis, with NaN for those that were never written.
     pub(super) fn coordinates(&self, format: Format) -> Result<Vec<f64>> {
         let (array, (slope, offset)) = (self.array()?, self.scale()?.unwrap_or((1.0, 0.0)));
+        self.check_written(&self.shape)?;
         let mut points = self.dtype()?.numbers(&array.read(&[0], &self.shape)?);
         let mut marks = self.numbers("_FillValue")?;
         marks.extend(default_fill(format, array.dtype().scalar));

@@ -138,6 +138,10 @@ impl Sink {
 
     /// Takes `count` bytes that are the last of interest in a stream.
     pub fn take_all(&mut self, mut stream: Stream, count: u64, trailing: Trailing) -> Result<()> {
+        // Where each frame has its own file, the others are read in their turn.
+        if matches!(self.memo, Memo::Unpacked(_)) && self.skip_unchosen(count) {
+            return Ok(());
+        }
         let Some((input, offset)) = stream.place() else {
             return self.take_unpacked(&mut stream, count, trailing);
         };

@@ -88,8 +88,8 @@ pub(super) fn write(
         mapping = fresh_name(wanted, &variables);
         let texts = match code {
             NO_EPSG_CODE => vec![("crs_wkt", description.wkt.clone())],
-            // PROJ takes a code wherever it takes well-known text, and GDAL looks under "srid".
-            _ => ["crs_wkt", "srid"].map(|name| (name, format!("EPSG:{code}"))).to_vec(),
+            // GDAL takes a code under this name.
+            _ => vec![("srid", format!("EPSG:{code}"))],
         };
         let (name, bytes) = (mapping.clone(), Some(vec![0; 4]));
         variables.push(Variable { name, dimensions: vec![], kind: FLOAT, texts, bytes, len: 4 });

@@ -10,13 +10,13 @@ use crate::formats::cf::{Array, Attribute, MOST_AXES, Variable};
 use crate::formats::{Dtype, Scalar};
 use crate::{Error, Result};
 
-const LONGEST_JSON: u64 = 1 << 24;
+const LONGEST_JSON: u64 = 1 << 22;
 
 /// `Null` if there is no such file.
 fn json(store: &Store, path: &str, name: &str) -> Result<Value> {
     let Some(file) = store.get(&format!("{path}{name}"))? else { return Ok(Value::Null) };
     if file.len > LONGEST_JSON {
-        bail!("{path}{name} is over 16 MiB; the store is damaged");
+        bail!("{path}{name} is over 4 MiB; shorten its attributes, or do not consolidate them");
     }
     serde_json::from_str(&with_quoted_words(&crate::text::decode(file.bytes_at(0, file.len)?)))
         .map_err(|error| {
@@ -78,7 +78,11 @@ pub(super) fn variable(store: &Store, path: &str) -> Result<Option<Variable>> {
     if is_old {
         own = json(store, path, ".zarray")?;
     }
-    let notes = if is_old { json(store, path, ".zattrs")? } else { own["attributes"].clone() };
+    let notes = if is_old {
+        json(store, path, ".zattrs")?
+    } else {
+        own.get_mut("attributes").map(Value::take).unwrap_or_default()
+    };
     let shape = sizes(&own["shape"], "shape")?;
     let (dtype, time_unit) = data_type(&own[if is_old { "dtype" } else { "data_type" }]);
     let Some(dtype) = dtype.or(shape.is_empty().then_some(Dtype::little(Scalar::U8))) else {
