@@ -11,7 +11,8 @@
  * grid coordinates: the samples lie at 0, 1, ... n - 1.
  *
  * No function allocates. Those on a supercube_field keep no state and do not block, so threads and
- * interrupts may share one. A file from `--prefer smallest` has the functions supercube_packed_*.
+ * interrupts may share one. A file from `--prefer smallest` has the functions supercube_packed_*,
+ * and one with channels, uneven axes or frames has supercube_table_*.
  * A null pointer is refused. No output may overlap another argument.
  *
  * Later versions may add functions and status codes, and put members where `reserved` is now. The
@@ -48,10 +49,11 @@ enum {
     SUPERCUBE_ERROR_PLACEMENT = 9,     /* the map to the world cannot be inverted */
     SUPERCUBE_ERROR_UNSUPPORTED = 10,  /* a kind of .scube file that this function does not read */
 
-    /* Only the functions for packed files give these. */
+    /* Only the functions for packed files and tables give these. */
     SUPERCUBE_ERROR_READ = 16,      /* the callback failed */
     SUPERCUBE_ERROR_CACHE = 17,     /* the cache cannot hold one block */
-    SUPERCUBE_ERROR_NOT_PACKED = 18 /* the file is another kind of .scube file */
+    SUPERCUBE_ERROR_NOT_PACKED = 18, /* the file is another kind of .scube file */
+    SUPERCUBE_ERROR_ARGUMENT = 19 /* a length, channel or flag does not fit the table */
 };
 
 /* An open field. It may be copied, and needs no closing. */
@@ -121,6 +123,11 @@ supercube_status supercube_eval_checked(const supercube_field *field, const floa
  *     status = supercube_eval_with_gradient(&field, point, &value, gradient); */
 supercube_status supercube_eval_with_gradient(const supercube_field *field, const float *point,
                                               float *value, float *gradient);
+
+/* As supercube_eval_with_gradient, on a cubic that passes through the samples and has a continuous
+ * gradient. Beside a missing sample it is linear. */
+supercube_status supercube_eval_cubic(const supercube_field *field, const float *point,
+                                      float *value, float *gradient);
 
 /* The values at `count` points that follow one another: faster than one by one, and the same. It
  * takes about 50 KB of stack on a desktop, a phone or a server, and little anywhere else.
@@ -204,6 +211,10 @@ supercube_status supercube_packed_eval(supercube_packed *packed, const float *po
 supercube_status supercube_packed_eval_with_gradient(supercube_packed *packed, const float *point,
                                                      float *value, float *gradient);
 
+/* As supercube_eval_cubic. Near the faces of a block, it takes up to 2, 4 or 8 blocks. */
+supercube_status supercube_packed_eval_cubic(supercube_packed *packed, const float *point,
+                                             float *value, float *gradient);
+
 /* As supercube_eval_many. Each block is read once, however small the cache is. If one fails, all
  * values are NaN. */
 supercube_status supercube_packed_eval_many(supercube_packed *packed, const float *points,
@@ -228,6 +239,108 @@ supercube_status supercube_packed_load(supercube_packed *packed, const float *po
  * takes the room of one block in the cache. */
 supercube_status supercube_packed_eval_overview(supercube_packed *packed, const float *point,
                                                 float *value, float *max_error);
+
+/* A table has a field for each channel and frame, on one grid whose axes may be uneven. A file with
+ * a single field is a table of one channel. A point has a world coordinate for each axis, and then
+ * one for the frames if there are any:
+ *
+ *     static supercube_table air;
+ *     static supercube_field slots[3];
+ *     const double point[3] = {10.5, 47.0, 850.0};
+ *     float uvt[3];
+ *     status = supercube_table_open(&air, bytes, len, slots, 3);
+ *     if (status == SUPERCUBE_OK)
+ *         status = supercube_table_eval(&air, 0, SUPERCUBE_ALL_CHANNELS, point, 3, uvt, 3); */
+
+/* An open table. It must not be copied, one call at a time may use it, and it needs no closing. */
+typedef struct supercube_table {
+    uint64_t opaque[320]; /* for the library alone */
+} supercube_table;
+
+/* What supercube_table_describe tells. An uneven axis has its mean step in `axes`. */
+typedef struct supercube_table_info {
+    double origin[3];      /* as in supercube_info */
+    double axes[3][3];     /* likewise */
+    uint32_t dimensions;   /* the number of the grid's axes: 1, 2 or 3 */
+    uint32_t shape[3];     /* the samples along each axis; 1 past the last axis */
+    uint32_t periods[3];   /* after how many steps each axis repeats; 0 if it does not */
+    uint32_t uneven[3];    /* 1 for an axis that has coordinates of its own, else 0 */
+    uint32_t channels;     /* at least 1 */
+    uint32_t frames;       /* 0 if a point has no coordinate for them */
+    uint32_t reserved[28]; /* not to be read */
+} supercube_table_info;
+
+/* UTF-8 that lies in a table's bytes. No zero ends it, so print it with "%.*s". */
+typedef struct supercube_text {
+    const char *start;
+    size_t len;
+} supercube_text;
+
+/* What supercube_table_channel tells. */
+typedef struct supercube_channel {
+    supercube_text name;  /* empty if the source gave none */
+    supercube_text unit;  /* likewise */
+    float max_error;      /* the largest difference from the source, in any frame */
+    float min;            /* the source's smallest value */
+    float max;            /* the source's largest value */
+    uint32_t reserved[5]; /* not to be read */
+} supercube_channel;
+
+/* The flags of a query, to be joined with `|`. With none it is linear, in world coordinates, and
+ * clamps a point outside. */
+enum {
+    SUPERCUBE_CUBIC = 1,      /* as supercube_eval_cubic; between frames it stays linear */
+    SUPERCUBE_IN_GRID = 2,    /* the point counts samples and frames from 0 */
+    SUPERCUBE_OUTSIDE_NAN = 4 /* a point outside gets NaN */
+};
+
+/* In place of one channel's number. */
+enum { SUPERCUBE_ALL_CHANNELS = -1 };
+
+/* Checks a whole file from `--prefer size` or `speed`, and opens it in place as supercube_open does.
+ * The `count` slots are the library's while the table is used. There should be one for each channel,
+ * or two if there are frames; with fewer, queries are slower. */
+supercube_status supercube_table_open(supercube_table *table, const void *bytes, size_t len,
+                                      supercube_field *slots, size_t count);
+
+/* Opens a file from `--prefer smallest` as supercube_packed_open does. The memory holds the file's
+ * head, and the rest of it is one cache for all channels and frames. */
+supercube_status supercube_table_open_packed(supercube_table *table, supercube_read read,
+                                             void *context, void *memory, size_t memory_len);
+
+/* The bytes of memory for the head and so many blocks. `supercube info` tells them too. The head is
+ * read into `scratch`. If that is too short, the status is SUPERCUBE_ERROR_CACHE and `len` is the
+ * head's length. */
+supercube_status supercube_table_memory_len(supercube_read read, void *context, void *scratch,
+                                            size_t scratch_len, size_t blocks, size_t *len);
+
+/* The table's shape, and the numbers of its channels and frames. */
+supercube_status supercube_table_describe(supercube_table *table, supercube_table_info *info);
+
+/* The name, unit, error and range of a channel, counted from 0. */
+supercube_status supercube_table_channel(supercube_table *table, size_t channel,
+                                         supercube_channel *info);
+
+/* A text that describes the table, such as "z_name", "z_unit" or, for the frames, "t_unit". It is
+ * empty if the file has none. */
+supercube_status supercube_table_text(supercube_table *table, const char *key,
+                                      supercube_text *text);
+
+/* The world coordinates of a point that counts samples and frames. Both have `len` numbers. */
+supercube_status supercube_table_to_world(supercube_table *table, const double *point, size_t len,
+                                          double *world);
+
+/* The values of one channel or of all, at a point of `len` coordinates. Unless `len` and `count` are
+ * just what the table takes and gives, the status is SUPERCUBE_ERROR_ARGUMENT. */
+supercube_status supercube_table_eval(supercube_table *table, uint32_t flags, int32_t channel,
+                                      const double *point, size_t len, float *values, size_t count);
+
+/* As supercube_table_eval. `gradients` gets `len` derivatives for each value, per unit of the
+ * point's coordinates. */
+supercube_status supercube_table_eval_with_gradient(supercube_table *table, uint32_t flags,
+                                                    int32_t channel, const double *point,
+                                                    size_t len, float *values, size_t count,
+                                                    float *gradients);
 
 /* One line that explains any status. It is never null, and lasts for ever. Its words may change. */
 const char *supercube_message(supercube_status status);

@@ -6,6 +6,7 @@ mod api;
 mod native;
 mod packed;
 mod ray;
+mod table;
 
 /// Whether `supercube_eval_many` has code of its own for batches.
 const HAS_BATCHES: bool = true;

@@ -3,7 +3,8 @@
 
 use supercube_core::with_field;
 
-use crate::api::{Handle, Status, input, output, read, report, write};
+use crate::api::{Handle, Status, checked, input, output, read, report, write};
+use crate::packed::{PackedHandle, with_packed};
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn supercube_eval_many_with_gradient(
@@ -32,6 +33,40 @@ unsafe extern "C" fn supercube_to_grid_f32(
         with_field!(Handle::field(field)?, field => {
             let map = field.world_to_grid_f32().ok_or(Status::Placement)?;
             write(point.cast(), map.point(read(world.cast())?))
+        })
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn supercube_eval_cubic(
+    field: *const Handle,
+    point: *const f32,
+    value: *mut f32,
+    gradient: *mut f32,
+) -> Status {
+    report(|| unsafe {
+        checked(value, 1)?;
+        with_field!(Handle::field(field)?, field => {
+            let answer = field.eval_cubic_with_gradient(read(point.cast())?);
+            write(gradient.cast(), answer.1)?;
+            write(value, answer.0)
+        })
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn supercube_packed_eval_cubic(
+    handle: *mut PackedHandle,
+    point: *const f32,
+    value: *mut f32,
+    gradient: *mut f32,
+) -> Status {
+    report(|| unsafe {
+        checked(value, 1)?;
+        with_packed!(handle, packed => {
+            let answer = packed.eval_cubic_with_gradient(read(point.cast())?)?;
+            write(gradient.cast(), answer.1)?;
+            write(value, answer.0)
         })
     })
 }

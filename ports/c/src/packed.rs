@@ -20,6 +20,12 @@ pub struct Callback {
     context: *mut c_void,
 }
 
+impl Callback {
+    pub fn new(read: Option<Read>, context: *mut c_void) -> Result<Self, Status> {
+        Ok(Self { read: read.ok_or(Status::Pointer)?, context })
+    }
+}
+
 impl Storage for Callback {
     type Error = ();
 
@@ -30,13 +36,14 @@ impl Storage for Callback {
     }
 }
 
-impl From<ReadError<()>> for Status {
-    fn from(error: ReadError<()>) -> Self {
+impl<E> From<ReadError<E>> for Status {
+    fn from(error: ReadError<E>) -> Self {
         match error {
-            ReadError::Storage(()) => Self::Read,
+            ReadError::Storage(_) => Self::Read,
             ReadError::File(Error::Hierarchy(_)) => Self::NotPacked,
             ReadError::File(error) => error.into(),
             ReadError::CacheTooSmall { .. } => Self::Cache,
+            ReadError::Lengths => Self::Argument,
             _ => Self::Invalid,
         }
     }
@@ -82,13 +89,23 @@ macro_rules! with_packed {
         }
     }};
 }
-#[allow(unused_imports, reason = "only the WASM module adds functions of its own")]
 pub(crate) use with_packed;
+
+/// C may lend memory that it never wrote to, and Rust may not read such bytes.
+///
+/// # Safety
+/// The memory is null, or valid for as long as the result is used.
+pub unsafe fn zeroed<'a>(memory: *mut u8, len: usize) -> Result<&'a mut [u8], Status> {
+    checked(memory, len)?;
+    unsafe {
+        memory.write_bytes(0, len);
+        output(memory, len)
+    }
+}
 
 /// The storage, and the number of axes that its file has.
 fn peek(read: Option<Read>, context: *mut c_void) -> Result<(Callback, usize), Status> {
-    let (mut storage, mut start) =
-        (Callback { read: read.ok_or(Status::Pointer)?, context }, [0; 16]);
+    let (mut storage, mut start) = (Callback::new(read, context)?, [0; 16]);
     let len = storage.read(0, &mut start).map_err(|()| Status::Read)?;
     Ok((storage, supercube_core::dimensions(start.get(..len).unwrap_or(&start))?))
 }
@@ -122,10 +139,7 @@ unsafe extern "C" fn supercube_packed_open(
     report(|| unsafe {
         checked(handle, 1)?;
         (&raw mut (*handle).mark).write(0);
-        // C may lend memory that it never wrote to, and Rust may not read such bytes.
-        checked(cache, cache_len)?;
-        cache.write_bytes(0, cache_len);
-        let cache = output(cache, cache_len)?;
+        let cache = zeroed(cache, cache_len)?;
         let packed = match peek(read, context)? {
             (file, 1) if is_built_for(1) => AnyPacked::One(Packed::open(file, cache)?),
             (file, 2) if is_built_for(2) => AnyPacked::Two(Packed::open(file, cache)?),

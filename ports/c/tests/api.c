@@ -29,6 +29,10 @@ static void check_answers(const supercube_field *field, size_t axes, const float
         for (size_t axis = 0; axis < 4; axis++)
             assert(same(gradient[axis], axis < axes ? row[axes + 1 + axis] : 7));
     }
+    /* The first row's point is a sample, which the cubic passes through. */
+    float value, gradient[3];
+    assert(supercube_eval_cubic(field, rows, &value, gradient) == SUPERCUBE_OK);
+    assert(same(value, rows[axes]));
     float *gradients = malloc(count * axes * sizeof(float));
     assert(gradients);
     assert(supercube_eval_many_with_gradient(field, points, count, values, gradients) ==

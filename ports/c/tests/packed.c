@@ -81,6 +81,8 @@ static void check_world(supercube_packed *packed, const supercube_info *info, co
     assert(same(value, row[info->dimensions]));
     assert(supercube_packed_eval_overview(packed, row, &value, &error) == SUPERCUBE_OK);
     assert(fabsf(value - row[info->dimensions]) <= error + info->max_error);
+    assert(supercube_packed_eval_cubic(packed, row, &value, point) == SUPERCUBE_OK);
+    assert(same(value, row[info->dimensions]));
 }
 
 int main(int argc, char **argv) {

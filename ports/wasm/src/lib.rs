@@ -9,6 +9,8 @@ extern crate alloc;
 mod api;
 #[cfg(feature = "viewer")]
 mod detail;
+#[cfg(feature = "table")]
+mod order;
 #[cfg(feature = "packed")]
 #[path = "../../c/src/packed.rs"]
 mod packed;
@@ -19,6 +21,9 @@ mod ranges;
 mod ray;
 #[cfg(feature = "viewer")]
 mod surface;
+#[cfg(feature = "table")]
+#[path = "../../c/src/table.rs"]
+mod table;
 #[cfg(feature = "viewer")]
 mod viewer;
 

@@ -69,6 +69,14 @@ impl Report {
         let fields = (table.channel_count() * frames) as u64;
         let samples = shape.iter().fold(fields, |all, &size| all.saturating_mul(size as u64));
         report.add_size(table.file_len(), samples);
+        if let (Ok(one), Ok(two)) = (table.cache_len(1), table.cache_len(2)) {
+            let head = table.field_range(0, 0).map_or(0, |range| range.start);
+            let line = format_args!(
+                "the head takes {head} bytes, and a cache {one} for one block and {} for each more",
+                two - one
+            );
+            report.add("memory", line, json!({ "head_bytes": head, "cache_bytes": one }));
+        }
 
         let (mut listed, mut largest) = (Vec::new(), 0f32);
         for (number, own) in channels.filter_map(|number| Some((number, table.channel(number)?))) {

@@ -23,6 +23,7 @@ pub enum Status {
     Read = 16,
     Cache = 17,
     NotPacked = 18,
+    Argument = 19,
 }
 
 /// In the order of [`Status`].
@@ -37,14 +38,15 @@ const MESSAGES: [&CStr; 11] = [
     c"the file is damaged: a checksum does not match; copy it again",
     c"the file has an invalid part; build it again",
     c"the field's placement in the world cannot be inverted",
-    c"this reader takes only octrees of its own version; a packed file has another reader",
+    c"this reader takes only octrees of its own version; packed files and tables have others",
 ];
 
 /// Likewise, from [`Status::Read`] on.
-const PACKED_MESSAGES: [&CStr; 3] = [
+const PACKED_MESSAGES: [&CStr; 4] = [
     c"the file could not be read",
     c"the cache cannot hold one block of this file",
-    c"the file is not packed; build it with --prefer smallest, or open it as a plain field",
+    c"the file is not packed, or is a table; open it as a plain field or as a table",
+    c"a length, channel or flag does not fit the table",
 ];
 
 impl From<Error> for Status {

@@ -11,8 +11,8 @@ import type { ReadRange } from "./source.js";
 const WAITING = 16;
 /** The first request takes this many bytes, which hold all that opening reads of most files. */
 const START_LEN = 4096;
-/** Ranges this short are kept, as the pages of the index are. The module keeps the blocks. */
-const SHORT_LEN = 256;
+/** Ranges this short are kept, as an index's pages and a field's start are. The module keeps blocks. */
+const SHORT_LEN = 1024;
 const MOST_KEPT = 4096;
 
 interface Range {
