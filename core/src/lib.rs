@@ -31,6 +31,9 @@ mod container;
 pub mod contours;
 pub mod detail;
 mod field;
+#[cfg(feature = "generate")]
+#[doc(hidden)]
+pub mod generate;
 mod grid;
 mod octree;
 mod packed;
@@ -46,8 +49,6 @@ pub use build::{Buffers, BuildError, BuildOptions, Encoder, Focus, Goal, Output,
 pub use container::{Error, Hierarchy, Summary, description, dimensions};
 #[doc(hidden)]
 pub use field::ByAxes;
-#[doc(hidden)]
-pub use field::layout::{FileLayout, SectionLayout};
 pub use field::{AnyField, Cursor, DecodeError, Field};
 pub use grid::{
     CoordinateSystem, Interval, Placement, Region, Shape, ShapeError, WorldToGrid, WorldToGridF32,

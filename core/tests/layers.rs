@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 /// Each may use those before it.
-const LAYERS: [&str; 15] = [
+const LAYERS: [&str; 16] = [
     "grid",
     "work",
     "source",
@@ -15,6 +15,7 @@ const LAYERS: [&str; 15] = [
     "field",
     "packed",
     "table",
+    "generate",
     "build",
     "detail",
     "simplex",

@@ -17,10 +17,10 @@ const FLOAT_WIDTH: u32 = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bricks<'a, const D: usize> {
-    pub(super) bytes: &'a [u8],
+    pub bytes: &'a [u8],
     pub level: u32,
     pub shift: u32,
-    pub(super) step: f32,
+    pub step: f32,
     pub(super) last_node: [u32; D],
     pub(super) counts: [u32; D],
 }

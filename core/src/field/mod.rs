@@ -13,7 +13,6 @@ mod cells;
 mod cubic;
 mod cursor;
 mod decode;
-pub(crate) mod layout;
 pub(crate) mod offsets;
 mod open;
 mod query;

@@ -20,8 +20,8 @@ pub(crate) const ENTRY_LEN: usize = 12;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Offsets<'a, const D: usize> {
-    pub(super) bytes: &'a [u8],
-    pub(super) step: f32,
+    pub bytes: &'a [u8],
+    pub step: f32,
     groups: [u32; D],
     entries_at: u32,
 }

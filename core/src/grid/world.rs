@@ -167,8 +167,8 @@ impl<const D: usize> WorldToGridF32<D> {
     }
 
     /// The origin, the rows and the longitudes, for a generated reader that does the same sums.
-    #[doc(hidden)]
-    pub fn parts(&self) -> ([f32; D], [[f32; D]; D], [f32; 2]) {
+    #[cfg(feature = "generate")]
+    pub(crate) fn parts(&self) -> ([f32; D], [[f32; D]; D], [f32; 2]) {
         (self.origin, self.rows, self.longitudes)
     }
 }

@@ -24,19 +24,13 @@ pub fn heights_up_to(most: usize, field: &Projected<2>, scale: f64, sink: &mut i
     if field.lattice().last.contains(&0) {
         return true;
     }
-    let placement = field.placement();
-    let normal = cross(placement.axes[0], placement.axes[1]);
-    let is_mirrored = normal[2] < 0.0;
-    let factor = if is_mirrored { -scale } else { scale } / libm::sqrt(dot(normal, normal));
-    let up = normal.map(|part| part * factor);
     let Some(leaves) = leaves(field, most / 2) else { return false };
-    let mut graph = Graph { placement, up, corners: HashMap::new() };
+    let (graph, mut corners) = (Graph::new(field.placement(), scale), Corners::new());
     for leaf in &leaves {
         for (corner, value) in ring(leaf) {
-            if !graph.corners.contains_key(&corner) {
-                let vertex = sink.vertex(graph.place(corner.map(f64::from), value));
-                graph.corners.insert(corner, vertex);
-            }
+            corners
+                .entry(corner)
+                .or_insert_with(|| sink.vertex(graph.place(corner.map(f64::from), value)));
         }
     }
     let mut outline = Vec::new();
@@ -44,8 +38,8 @@ pub fn heights_up_to(most: usize, field: &Projected<2>, scale: f64, sink: &mut i
         let ring = ring(leaf);
         outline.clear();
         for side in 0..4 {
-            outline.push(graph.corners[&ring[side].0]);
-            graph.hanging(ring[side].0, ring[(side + 1) % 4].0, leaf.level(), &mut outline);
+            outline.push(corners[&ring[side].0]);
+            hanging(&corners, ring[side].0, ring[(side + 1) % 4].0, leaf.level(), &mut outline);
         }
         let [a, b, c, d] = ring.map(|(_, value)| value);
         let (apex, sides) = if outline.len() > 4 {
@@ -58,7 +52,7 @@ pub fn heights_up_to(most: usize, field: &Projected<2>, scale: f64, sink: &mut i
         };
         for side in sides {
             let [from, to] = [outline[side], outline[(side + 1) % outline.len()]];
-            sink.triangle(if is_mirrored { [apex, to, from] } else { [apex, from, to] });
+            sink.triangle(graph.facing_up([apex, from, to]));
         }
     }
     true
@@ -90,30 +84,46 @@ fn ring(cell: &Cell<2>) -> [([u32; 2], f32); 4] {
     [0, 1, 3, 2].map(|corner| ([ends[corner & 1][0], ends[corner >> 1][1]], cell.corners()[corner]))
 }
 
-struct Graph {
+/// Where a terrain lies in the world.
+pub(super) struct Graph {
     placement: Placement,
+    /// The step in the world for one unit of the values.
     up: [f64; 3],
-    /// What the sink calls the corners of all leaves.
-    corners: HashMap<[u32; 2], u32>,
+    is_mirrored: bool,
 }
 
 impl Graph {
-    fn place(&self, point: [f64; 2], value: f32) -> [f64; 3] {
+    pub fn new(placement: Placement, scale: f64) -> Self {
+        let normal = cross(placement.axes[0], placement.axes[1]);
+        let is_mirrored = normal[2] < 0.0;
+        let factor = if is_mirrored { -scale } else { scale } / libm::sqrt(dot(normal, normal));
+        Self { placement, up: normal.map(|part| part * factor), is_mirrored }
+    }
+
+    pub fn place(&self, point: [f64; 2], value: f32) -> [f64; 3] {
         let ground = self.placement.to_world(point);
         array::from_fn(|axis| ground[axis] + f64::from(value) * self.up[axis])
     }
 
-    /// Lists the corners of smaller leaves that lie within an edge of some level, in order.
-    fn hanging(&self, from: [u32; 2], to: [u32; 2], level: u32, out: &mut Vec<u32>) {
-        let Some(level) = level.checked_sub(1) else { return };
-        let (axis, mut middle) = (usize::from(from[0] == to[0]), from.min(to));
-        middle[axis] += 1 << level;
-        if middle >= from.max(to) {
-            self.hanging(from, to, level, out);
-        } else if let Some(&vertex) = self.corners.get(&middle) {
-            self.hanging(from, middle, level, out);
-            out.push(vertex);
-            self.hanging(middle, to, level, out);
-        }
+    /// Takes a triangle that is anticlockwise in the grid.
+    pub fn facing_up(&self, [a, b, c]: [u32; 3]) -> [u32; 3] {
+        if self.is_mirrored { [a, c, b] } else { [a, b, c] }
+    }
+}
+
+/// What the sink calls the corners of all leaves.
+type Corners = HashMap<[u32; 2], u32>;
+
+/// Lists the corners of smaller leaves that lie within an edge of some level, in order.
+fn hanging(corners: &Corners, from: [u32; 2], to: [u32; 2], level: u32, out: &mut Vec<u32>) {
+    let Some(level) = level.checked_sub(1) else { return };
+    let (axis, mut middle) = (usize::from(from[0] == to[0]), from.min(to));
+    middle[axis] += 1 << level;
+    if middle >= from.max(to) {
+        hanging(corners, from, to, level, out);
+    } else if let Some(&vertex) = corners.get(&middle) {
+        hanging(corners, from, middle, level, out);
+        out.push(vertex);
+        hanging(corners, middle, to, level, out);
     }
 }

@@ -20,6 +20,8 @@ mod shell;
 #[cfg(feature = "alloc")]
 mod square;
 #[cfg(feature = "alloc")]
+mod terrain;
+#[cfg(feature = "alloc")]
 mod tetrahedra;
 #[cfg(feature = "alloc")]
 mod triangles;
@@ -33,6 +35,7 @@ pub use self::{
     lines::{AxisSlice, isolines, slice_isolines},
     mesh::{Mesh, Sink},
     shell::Shell,
+    terrain::{terrain, terrain_up_to},
     tetrahedra::Tetrahedra,
     triangles::{Inside, Isosurface, Patchwork},
 };

@@ -258,6 +258,12 @@ impl<'a> Table<'a> {
             .then(|| self.range_of(frame * self.channel_count() + channel))
     }
 
+    /// Each field's [`Table::field_range`]: all channels of the first frame, then those of the second.
+    #[doc(hidden)]
+    pub fn field_ranges(&self) -> impl Iterator<Item = Range<u64>> {
+        (0..self.field_count()).map(|field| self.range_of(field))
+    }
+
     /// The bytes of the whole file.
     pub fn file_len(&self) -> u64 {
         self.range_of(self.field_count() - 1).end
@@ -298,13 +304,13 @@ impl<'a> Table<'a> {
     }
 
     /// Refuses coordinates that numbers of a type cannot tell apart.
-    pub(super) fn check_steps<T: Real>(&self) -> Result<(), Error> {
+    pub(crate) fn check_steps<T: Real>(&self) -> Result<(), Error> {
         let fit = self.coordinates.iter().flatten().all(Coordinates::fit::<T>);
         if fit { Ok(()) } else { Err(Error::Invalid("step between coordinates, for f32")) }
     }
 
     /// The header of a grid of `D` axes, with no scale of its own.
-    pub(super) fn grid<const D: usize>(&self) -> Result<Header<D>, Error> {
+    pub(crate) fn grid<const D: usize>(&self) -> Result<Header<D>, Error> {
         if D != self.dimensions {
             return Err(Error::Dimensions(self.dimensions as u8));
         }

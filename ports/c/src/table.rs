@@ -118,7 +118,7 @@ macro_rules! with_axes {
 }
 
 /// `supercube_field`, of which each is the room for one slot.
-type FieldRoom = [u64; 8 * size_of::<usize>()];
+type FieldRoom = [u64; usize::BITS as usize];
 
 /// # Safety
 /// The rooms are null or valid, and the library's from now on.

@@ -13,6 +13,7 @@
  * - `"not-open"`: the field was closed.
  * - `"read"`: bytes of a packed file could not be fetched.
  * - `"not-packed"`: `openPacked` was given another kind of `.scube` file.
+ * - `"gpu"`: WebGPU refused a buffer or a query.
  */
 export type ErrorCode =
   | "not-scube"
@@ -27,6 +28,7 @@ export type ErrorCode =
   | "not-open"
   | "read"
   | "not-packed"
+  | "gpu"
   | (string & {});
 
 /**

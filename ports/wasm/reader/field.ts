@@ -112,6 +112,7 @@ export class Grid {
 export class Field extends Grid {
   #handle: number;
   readonly #free: () => void;
+  readonly #len: number;
 
   /** @internal */
   constructor(wasm: Wasm, file: Uint8Array, extent: "whole" | "prefix") {
@@ -127,7 +128,7 @@ export class Field extends Grid {
     if (status !== 0) free();
     wasm.check(status);
     super(wasm);
-    [this.#handle, this.#free] = [handle, free];
+    [this.#handle, this.#free, this.#len] = [handle, free, file.length];
     forgotten.register(this, free, this);
   }
 
@@ -286,8 +287,13 @@ export class Field extends Grid {
     this.#handle = 0;
   }
 
+  /** @internal The file, until the module's memory grows. */
+  get file(): Uint8Array {
+    return new Uint8Array(this.wasm.buffer, this.handle + HANDLE_LEN, this.#len);
+  }
+
   /** @internal Calls one of the module's functions on this field. */
-  protected ask(name: `supercube_${string}`, ...args: number[]): void {
+  ask(name: `supercube_${string}`, ...args: number[]): void {
     this.wasm.check(this.wasm.functions[name](this.handle, ...args));
   }
 

@@ -79,7 +79,7 @@ const loaded = new Map<Source, Promise<Wasm>>();
 
 /** The one instance of a module, which all fields share. */
 export function load(source: Source, imports?: WebAssembly.Imports): Promise<Wasm> {
-  const key = source instanceof URL ? source.href : source;
+  const key = keyOf(source);
   let wasm = loaded.get(key);
   if (!wasm) {
     wasm = instantiate(key, imports);
@@ -89,8 +89,12 @@ export function load(source: Source, imports?: WebAssembly.Imports): Promise<Was
   return wasm;
 }
 
-async function instantiate(source: Source, imports?: WebAssembly.Imports): Promise<Wasm> {
-  const code = typeof source === "string" ? await read(source) : source;
+const keyOf = (source: Source): Source => (source instanceof URL ? source.href : source);
+
+/** A new instance of a module. */
+export async function instantiate(source: Source, imports?: WebAssembly.Imports): Promise<Wasm> {
+  const key = keyOf(source);
+  const code = typeof key === "string" ? await read(key) : (key as BufferSource);
   const module = code instanceof WebAssembly.Module ? code : await WebAssembly.compile(code);
   return new Wasm(await WebAssembly.instantiate(module, imports));
 }

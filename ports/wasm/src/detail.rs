@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use core::array;
 
 use supercube_core::detail::{Indicator, Projected, Projector};
+use supercube_core::surface::Isosurface;
 use supercube_core::{ByAxes, Field, Region};
 
 use crate::api::{Handle, Status, input, output, read, report, write};
@@ -142,6 +143,6 @@ unsafe extern "C" fn supercube_detail_surface(
     report(|| unsafe {
         let Detail { projector, settings } = &input(detail, 1)?[0];
         let AnyProjector::Three(projector) = projector else { return Err(Status::Dimensions) };
-        write(buffers, settings.show(projector, |view| extract(view, value))?)
+        write(buffers, settings.show(projector, |view| extract(view, Isosurface::new(value)))?)
     })
 }

@@ -7,10 +7,14 @@ extern crate alloc;
 
 #[path = "../../c/src/api/mod.rs"]
 mod api;
+#[cfg(feature = "build")]
+mod build;
 #[cfg(feature = "viewer")]
 mod detail;
 #[cfg(feature = "table")]
 mod order;
+#[cfg(any(feature = "build", feature = "shader"))]
+mod outcome;
 #[cfg(feature = "packed")]
 #[path = "../../c/src/packed.rs"]
 mod packed;
@@ -19,7 +23,9 @@ mod ranges;
 #[cfg(feature = "rays")]
 #[path = "../../c/src/ray.rs"]
 mod ray;
-#[cfg(feature = "viewer")]
+#[cfg(feature = "shader")]
+mod shader;
+#[cfg(feature = "surface")]
 mod surface;
 #[cfg(feature = "table")]
 #[path = "../../c/src/table.rs"]
@@ -30,8 +36,10 @@ mod viewer;
 use alloc::alloc::{Layout, alloc, dealloc};
 
 /// Rays and batches together would take a module of the package past 30 KB.
-const HAS_BATCHES: bool =
-    cfg!(any(feature = "viewer", not(any(feature = "rays", feature = "packed"))));
+const HAS_BATCHES: bool = cfg!(any(
+    feature = "viewer",
+    not(any(feature = "rays", feature = "packed", feature = "surface"))
+));
 const HAS_PACKED: bool = cfg!(feature = "packed");
 
 #[global_allocator]

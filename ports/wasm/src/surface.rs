@@ -1,8 +1,8 @@
-//! The viewer's isosurface.
+//! Isosurfaces, for the package and for the viewer.
 
 use core::array;
 
-use supercube_core::surface::{Isosurface, Mesh};
+use supercube_core::surface::{Inside, Isosurface, Mesh};
 use supercube_core::{ByAxes, Serial, Tree};
 
 use crate::api::{Handle, Status, output, report, write};
@@ -26,18 +26,23 @@ unsafe extern "C" fn supercube_surface(
     field: *const Handle,
     value: f32,
     buffers: *mut Buffers,
+    is_inside_below: u32,
+    close: u32,
 ) -> Status {
     report(|| unsafe {
         let ByAxes::Three(field) = Handle::field(field)?.by_axes() else {
             return Err(Status::Dimensions);
         };
-        write(buffers, extract(field, value)?)
+        let mut surface = Isosurface::new(value);
+        surface.inside = if is_inside_below != 0 { Inside::Below } else { Inside::Above };
+        surface.close = close != 0;
+        write(buffers, extract(field, surface)?)
     })
 }
 
-pub(crate) fn extract(tree: &impl Tree<3>, value: f32) -> Result<Buffers, Status> {
+pub(crate) fn extract(tree: &impl Tree<3>, surface: Isosurface) -> Result<Buffers, Status> {
     let (mut mesh, origin) = (Mesh::default(), tree.placement().origin);
-    Isosurface::new(value).extract(tree, &Serial, &mut mesh);
+    surface.extract(tree, &Serial, &mut mesh);
     let (vertices, triangles) = (mesh.vertices.len(), mesh.triangles.len());
     let triangles_at = vertices * size_of::<Vertex>();
     let memory = supercube_allocate(triangles_at + size_of_val(&mesh.triangles[..]));

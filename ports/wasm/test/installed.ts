@@ -3,8 +3,16 @@
 
 import { type ErrorCode, type Field, open } from "supercube";
 
-// The second entry must be there too, with types that stand alone.
+// The other entries must be there too, with types that stand alone.
+import "supercube/surface";
+export { build } from "supercube/build";
+export { upload, wgsl } from "supercube/gpu";
 export { openPacked } from "supercube/packed";
+export { openTable } from "supercube/table";
+
+/** Importing an entry has added the method. */
+export const triangles = async (field: Field): Promise<number> =>
+  (await field.isosurface(60)).triangles.length / 3;
 
 /** The values along x, through the middle of the sample scan. */
 export async function row(bytes: Uint8Array): Promise<number[]> {

@@ -24,3 +24,11 @@ export function answers(name, axes) {
     gradient: row.slice(axes + 1),
   }));
 }
+
+/** A seeded source of numbers from 0 up to 1. */
+export function randomOf(seed) {
+  let state = seed;
+  const next = () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32;
+  next();
+  return next;
+}

@@ -22,7 +22,10 @@ async function check(table, name) {
       const values = await table.eval(point, { interpolation });
       const gradients = await table.gradient(point, { interpolation });
       const own = values.flatMap((value, channel) => [value, ...gradients[channel]]);
-      assert.deepEqual(own, row.slice(width + kind * len, width + (kind + 1) * len).map(Math.fround));
+      assert.deepEqual(
+        own,
+        row.slice(width + kind * len, width + (kind + 1) * len).map(Math.fround),
+      );
       const channel = table.channels.at(-1).name;
       assert.deepEqual(await table.eval(point, { interpolation, channel }), values.slice(-1));
       all.push(...values);
@@ -56,9 +59,18 @@ test("a packed table is read in parts, and a failed read is an error", async () 
 
 test("a table tells its channels and axes", async () => {
   const table = await openTable(golden("frames.scube"));
-  assert.deepEqual(table.channels.map(({ name }) => name), ["p", "q"]);
+  assert.deepEqual(
+    table.channels.map(({ name }) => name),
+    ["p", "q"],
+  );
   assert.ok(table.channels[1].maxError < 0.03 && table.channels[1].max > 14.9);
-  assert.deepEqual(table.axes.map(({ size, period }) => [size, period]), [[10, 9], [23, null]]);
+  assert.deepEqual(
+    table.axes.map(({ size, period }) => [size, period]),
+    [
+      [10, 9],
+      [23, null],
+    ],
+  );
   assert.deepEqual(table.toWorld([3, 2, 2.5]), [70, -1, 24]);
   assert.deepEqual(table.eval([3, 2, 3], { coordinates: "grid" }), table.eval([70, -1, 36]));
   assert.deepEqual(table.eval([70, -1, 37], { outside: "nan" }), [NaN, NaN]);
@@ -71,7 +83,9 @@ test("a single field in any layout is a table of one channel", async () => {
     for (const { point, value } of answers(name, 2).slice(5, 50)) {
       assert.deepEqual(table.eval(point, { coordinates: "grid" }), [value]);
     }
-    const [linear, cubic] = ["linear", "cubic"].map((interpolation) => table.eval([0.1, 51.48], { interpolation })[0]);
+    const [linear, cubic] = ["linear", "cubic"].map(
+      (interpolation) => table.eval([0.1, 51.48], { interpolation })[0],
+    );
     assert.ok(Math.abs(cubic - 45.9) < 1.6 && Math.abs(cubic - linear) < 0.5);
   }
 });

@@ -59,7 +59,7 @@ export class ViewerField extends Field {
     super.close();
   }
 
-  protected override ask(name: `supercube_${string}`, ...args: number[]): void {
+  override ask(name: `supercube_${string}`, ...args: number[]): void {
     if (!this.#isProjected) return super.ask(name, ...args);
     this.wasm.check(this.wasm.functions[PROJECTED[name]](this.#prepared, ...args));
   }

@@ -98,6 +98,14 @@ impl DetailFlags {
         self.tolerance.is_some() || self.lens.is_some() || self.to.is_some()
     }
 
+    /// The tolerance in the field's units, if it is a plain bound and the flags ask for nothing else.
+    pub fn tolerance_alone<const D: usize>(&self, field: &Field<D>) -> Option<f32> {
+        let is_alone = self.lens.is_none() && self.to.is_none() && self.blend.is_none();
+        let is_bound = matches!(self.indicator, None | Some(IndicatorFlag::Hierarchical));
+        let amount = self.tolerance.filter(|_| is_alone && is_bound)?;
+        Some(amount.of(field.summary().range().width()) as f32)
+    }
+
     /// Refuses to write over the field, or over the later one.
     pub fn refuse_overwrite(&self, file: &FieldFlags, output: &Path) -> Result<()> {
         [&file.path]

@@ -274,9 +274,9 @@ fn is_kind(path: &Path, wanted: &str, matches: fn(&[u8]) -> bool) -> bool {
 /// Refuses an output whose name promises another format than `own`. Any other name will do, such as
 /// `.bin` for a flash image.
 pub(super) fn refuse_other_format(output: &Path, own: &str) -> Result<()> {
-    const KNOWN: [&str; 22] = [
-        "csv", "geojson", "glb", "gz", "h", "jpg", "json", "nii", "npy", "nrrd", "obj", "ply",
-        "png", "rs", "scont", "scube", "stl", "svg", "tif", "tiff", "vti", "vtu",
+    const KNOWN: [&str; 24] = [
+        "csv", "geojson", "glb", "gz", "h", "jpg", "json", "nc", "nii", "npy", "nrrd", "obj",
+        "ply", "png", "rs", "scont", "scube", "stl", "svg", "tif", "tiff", "vti", "vtu", "wgsl",
     ];
     let named = extension(output);
     if output == Path::new("-") || named != own && KNOWN.contains(&&*named) {

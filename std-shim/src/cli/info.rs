@@ -6,13 +6,12 @@ use serde_json::json;
 use supercube_core::table::Table;
 use supercube_core::with_field;
 
-use super::choice::channel_name;
 use super::flags::{FieldFlags, is_root_of_two, is_scont, is_scube};
 use super::input_flags::InputFlags;
 use super::packed::{PackedFile, is_packed};
 use super::report::Report;
-use super::table::{field_of, whole_table};
-use crate::{Error, Interval, OwnedField, Result};
+use super::table::check_fields;
+use crate::{Error, Interval, Result};
 
 /// Describe a .scube or .scont file, or any file that `build` reads
 #[derive(clap::Args)]
@@ -89,24 +88,8 @@ impl Args {
     }
 
     fn of_table(&self, file: &FieldFlags, table: &Table) -> Result<Report> {
-        let (whole, named) = (file.file()?, |error: Error| error.in_file(&self.path));
-        whole_table(whole)?;
-        let (channels, frames) = (file.choice.channels(table), file.choice.frames(table));
-        let (channels, frames) = (channels.map_err(named)?, frames.map_err(named)?);
-        for field in frames.flat_map(|frame| channels.clone().map(move |channel| [channel, frame]))
-        {
-            let Some(scube) = field_of(whole, table, field) else { continue };
-            let subject =
-                format!("channel {}, frame {}: ", channel_name(table, field[0]), field[1]);
-            let checked = match table.is_packed() {
-                true if self.verify => {
-                    with_dimensions!(table.dimensions(), D => PackedFile::<D>::open(&scube, false).and_then(|own| own.verify(&self.path)))
-                }
-                true => Ok(()),
-                false => OwnedField::new(scube).map(drop),
-            };
-            checked.map_err(|error| error.about(&subject))?;
-        }
+        let channels = check_fields(file.file()?, table, &file.choice, self.verify)
+            .map_err(|error| error.in_file(&self.path))?;
         let mut report = Report::of_table(&self.path, table, channels);
         if self.verify {
             report.add_verified();
@@ -117,7 +100,7 @@ impl Args {
     fn of_packed<const D: usize>(&self, file: &PackedFile<D>) -> Result<Report> {
         let mut report = file.report(&self.path, file.is_whole())?;
         if self.verify {
-            file.verify(&self.path)?;
+            file.verify()?;
             report.add_verified();
         }
         Ok(report)

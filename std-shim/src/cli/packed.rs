@@ -118,7 +118,7 @@ impl<'a, const D: usize> PackedFile<'a, D> {
     }
 
     /// Checks every block, and tells where the damaged ones lie.
-    pub fn verify(&self, path: &Path) -> Result<()> {
+    pub fn verify(&self) -> Result<()> {
         let count = self.info.block_count();
         let (damaged, first) = self.read(1, |reader| {
             let mut damaged = (0..count).filter(|&block| reader.verify(block).is_err());
@@ -135,13 +135,10 @@ impl<'a, const D: usize> PackedFile<'a, D> {
             format!("{name} {low} to {}", last.min(low + edge))
         });
         let spans = spans.collect::<Vec<_>>().join(", ");
-        Err(Error::at(
-            path,
-            format_args!(
-                "{damaged} of {count} blocks cannot be read, the first at {spans}; queries elsewhere \
+        Err(self.scube.named(Error::new(format_args!(
+            "{damaged} of {count} blocks cannot be read, the first at {spans}; queries elsewhere \
                  still work, but copy or build the file again"
-            ),
-        ))
+        ))))
     }
 
     /// Unless the file `is_whole`, the error is the overview's.

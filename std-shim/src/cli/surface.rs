@@ -8,16 +8,19 @@ use supercube_core::table::Table;
 use supercube_core::{Shape, Summary, Tree};
 
 use super::choice::Choice;
-use super::detail::{DetailFlags, with_detail};
+use super::detail::{DetailFlags, Prepared, with_detail};
 use super::flags::{FieldFlags, is_root_of_two};
 use super::level_sets::{InsideFlag, nothing_at};
 use super::report::{Report, note};
 use crate::surface::{
-    Isosurface, Layer, Mesh, MeshFormat, far_centre, heights_up_to, write_meshes,
+    Isosurface, Layer, Mesh, MeshFormat, far_centre, heights_up_to, terrain_up_to, write_meshes,
 };
 use crate::text::Exact;
 use crate::text::flags::{parse_number, parse_values};
 use crate::{Error, OwnedField, Result, Threads};
+
+/// A terrain's triangles are measured against its samples if those take no more than 512 MiB.
+const MOST_MEASURED: u64 = 1 << 27;
 
 /// Extract isosurfaces, or a terrain, as triangles
 ///
@@ -91,12 +94,20 @@ impl Args {
             let cause = format_args!("--height takes a 2D field, and this one is {axes}D");
             return Err(Error::at(&self.field.path, cause));
         }
-        let prepared = self.detail.prepare_always(&self.field, &owned.field()?)?;
+        let (field, table) = (owned.field()?, self.field.table()?);
+        let is_small = field.lattice().sample_count() <= MOST_MEASURED;
+        let tolerance = self.detail.tolerance_alone(&field).filter(|_| is_small);
+        let prepare = || self.detail.prepare_always(&self.field, &field);
+        let prepared = tolerance.is_none().then(prepare).transpose()?;
         let (started, mut mesh) = (Instant::now(), Mesh::default());
-        let table = self.field.table()?;
-        let (view, scale) = (prepared.view()?, self.height_scale.unwrap_or(1.0));
+        let (view, scale) =
+            (prepared.as_ref().map(Prepared::view).transpose()?, self.height_scale.unwrap_or(1.0));
         self.field.within_limit(owned.scube().bytes().len(), |most| {
-            heights_up_to(most, &view, scale, &mut mesh) && is_placed(&mut mesh, most, table)
+            let is_whole = match &view {
+                Some(view) => heights_up_to(most, view, scale, &mut mesh),
+                None => terrain_up_to(most, &field, tolerance.unwrap_or(0.0), scale, &mut mesh),
+            };
+            is_whole && is_placed(&mut mesh, most, table)
         })?;
         let seconds = started.elapsed().as_secs_f64();
         if mesh.triangles.is_empty() {

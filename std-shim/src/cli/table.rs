@@ -7,11 +7,12 @@ use serde_json::{Value, json};
 use supercube_core::table::Table;
 use supercube_core::{Hierarchy, Placement};
 
-use super::choice::{channel_name, description_of};
+use super::choice::{Choice, channel_name, description_of};
+use super::packed::PackedFile;
 use super::report::{Report, bytes_text};
 use crate::formats::{AXES, Description};
 use crate::text::Exact;
-use crate::{Error, FieldError, Result, Scube};
+use crate::{Error, FieldError, OwnedField, Result, Scube};
 
 pub(super) fn is_table(scube: &Scube) -> bool {
     Hierarchy::of(scube.bytes()) == Some(Hierarchy::Table)
@@ -38,6 +39,30 @@ pub(super) fn whole_table(scube: &Scube) -> Result<Table<'_>> {
         return Err(scube.explain(FieldError::Invalid("list of channels")));
     }
     Ok(table)
+}
+
+/// Checks the chosen fields, and gives their channels. Packed ones are checked only if `reads_blocks`.
+pub(super) fn check_fields(
+    file: &Scube,
+    table: &Table,
+    choice: &Choice,
+    reads_blocks: bool,
+) -> Result<Range<usize>> {
+    whole_table(file)?;
+    let (channels, frames) = (choice.channels(table)?, choice.frames(table)?);
+    for field in frames.flat_map(|frame| channels.clone().map(move |channel| [channel, frame])) {
+        let Some(scube) = field_of(file, table, field) else { continue };
+        let checked = match table.is_packed() {
+            true if reads_blocks => {
+                with_dimensions!(table.dimensions(), D => PackedFile::<D>::open(&scube, false).and_then(|own| own.verify()))
+            }
+            true => Ok(()),
+            false => OwnedField::new(scube).map(drop),
+        };
+        let subject = || format!("channel {}, frame {}: ", channel_name(table, field[0]), field[1]);
+        checked.map_err(|error| error.about(&subject()))?;
+    }
+    Ok(channels)
 }
 
 /// The coordinates of the source's samples along each axis, which are none along an even one.

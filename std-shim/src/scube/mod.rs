@@ -136,7 +136,12 @@ impl Scube {
     }
 
     fn advise(&self, error: supercube_core::Error, advice: &str) -> Error {
-        Error::from(error).advising(advice).in_file_if_any(self.path.as_deref())
+        self.named(Error::from(error).advising(advice))
+    }
+
+    /// Adds the name of the file, if there is one, to an error.
+    pub(crate) fn named(&self, error: Error) -> Error {
+        error.in_file_if_any(self.path.as_deref())
     }
 }
 

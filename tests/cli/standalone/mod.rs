@@ -1,6 +1,7 @@
 //! The headers of `embed --standalone` against the Rust reader, bit for bit.
 
 mod files;
+mod tables;
 
 use std::fmt::Write as _;
 use std::fs;
@@ -26,7 +27,7 @@ struct Suite {
     calls: String,
     points: Vec<f32>,
     /// Each answer, with its file's number and its point.
-    expected: Vec<(usize, [f32; 3], f32)>,
+    expected: Vec<(usize, [f32; 4], f32)>,
     count: usize,
 }
 
@@ -47,7 +48,7 @@ impl Suite {
         }
         let axes = supercube::dimensions(bytes).unwrap();
         [Self::expect::<1>, Self::expect::<2>, Self::expect::<3>][axes - 1](self, bytes, rng);
-        let [grid, world] = [0, 3].map(|first| {
+        let [grid, world] = [0, 4].map(|first| {
             Vec::from_iter((0..axes).map(|axis| format!("at[{}]", first + axis))).join(", ")
         });
         _ = writeln!(self.includes, "#include \"{name}.h\"");
@@ -64,22 +65,14 @@ impl Suite {
 
     fn expect<const D: usize>(&mut self, bytes: &[u8], rng: &mut Rng) {
         let field = Field::<D>::from_prefix(bytes).unwrap();
-        let odd = [f32::NAN, f32::INFINITY, f32::MIN, -0.0, 1e-42, -1e-9, 3e9];
         for _ in 0..POINTS {
-            let grid =
-                field.shape().sizes().map(|size| match (rng.u8(..40), rng.f32() * size as f32) {
-                    (0, _) => odd[rng.usize(..odd.len())],
-                    (1..4, at) => 7.0 * at - 3.0 * size as f32,
-                    (4..8, _) => size as f32 - 3.0 * rng.f32(),
-                    (8..14, at) => at.floor(),
-                    (_, at) => at,
-                });
+            let grid = field.shape().sizes().map(|size| coordinate(rng, size));
             let mut world = field.placement().to_world(grid.map(f64::from)).map(|at| at as f32);
             world[0] += [0.0, 0.0, 360.0, -720.0][rng.usize(..4)];
             let map = field.world_to_grid_f32();
             let in_world = map.map(|map| field.eval(map.point(std::array::from_fn(|a| world[a]))));
-            let point = [0, 1, 2].map(|axis| grid.get(axis).copied().unwrap_or(0.0));
-            self.points.extend(point.into_iter().chain(world));
+            let point = [0, 1, 2, 3].map(|axis| grid.get(axis).copied().unwrap_or(0.0));
+            self.points.extend(point.into_iter().chain(world).chain([0.0]));
             let values = [field.eval(grid), in_world.unwrap_or(f32::NAN)];
             let answers = values.into_iter().chain(field.gradient(grid));
             self.expected.extend(answers.map(|answer| (self.count, point, answer)));
@@ -87,12 +80,16 @@ impl Suite {
     }
 
     fn check(&self) {
+        self.check_by(|a, b| a.to_bits() == b.to_bits());
+    }
+
+    fn check_by(&self, is_equal: fn(f32, f32) -> bool) {
         let (includes, calls) = (&self.includes, &self.calls);
         let source = format!(
             "#include <stdio.h>\n{includes}\
-             static int next(float *at) {{ return fread(at, 4, 6, stdin) == 6; }}\n\
+             static int next(float *at) {{ return fread(at, 4, 8, stdin) == 8; }}\n\
              static void put(float answer) {{ fwrite(&answer, 4, 1, stdout); }}\n\
-             int main(void) {{\nfloat at[6];\n{calls}return 0;\n}}\n"
+             int main(void) {{\nfloat at[8];\n{calls}return 0;\n}}\n"
         );
         fs::write(self.sandbox.path("main.c"), source).unwrap();
         let points = Vec::from_iter(self.points.iter().flat_map(|at| at.to_ne_bytes()));
@@ -111,10 +108,22 @@ impl Suite {
                 output.stdout.as_chunks().0.iter().map(|&bytes| f32::from_ne_bytes(bytes));
             assert_eq!(answers.len(), self.expected.len());
             for (own, (file, point, answer)) in answers.zip(&self.expected) {
-                let is_same = own.to_bits() == answer.to_bits() || own.is_nan() && answer.is_nan();
+                let is_same = is_equal(own, *answer) || own.is_nan() && answer.is_nan();
                 assert!(is_same, "{build}: file {file} at {point:?} gives {own:?} for {answer:?}");
             }
         }
+    }
+}
+
+/// Mostly inside an axis, and else at a sample, outside, or nowhere.
+fn coordinate(rng: &mut Rng, size: usize) -> f32 {
+    let odd = [f32::NAN, f32::INFINITY, f32::MIN, -0.0, 1e-42, -1e-9, 3e9];
+    match (rng.u8(..40), rng.f32() * size as f32) {
+        (0, _) => odd[rng.usize(..odd.len())],
+        (1..4, at) => 7.0 * at - 3.0 * size as f32,
+        (4..8, _) => size as f32 - 3.0 * rng.f32(),
+        (8..14, at) => at.floor(),
+        (_, at) => at,
     }
 }
 

@@ -105,7 +105,10 @@ export class TableHead {
     const [dimensions, ...words] = new Uint32Array(wasm.buffer, scratch + 96, 12);
     const axis = (letter: string, size: number, period: number): Axis => {
       const [name, unit, calendar] = ["name", "unit", "calendar"].map((key) => {
-        new Uint8Array(wasm.buffer).set(new TextEncoder().encode(`${letter}_${key}\0`), scratch + 8);
+        new Uint8Array(wasm.buffer).set(
+          new TextEncoder().encode(`${letter}_${key}\0`),
+          scratch + 8,
+        );
         wasm.check(functions.supercube_table_text(at, scratch + 8, scratch));
         return this.#text(scratch);
       });
@@ -127,7 +130,9 @@ export class TableHead {
   toWorld(point: ArrayLike<number>): number[] {
     const { functions, scratch } = this.#wasm;
     const len = this.#put(point);
-    this.#wasm.check(functions.supercube_table_to_world(this.#open, scratch, len, scratch + RESULTS));
+    this.#wasm.check(
+      functions.supercube_table_to_world(this.#open, scratch, len, scratch + RESULTS),
+    );
     return [...new Float64Array(this.#wasm.buffer, scratch + RESULTS, len)];
   }
 
@@ -149,7 +154,16 @@ export class TableHead {
     const { supercube_table_eval, supercube_table_eval_with_gradient } = wasm.functions;
     const ask = (point: ArrayLike<number>, wantsGradient: boolean): number => {
       const call = wantsGradient ? supercube_table_eval_with_gradient : supercube_table_eval;
-      return call(this.#open, flags, channel, wasm.scratch, this.#put(point), out, count, out + 4 * count);
+      return call(
+        this.#open,
+        flags,
+        channel,
+        wasm.scratch,
+        this.#put(point),
+        out,
+        count,
+        out + 4 * count,
+      );
     };
     const values = (): Float32Array => wasm.floats.subarray(first, first + count);
     const gradient = (_: unknown, index: number): number[] => [
@@ -201,7 +215,8 @@ export class TableHead {
 
   /** Writes a point to the scratch, and gives its length. */
   #put(point: ArrayLike<number>): number {
-    const isNumbers = ArrayBuffer.isView(point) || Array.from(point).every((at) => typeof at === "number");
+    const isNumbers =
+      ArrayBuffer.isView(point) || Array.from(point).every((at) => typeof at === "number");
     if (point.length !== this.#width || !isNumbers) {
       throw new TypeError(`a point of this table is an array of ${this.#width} numbers`);
     }

@@ -1,8 +1,12 @@
 //! Prints a program as a header for C99 and C++.
 
-use std::io::{self, Write};
+use alloc::format;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::fmt::{self, Write};
 
 use super::code::{Body, Callee, Expr, Function, Node, Operator, Program, Statement, Type};
+use super::link::{link, mentions};
 
 /// In all text here, `@` stands for the field's name. The rest of the header needs these.
 const CHECKS: &str = r#"#include <stdint.h>
@@ -65,8 +69,8 @@ pub(super) fn write(
     name: &str,
     about: &str,
     out: &mut dyn Write,
-) -> io::Result<()> {
-    let functions = needed(&program.functions);
+) -> fmt::Result {
+    let functions = link(&program.functions, &definition);
     let public = program.functions.iter().filter(|function| function.is_public);
     let summary: String = public.map(|own| format!(" *     {};\n", signature(own))).collect();
     let head = format!(
@@ -76,19 +80,19 @@ pub(super) fn write(
          static const unsigned char @_data[{}] SUPERCUBE_IN_FLASH = ",
         program.data.len()
     );
-    out.write_all(head.replace('@', name).as_bytes())?;
+    out.write_str(&head.replace('$', "@_").replace('@', name))?;
     write_array(&program.data, out)?;
-    let tail = format!("\n{BUILTINS}\n{}{functions}\n#endif\n", vector(program.axes));
-    out.write_all(tail.replace('@', name).as_bytes())
+    let tail = format!("\n{BUILTINS}\n{}{functions}\n#endif\n", vector(&program.axes));
+    out.write_str(&tail.replace('@', name))
 }
 
 /// Writes a header that has only a file's bytes, for the C library.
-pub(super) fn write_plain(
+pub(super) fn write_bytes(
     bytes: &[u8],
     name: &str,
     about: &str,
     out: &mut dyn Write,
-) -> io::Result<()> {
+) -> fmt::Result {
     writeln!(out, "/* Written by supercube embed.\n * {about} */\n")?;
     writeln!(out, "#ifndef SUPERCUBE_EMBED_{name}_scube\n#define SUPERCUBE_EMBED_{name}_scube\n")?;
     write!(out, "static const unsigned char {name}_scube[{}] = ", bytes.len())?;
@@ -97,7 +101,7 @@ pub(super) fn write_plain(
 }
 
 /// Writes an array's bytes in braces, and ends its declaration.
-fn write_array(bytes: &[u8], out: &mut dyn Write) -> io::Result<()> {
+fn write_array(bytes: &[u8], out: &mut dyn Write) -> fmt::Result {
     writeln!(out, "{{")?;
     for row in bytes.chunks(16) {
         write!(out, "   ")?;
@@ -117,27 +121,16 @@ fn vector(axes: &[&str]) -> String {
     )
 }
 
-/// Whether some code has a name in it.
-fn mentions(code: &str, name: &str) -> bool {
-    code.split(|c: char| !c.is_ascii_alphanumeric() && !"_@".contains(c)).any(|word| word == name)
-}
-
-/// The public functions, and those that they reach.
-fn needed(functions: &[Function]) -> String {
-    functions.iter().rfold(String::new(), |later, function| {
-        if !function.is_public && !mentions(&later, &format!("@_{}", function.name)) {
-            return later;
-        }
-        let (about, body) = (function.about.replace('\n', "\n * "), block(&function.body, 1));
-        format!("\n/* {about} */\nstatic inline {} {{\n{body}}}\n{later}", signature(function))
-    })
+fn definition(function: &Function) -> String {
+    let (about, body) = (function.about.replace('\n', "\n * "), block(&function.body, 1));
+    format!("\n/* {about} */\nstatic inline {} {{\n{body}}}\n", signature(function))
 }
 
 fn signature(function: &Function) -> String {
     let numbers = function.numbers.iter().map(|&number| declared(number));
     let arrays = function.arrays.iter().map(|&(array, len)| format!("{}[{len}]", declared(array)));
     let parameters = Vec::from_iter(numbers.chain(arrays)).join(", ");
-    format!("{} @_{}({parameters})", function.result().map_or("void", type_name), function.name)
+    format!("{} ${}({parameters})", function.result().map_or("void", type_name), function.name)
 }
 
 fn type_name(ty: Type) -> &'static str {
@@ -171,7 +164,9 @@ fn block(body: &Body, depth: usize) -> String {
                 let (at, start, end) = (text(counter), range.start, range.end);
                 nested(format!("for (uint32_t {at} = {start}; {at} < {end}; {at}++)"), body)
             }
-            Statement::Run(function, ref arguments) => call(function, arguments) + ";",
+            Statement::Run(function, ref arguments) => {
+                call(&format!("${function}"), arguments) + ";"
+            }
             Statement::Return(result) => format!("return {};", text(result)),
         };
         format!("{indent}{line}\n{later}")
@@ -180,7 +175,7 @@ fn block(body: &Body, depth: usize) -> String {
 
 fn call(function: &str, arguments: &[Expr]) -> String {
     let arguments = Vec::from_iter(arguments.iter().map(|&argument| text(argument)));
-    format!("@_{function}({})", arguments.join(", "))
+    format!("{function}({})", arguments.join(", "))
 }
 
 fn text(expr: Expr) -> String {
@@ -192,21 +187,23 @@ fn text(expr: Expr) -> String {
         Node::Float(number) => format!("{number:?}f"),
         Node::Name(ref name) => name.clone(),
         Node::Element(array, index) => format!("{}[{}]", text(array), text(index)),
-        Node::Binary(Operator::Mul, a, b) if a.ty == Type::F32 => call("product", &[a, b]),
+        Node::Binary(Operator::Mul, a, b) if a.ty == Type::F32 => call("@_product", &[a, b]),
         // An `int` may have 16 bits, so no constant may decide the width of a result.
         Node::Binary(Operator::Shl, a, b) if matches!(a.node, Node::Whole(_)) => {
             format!("(uint32_t){} << {}", text(a), operand(b))
         }
-        Node::Binary(operator, a, b) => format!("{} {} {}", operand(a), sign(operator), operand(b)),
+        Node::Binary(operator, a, b) => {
+            format!("{} {} {}", operand(a), operator.sign(), operand(b))
+        }
         Node::Select(test, a, b) => format!("{} ? {} : {}", operand(test), operand(a), operand(b)),
         Node::Convert(value) => format!("({}){}", type_name(expr.ty), operand(value)),
         Node::Call(callee, ref arguments) => {
             let function = match callee {
-                Callee::Own(name) => name,
-                Callee::Byte => "byte",
-                Callee::Word => "word",
-                Callee::FloatOfBits => "float_of_bits",
-                Callee::Vector => "vector_of",
+                Callee::Own(name) => &format!("${name}"),
+                Callee::Byte => "@_byte",
+                Callee::Word | Callee::Constant => "@_word",
+                Callee::FloatOfBits => "@_float_of_bits",
+                Callee::Vector => "@_vector_of",
             };
             call(function, arguments)
         }
@@ -218,25 +215,5 @@ fn operand(expr: Expr) -> String {
         Node::Binary(Operator::Mul, ..) if expr.ty == Type::F32 => text(expr),
         Node::Binary(..) | Node::Select(..) => format!("({})", text(expr)),
         _ => text(expr),
-    }
-}
-
-fn sign(operator: Operator) -> &'static str {
-    match operator {
-        Operator::Add => "+",
-        Operator::Sub => "-",
-        Operator::Mul | Operator::ExactMul => "*",
-        Operator::Div => "/",
-        Operator::BitAnd => "&",
-        Operator::BitOr => "|",
-        Operator::BitXor => "^",
-        Operator::Shl => "<<",
-        Operator::Shr => ">>",
-        Operator::Less => "<",
-        Operator::AtMost => "<=",
-        Operator::Equal => "==",
-        Operator::Unequal => "!=",
-        Operator::And => "&&",
-        Operator::Or => "||",
     }
 }

@@ -1,9 +1,12 @@
 //! The functions that users call, and the way from a point to its cell.
 
+use alloc::format;
+use alloc::vec::Vec;
+
 use super::levels::descend;
-use super::numbers::{call, least};
-use crate::cli::embed::code::{Body, Callee, Expr, Function, Operator, Type, named};
-use crate::cli::embed::plan::Plan;
+use super::numbers::{AXES, call, least};
+use crate::generate::code::{Body, Callee, Expr, Function, Operator, Type, named};
+use crate::generate::plan::{Plan, World};
 
 /// The degrees after which longitudes repeat.
 const TURN: f32 = 360.0;
@@ -11,15 +14,16 @@ const TURN: f32 = 360.0;
 pub(super) fn functions(plan: &Plan) -> Vec<Function> {
     let public = [eval(plan), eval_world(plan), gradient(plan)];
     let public = public.map(|function| Function { is_public: true, ..function });
-    [wrapped(), locate(plan)].into_iter().chain(public).collect()
+    [locate(plan)].into_iter().chain(public).collect()
 }
 
-fn wrapped() -> Function {
+pub(super) fn wrapped() -> Function {
     let [x, period] = ["x", "period"].map(|name| named(name, Type::F32));
     let about = "The coordinate from 0 to the period, by long division, in which no step rounds.";
     Function::new("wrapped", about, &[x, period], |body| {
         body.when(x.at_least(0.0).and(x.below(period)), |body| body.give(x));
-        body.when((x * 0.0).is_not(0.0), |body| body.give(f32::NAN));
+        let is_endless = x.is_nan().or(x.above(f32::MAX)).or(x.below(f32::MIN));
+        body.when(is_endless, |body| body.give(f32::NAN));
         let rest = body.variable("rest", x.below(0.0).pick(Expr::from(0.0) - x, x));
         let multiple = body.variable("multiple", period);
         body.repeat((multiple + multiple).at_most(rest), |body| {
@@ -81,9 +85,13 @@ fn located(plan: &Plan, body: &mut Body, point: &[Expr]) -> [Expr; 2] {
 }
 
 /// Joins opposite faces of the cell, along z, then y, then x.
-fn fold(plan: &Plan, corners: Expr, join: impl Fn(u32, Expr, Expr) -> Expr) -> Expr {
-    let mut values = Vec::from_iter((0..plan.corners()).map(|corner| corners.at(corner)));
-    for axis in (0..plan.last.len() as u32).rev() {
+pub(in crate::generate) fn fold(
+    axes: u32,
+    corners: Expr,
+    join: impl Fn(u32, Expr, Expr) -> Expr,
+) -> Expr {
+    let mut values = Vec::from_iter((0..1 << axes).map(|corner: u32| corners.at(corner)));
+    for axis in (0..axes).rev() {
         let (lower, upper) = values.split_at(1 << axis);
         values = lower.iter().zip(upper).map(|(&a, &b)| join(axis, a, b)).collect();
     }
@@ -98,7 +106,8 @@ fn eval(plan: &Plan) -> Function {
     Function::new("eval", about, &point, |body| {
         let [within, corners] = located(plan, body, &point);
         let lerp = if plan.file.missing.is_some() { "sparing_lerp" } else { "lerp" };
-        let quanta = fold(plan, corners, |axis, a, b| call(lerp, &[a, b, within.at(axis)]));
+        let quanta =
+            fold(point.len() as u32, corners, |axis, a, b| call(lerp, &[a, b, within.at(axis)]));
         let quanta = body.value("quanta", quanta);
         body.give(Expr::from(plan.file.zero) + Expr::from(plan.file.scale) * quanta);
     })
@@ -114,17 +123,31 @@ fn eval_world(plan: &Plan) -> Function {
         });
     };
     Function::new("eval_world", "The value at a point in world coordinates.", &parameters, |body| {
-        let [west, east] = world.longitudes;
+        let grid = world.to_grid(body, &mut point);
+        body.give(call("eval", &grid));
+    })
+}
+
+impl World {
+    /// Moves a point's longitude to where it is nearest to the grid, and gives the grid's coordinates.
+    pub(in crate::generate) fn to_grid(&self, body: &mut Body, point: &mut [Expr]) -> Vec<Expr> {
+        let ([west, east], axes) = (self.longitudes, 0..self.origin.len());
         if west.is_finite() || east.is_finite() {
             let turned = Expr::from(west) + call("wrapped", &[point[0] - west, TURN.into()]);
             let is_beyond = point[0].below(west).or(point[0].above(east));
             point[0] = body.value("longitude", is_beyond.pick(turned, point[0]));
         }
-        let from = plan.values(body, "from", |axis| point[axis] - world.origin[axis]);
-        let grid =
-            plan.values(body, "grid", |row| plan.sum(|axis| from[axis] * world.rows[row][axis]));
-        body.give(call("eval", &grid));
-    })
+        let from = |axis: usize| {
+            body.value(format!("from_{}", AXES[axis]), point[axis] - self.origin[axis])
+        };
+        let from = Vec::from_iter(axes.clone().map(from));
+        let grid = |row: usize| {
+            let term = |axis: usize| from[axis] * self.rows[row][axis];
+            let sum = axes.clone().skip(1).fold(term(0), |sum, axis| sum + term(axis));
+            body.value(format!("grid_{}", AXES[row]), sum)
+        };
+        axes.clone().map(grid).collect()
+    }
 }
 
 fn gradient(plan: &Plan) -> Function {
@@ -133,13 +156,14 @@ fn gradient(plan: &Plan) -> Function {
     Function::new("gradient", about, &point, |body| {
         let [within, corners] = located(plan, body, &point);
         let places = (0..point.len() as u32).map(|axis| within.at(axis));
-        let is_nan = places.map(|place| place.is_not(place)).reduce(Expr::or);
+        let is_nan = places.map(Expr::is_nan).reduce(Expr::or);
         let is_nan = body.value("is_nan", is_nan.expect("a field has an axis"));
         let slopes = plan.values(body, "slope", |along| {
-            let slope = fold(plan, corners, |axis, a, b| match axis as usize == along {
-                true => b - a,
-                false => call("sparing_lerp", &[a, b, within.at(axis)]),
-            });
+            let slope =
+                fold(point.len() as u32, corners, |axis, a, b| match axis as usize == along {
+                    true => b - a,
+                    false => call("sparing_lerp", &[a, b, within.at(axis)]),
+                });
             is_nan.pick(f32::NAN, slope * if plan.last[along] == 0 { 0.0 } else { plan.file.scale })
         });
         body.give(Expr::call(Callee::Vector, Type::Vector, &slopes));

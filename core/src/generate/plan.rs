@@ -1,17 +1,19 @@
 //! What a generated reader may take for granted about its one file.
 
-use supercube_core::{Field, FileLayout, SectionLayout};
+use alloc::vec;
+use alloc::vec::Vec;
 
+use super::Refusal;
+use super::layout::{FileLayout, SectionLayout};
+use super::memory::Memory;
 use super::survey::{self, Extremes};
-use crate::Result;
-use crate::error::bail;
+use crate::field::Field;
+use crate::grid::WorldToGridF32;
 
-/// The header takes six times as much, and compilers several gigabytes for it.
-const MAX_BYTES: usize = 256 << 20;
 /// An `f32` holds every whole number up to here.
 const EXACT: f64 = (1 << 24) as f64;
 
-/// The data begins with a row of words for each level below the base, the coarsest first. These
+/// The constants have a row of words for each level below the base, the coarsest first. These
 /// are the places in a row.
 pub(super) mod row {
     /// Where the level's section starts in the data, or 0 if it has no offsets.
@@ -32,6 +34,13 @@ pub(super) struct World {
     pub longitudes: [f32; 2],
 }
 
+impl World {
+    pub fn of<const D: usize>(map: WorldToGridF32<D>) -> Self {
+        let (origin, rows, longitudes) = map.parts();
+        Self { origin: origin.to_vec(), rows: rows.map(Vec::from).to_vec(), longitudes }
+    }
+}
+
 pub(super) struct Plan<'a> {
     pub file: FileLayout<'a>,
     /// The last stored sample along each axis.
@@ -44,42 +53,41 @@ pub(super) struct Plan<'a> {
     pub widest: u32,
     /// With `Some(n)`, the reader counts whole `2^-n` quanta in integers, and else uses floats.
     pub places: Option<u32>,
-    /// The rows, and then the sections that a query reads, as the file has them.
-    pub data: Vec<u8>,
+    /// Where the rows start among the constants.
+    pub rows_at: u32,
     /// Where the base and the mask of missing samples start in the data.
     pub base_at: u32,
     pub missing_at: u32,
 }
 
 impl<'a> Plan<'a> {
-    pub fn new<const D: usize>(field: &Field<'a, D>) -> Result<Self> {
+    pub fn new<const D: usize>(field: &Field<'a, D>, memory: &mut Memory) -> Result<Self, Refusal> {
         let (file, levels) = (field.layout(), Vec::from_iter(field.offsets_layout()));
-        let last = file.last[..D].to_vec();
+        let last = field.header.grid.last.to_vec();
         let sections = levels.iter().chain([&file.base]).chain(&file.missing);
-        if sections.map(|section| section.bytes.len()).sum::<usize>() > MAX_BYTES {
-            bail!(
-                "a standalone header holds at most 256 MiB; build with --size, or use the C library"
-            );
+        if !memory.has_room(sections.map(|section| section.bytes.len()).sum()) {
+            return Err(Refusal::Other(
+                "a standalone header holds at most 256 MiB; build with --size, or use the C library",
+            ));
         }
         let mut plan = Self {
             file,
             last,
             periodic: (0..D).map(|axis| field.period(axis).is_some()).collect(),
             offsets: levels.iter().copied().filter(|level| !level.bytes.is_empty()).collect(),
-            world: field.world_to_grid_f32().map(|map| {
-                let (origin, rows, longitudes) = map.parts();
-                World { origin: origin.to_vec(), rows: rows.map(Vec::from).to_vec(), longitudes }
-            }),
+            world: field.world_to_grid_f32().map(World::of),
             widest: 0,
             places: None,
-            data: Vec::new(),
+            rows_at: 0,
             base_at: 0,
             missing_at: 0,
         };
         if plan.survey().is_none() {
-            bail!("a section is malformed, although its checksum is right; build the file again");
+            return Err(Refusal::Other(
+                "a section is malformed, although its checksum is right; build the file again",
+            ));
         }
-        plan.gather(&levels);
+        plan.gather(&levels, memory);
         Ok(plan)
     }
 
@@ -124,38 +132,33 @@ impl<'a> Plan<'a> {
         let (mut step_places, mut reach) = (0, f64::from(levels));
         for (index, (section, extremes)) in sections.iter().enumerate() {
             let step = Some(f64::from(section.step)).filter(|&step| step > 0.0)?;
-            let is_whole = |&places: &u32| (step * f64::from(1 << places)).fract() == 0.0;
+            let is_whole = |&places: &u32| libm::fmod(step * f64::from(1 << places), 1.0) == 0.0;
             step_places = step_places.max((0..24).find(is_whole)?);
             let lifted = if self.file.radial && index > 0 { 1 << axes } else { 1 };
             reach += step * (extremes.steps.max(1) * lifted) as f64;
         }
         let places = step_places + axes as u32 * halvings.min(levels);
-        (reach * f64::from(places).exp2() <= EXACT).then_some(places)
+        (reach * libm::exp2(places.into()) <= EXACT).then_some(places)
     }
 
-    fn gather(&mut self, levels: &[SectionLayout]) {
-        let mut data = vec![0; levels.len() * row::LEN as usize];
-        let append = |data: &mut Vec<u8>, section: &SectionLayout| {
-            data.extend(section.bytes);
-            (data.len() - section.bytes.len()) as u32
-        };
-        self.base_at = append(&mut data, &self.file.base);
-        self.missing_at = self.file.missing.map_or(0, |mask| append(&mut data, &mask));
-        for (first, level) in (0..).step_by(row::LEN as usize).zip(levels) {
+    fn gather(&mut self, levels: &[SectionLayout], memory: &mut Memory) {
+        self.rows_at = memory.constants(vec![0; levels.len() * row::LEN as usize / 4]);
+        self.base_at = memory.section(self.file.base.bytes);
+        self.missing_at = self.file.missing.map_or(0, |mask| memory.section(mask.bytes));
+        for (first, level) in (self.rows_at..).step_by(row::LEN as usize).zip(levels) {
             if level.bytes.is_empty() {
                 continue;
             }
             let (start, groups) =
-                (append(&mut data, level), survey::group_counts(&self.last, level.level));
+                (memory.section(level.bytes), survey::group_counts(&self.last, level.level));
             let words = [
                 (row::START, start),
                 (row::ENTRIES, start + survey::words_len(&groups) as u32),
                 (row::STEP, self.step_bits(level.step)),
             ];
             for (at, word) in words.into_iter().chain((row::GROUPS..).step_by(4).zip(groups)) {
-                data[(first + at) as usize..][..4].copy_from_slice(&word.to_le_bytes());
+                memory.set_constant(first + at, word);
             }
         }
-        self.data = data;
     }
 }

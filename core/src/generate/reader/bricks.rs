@@ -1,11 +1,13 @@
 //! The corners of a cell from bricks: the base, and the mask of missing samples.
 
-use supercube_core::SectionLayout;
+use alloc::format;
+use alloc::vec::Vec;
 
 use super::numbers::{call, float_of_bits, least, word};
-use crate::cli::embed::code::{Body, Expr, Function, Type, named};
-use crate::cli::embed::plan::Plan;
-use crate::cli::embed::survey::{BRICK_LEN, brick_counts, last_nodes};
+use crate::generate::code::{Body, Expr, Function, Type, named};
+use crate::generate::layout::SectionLayout;
+use crate::generate::plan::Plan;
+use crate::generate::survey::{BRICK_LEN, brick_counts, last_nodes};
 
 pub(super) fn functions(plan: &Plan) -> Vec<Function> {
     let cell = plan.parameters("cell_", Type::U32);

@@ -1,7 +1,9 @@
 //! One walk over each section of a file. A generated reader checks no bounds, so this must, and it
 //! learns on the way how large the codes are.
 
-use supercube_core::SectionLayout;
+use alloc::vec::Vec;
+
+use super::layout::SectionLayout;
 
 /// The bytes of an entry of a brick, a word of groups, an entry of a group, and a tile's record.
 pub(super) const BRICK_LEN: u32 = 8;

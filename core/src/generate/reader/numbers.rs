@@ -1,8 +1,12 @@
 //! Small steps on bits and on quanta, of which the other parts are made.
 
-use crate::cli::embed::code::{Body, Callee, Expr, Function, Operator, Type, named};
-use crate::cli::embed::plan::Plan;
-use crate::text::flags::AXES;
+use alloc::format;
+use alloc::vec::Vec;
+
+use crate::generate::code::{Body, Callee, Expr, Function, Operator, Type, named};
+use crate::generate::plan::Plan;
+
+pub(in crate::generate) const AXES: [&str; 3] = ["x", "y", "z"];
 
 /// A code starts at one of a byte's 8 bits, so one word holds it if it has no more bits than this.
 const WIDTH_IN_A_WORD: u32 = 25;
@@ -15,16 +19,20 @@ pub(super) fn word(at: Expr) -> Expr {
     Expr::call(Callee::Word, Type::U32, &[at])
 }
 
-pub(super) fn float_of_bits(bits: Expr) -> Expr {
+pub(in crate::generate) fn constant(at: Expr) -> Expr {
+    Expr::call(Callee::Constant, Type::U32, &[at])
+}
+
+pub(in crate::generate) fn float_of_bits(bits: Expr) -> Expr {
     Expr::call(Callee::FloatOfBits, Type::F32, &[bits])
 }
 
 /// Calls one of the reader's functions whose result has the type of its first argument.
-pub(super) fn call(function: &'static str, arguments: &[Expr]) -> Expr {
+pub(in crate::generate) fn call(function: &'static str, arguments: &[Expr]) -> Expr {
     Expr::call(Callee::Own(function), arguments[0].ty, arguments)
 }
 
-pub(super) fn least(a: Expr, b: impl Into<Expr>) -> Expr {
+pub(in crate::generate) fn least(a: Expr, b: impl Into<Expr>) -> Expr {
     call("least", &[a, b.into()])
 }
 
@@ -96,14 +104,16 @@ impl Plan<'_> {
     }
 }
 
-pub(super) fn functions(plan: &Plan) -> Vec<Function> {
+pub(super) fn shared_functions() -> impl Iterator<Item = Function> {
     let [a, b] = ["a", "b"].map(|name| named(name, Type::U32));
     let least = Function::new("least", "The smaller number.", &[a, b], |body| {
         body.give(a.below(b).pick(a, b));
     });
-    let mut functions = vec![least, count_ones(), rank(), code(plan), snap(plan)];
-    functions.extend(interpolation());
-    functions
+    [least, count_ones(), rank()].into_iter().chain(interpolation())
+}
+
+pub(super) fn functions(plan: &Plan) -> [Function; 2] {
+    [code(plan), snap(plan)]
 }
 
 fn count_ones() -> Function {

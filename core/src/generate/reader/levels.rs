@@ -1,8 +1,11 @@
 //! The way from the base down to a unit cell.
 
-use super::numbers::{call, word};
-use crate::cli::embed::code::{Body, Callee, Expr, Type};
-use crate::cli::embed::plan::{Plan, row};
+use alloc::format;
+use alloc::vec::Vec;
+
+use super::numbers::{call, constant};
+use crate::generate::code::{Body, Callee, Expr, Type};
+use crate::generate::plan::{Plan, row};
 
 /// Where an odd node lies between its neighbours, along an axis with a clipped cell.
 pub(super) fn weight(plan: &Plan, axis: usize, level: Expr, cell: Expr) -> Expr {
@@ -26,8 +29,8 @@ pub(super) fn descend(plan: &Plan, body: &mut Body, unit: &[Expr], quanta: Expr)
             });
         }
         if !plan.offsets.is_empty() {
-            let row = body.value("row", depth * row::LEN);
-            body.when(word(row + row::START).is_not(0), |body| {
+            let row = body.value("row", depth * row::LEN + plan.rows_at);
+            body.when(constant(row + row::START).is_not(0), |body| {
                 body.run("add_offsets", &[&[row], &cell[..], &[quanta]].concat());
             });
         }

@@ -1,13 +1,11 @@
-//! Where the parts of a field lie in its file, for programs that write a reader for that one file.
-//! Nothing here is part of the stable interface.
+//! Where the parts of a field lie in its file.
 
-use super::Field;
+use crate::field::Field;
+use crate::field::bricks::Bricks;
 
 /// What the header tells a query.
 #[derive(Clone, Copy, Debug)]
-pub struct FileLayout<'a> {
-    /// The last stored sample along each axis, and 0 past the last axis.
-    pub last: [u32; 3],
+pub(super) struct FileLayout<'a> {
     /// Whether offsets count from the radial prediction.
     pub radial: bool,
     /// Whether predictions are rounded to whole quanta.
@@ -24,7 +22,7 @@ pub struct FileLayout<'a> {
 
 /// One section, with the names of its entry in `docs/format.md`.
 #[derive(Clone, Copy, Debug)]
-pub struct SectionLayout<'a> {
+pub(super) struct SectionLayout<'a> {
     /// The level of its nodes.
     pub level: u32,
     /// A brick has `2^shift` cells an edge.
@@ -36,9 +34,8 @@ pub struct SectionLayout<'a> {
 }
 
 impl<'a, const D: usize> Field<'a, D> {
-    #[doc(hidden)]
-    pub fn layout(&self) -> FileLayout<'a> {
-        let of_bricks = |bricks: super::bricks::Bricks<'a, D>| SectionLayout {
+    pub(super) fn layout(&self) -> FileLayout<'a> {
+        let of_bricks = |bricks: Bricks<'a, D>| SectionLayout {
             level: bricks.level,
             shift: bricks.shift,
             step: bricks.step,
@@ -46,7 +43,6 @@ impl<'a, const D: usize> Field<'a, D> {
         };
         let header = &self.header;
         FileLayout {
-            last: [0, 1, 2].map(|axis| header.grid.last.get(axis).copied().unwrap_or(0)),
             radial: header.radial,
             snapped: header.snapped,
             zero: header.zero,
@@ -57,8 +53,7 @@ impl<'a, const D: usize> Field<'a, D> {
     }
 
     /// The offsets of each level below the base, the coarsest first.
-    #[doc(hidden)]
-    pub fn offsets_layout(&self) -> impl Iterator<Item = SectionLayout<'a>> {
+    pub(super) fn offsets_layout(&self) -> impl Iterator<Item = SectionLayout<'a>> {
         (0..self.base.level).rev().map(|level| {
             let offsets = self.offsets(level);
             SectionLayout { level, shift: 0, step: offsets.step, bytes: offsets.bytes }

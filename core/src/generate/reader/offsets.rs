@@ -1,10 +1,12 @@
 //! Adds one level's offsets to the corners of a cell.
 
+use alloc::format;
+
 use super::levels::weight;
-use super::numbers::{bit_of, byte, call, float_of_bits, ones_below, word};
-use crate::cli::embed::code::{Body, Expr, Function, Type, named};
-use crate::cli::embed::plan::{Plan, row};
-use crate::cli::embed::survey::{ENTRY_LEN, RECORD_LEN, WORD_LEN};
+use super::numbers::{bit_of, byte, call, constant, float_of_bits, ones_below, word};
+use crate::generate::code::{Body, Expr, Function, Type, named};
+use crate::generate::plan::{Plan, row};
+use crate::generate::survey::{ENTRY_LEN, RECORD_LEN, WORD_LEN};
 
 /// No tile has this key.
 const NO_TILE: u32 = 8;
@@ -12,7 +14,7 @@ const NO_TILE: u32 = 8;
 pub(super) fn function(plan: &Plan) -> Function {
     let (row, cell) = (named("row", Type::U32), plan.parameters("cell_", Type::U32));
     let quanta = named("quanta", plan.quanta_type());
-    let about = "Adds the offsets of the level whose row of the data is given.";
+    let about = "Adds the offsets of the level whose row of constants is given.";
     let function = Function::new("add_offsets", about, &[&[row], &cell[..]].concat(), |body| {
         let tiles = Tiles::new(plan, body, row);
         if plan.file.radial {
@@ -46,7 +48,7 @@ impl<'a> Tiles<'a> {
 
     /// The groups along an axis.
     fn groups(&self, axis: usize) -> Expr {
-        word(self.row + (row::GROUPS + 4 * axis as u32))
+        constant(self.row + (row::GROUPS + 4 * axis as u32))
     }
 
     /// Finds the tile of a node, unless it is the last one again. `is_within` is for a node that may
@@ -64,14 +66,14 @@ impl<'a> Tiles<'a> {
 
     fn find(&self, body: &mut Body, node: &[Expr]) {
         let (plan, shift) = (self.plan, self.shift);
-        let start = body.value("start", word(self.row + row::START));
+        let start = body.value("start", constant(self.row + row::START));
         let group = plan.index(|axis| node[axis] >> (2 * shift), |axis| self.groups(axis));
         let group = body.value("group", group);
         let groups_at = body.value("groups_at", start + (group >> 5) * WORD_LEN);
         let groups = body.value("groups", word(groups_at));
         body.when(((groups >> (group & 31)) & 1).is_not(0), |body| {
             let rank = word(groups_at + 4) + call("count_ones", &[groups & ones_below(group & 31)]);
-            let entry = body.value("entry", word(self.row + row::ENTRIES) + rank * ENTRY_LEN);
+            let entry = body.value("entry", constant(self.row + row::ENTRIES) + rank * ENTRY_LEN);
             let part =
                 |axis: usize| ((node[axis] >> shift) & ((1 << shift) - 1)) << (axis as u32 * shift);
             let tile = body.value("tile", plan.sum(part));
@@ -102,7 +104,7 @@ impl<'a> Tiles<'a> {
         let narrow = body.value("narrow", widths & 15);
         let wide = body.value("wide", bit_of(mask, index));
         body.when((narrow | wide).is_not(0), |body| {
-            let step = body.value("step", word(self.row + row::STEP));
+            let step = body.value("step", constant(self.row + row::STEP));
             let wide_before = body.value("wide_before", call("rank", &[mask, index]));
             let float = float_of_bits(word(self.codes + wide_before * 4) + 1);
 
@@ -173,7 +175,8 @@ fn add_radial(tiles: &Tiles, body: &mut Body, cell: &[Expr], quanta: Expr) {
         });
     });
     body.when(has_any.is_not(0), |body| {
-        let level = Expr::from(plan.file.base.level.saturating_sub(1)) - tiles.row / row::LEN;
+        let level = Expr::from(plan.file.base.level.saturating_sub(1))
+            - (tiles.row - plan.rows_at) / row::LEN;
         let level = body.value("level", level);
         let weights = plan.values(body, "weight", |axis| weight(plan, axis, level, cell[axis]));
         for (axis, &weight) in weights.iter().enumerate() {

@@ -3,7 +3,11 @@
 //! It has only what those have in common: 32-bit numbers, arrays of a fixed length, and functions
 //! that do not recurse. Rust's operators build its expressions, so `(at >> 3) + 1` is one.
 
-use std::ops;
+use alloc::boxed::Box;
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::{ops, ptr};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Type {
@@ -61,6 +65,37 @@ pub(super) enum Operator {
     Or,
 }
 
+impl Operator {
+    /// C and WGSL write them alike.
+    pub fn sign(self) -> &'static str {
+        match self {
+            Self::Add => "+",
+            Self::Sub => "-",
+            Self::Mul | Self::ExactMul => "*",
+            Self::Div => "/",
+            Self::BitAnd => "&",
+            Self::BitOr => "|",
+            Self::BitXor => "^",
+            Self::Shl => "<<",
+            Self::Shr => ">>",
+            Self::Less => "<",
+            Self::AtMost => "<=",
+            Self::Equal => "==",
+            Self::Unequal => "!=",
+            Self::And => "&&",
+            Self::Or => "||",
+        }
+    }
+}
+
+/// Parts a function's name from the number of its field.
+pub(super) const SCOPE_MARK: char = '#';
+
+/// What a table's own functions call a function of one of its fields.
+pub(super) fn in_scope(name: &str, field: usize) -> &'static str {
+    format!("{name}{SCOPE_MARK}{field}").leak()
+}
+
 /// What a call reaches. A back end supplies all but the program's own functions.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Callee {
@@ -69,6 +104,8 @@ pub(super) enum Callee {
     Byte,
     /// The four bytes from any place in the data on, the lowest first.
     Word,
+    /// The word at a place among the program's constants, which is a multiple of four.
+    Constant,
     FloatOfBits,
     /// A [`Type::Vector`] from its parts.
     Vector,
@@ -120,6 +157,15 @@ impl Expr {
 
     pub fn is_not(self, other: impl Into<Self>) -> Self {
         self.binary(Operator::Unequal, other)
+    }
+
+    pub fn is_nan(self) -> Self {
+        self.is_not(self)
+    }
+
+    /// Whether [`Expr::is_nan`] made this.
+    pub fn is_test_for_nan(self) -> bool {
+        matches!(self.node, Node::Binary(Operator::Unequal, a, b) if ptr::eq(a.node, b.node))
     }
 
     pub fn and(self, other: Self) -> Self {
@@ -267,6 +313,8 @@ pub(super) struct Function {
     pub body: Body,
     /// Whether users call it. Any other function may be left out unless one of those needs it.
     pub is_public: bool,
+    /// The field of a table that it reads. It calls the functions of the same scope.
+    pub scope: Option<usize>,
 }
 
 impl Function {
@@ -277,7 +325,7 @@ impl Function {
         write: impl FnOnce(&mut Body),
     ) -> Self {
         let (numbers, body) = (numbers.to_vec(), Body::of(write));
-        Self { name, about, numbers, arrays: Vec::new(), body, is_public: false }
+        Self { name, about, numbers, arrays: Vec::new(), body, is_public: false, scope: None }
     }
 
     pub fn with_array(mut self, array: Expr, len: u32) -> Self {
@@ -297,7 +345,9 @@ impl Function {
 /// A reader with its data. A function calls only those before it.
 #[derive(Debug)]
 pub(super) struct Program {
-    pub axes: &'static [&'static str],
+    /// The names of a point's coordinates.
+    pub axes: Vec<&'static str>,
+    /// What a [`Memory`](super::memory::Memory) has gathered.
     pub data: Vec<u8>,
     pub functions: Vec<Function>,
 }
