@@ -164,7 +164,7 @@ fn identifier(text: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::identifier;
+    use crate::generate::identifier;
 
     #[test]
     fn any_text_gives_a_safe_name() {

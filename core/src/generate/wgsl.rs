@@ -160,6 +160,9 @@ impl Printer<'_> {
             Node::Whole(number) if expr.ty == Type::I32 => format!("{}i", number.cast_signed()),
             Node::Whole(number @ 0x0100_0000..) => format!("{number:#010x}u"),
             Node::Whole(number) => format!("{number}u"),
+            // Their shortest decimals lie just past them, which Chromium refuses.
+            Node::Float(f32::MAX) => "0x1.fffffep+127f".into(),
+            Node::Float(f32::MIN) => "-0x1.fffffep+127f".into(),
             Node::Float(number) => format!("{number:?}f"),
             Node::Name(ref name) => name.to_string(),
             Node::Element(array, index) => format!("(*{})[{}]", self.text(array), self.text(index)),
