@@ -35,6 +35,9 @@ mod field;
 #[doc(hidden)]
 pub mod generate;
 mod grid;
+#[cfg(feature = "look")]
+#[doc(hidden)]
+pub mod look;
 mod octree;
 mod packed;
 pub mod simplex;

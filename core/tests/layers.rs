@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 /// Each may use those before it.
-const LAYERS: [&str; 16] = [
+const LAYERS: [&str; 17] = [
     "grid",
     "work",
     "source",
@@ -21,6 +21,7 @@ const LAYERS: [&str; 16] = [
     "simplex",
     "surface",
     "contours",
+    "look",
 ];
 
 fn check(path: &Path, layer: usize, depth: usize) {

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use supercube_core::look::{Survey, is_map};
 use supercube_core::surface::{AxisSlice, Inside};
-use supercube_core::{CoordinateSystem, Interval, Summary, Tree};
+use supercube_core::{Interval, Summary, Tree};
 
 use super::contours::LevelFlag;
 use super::detail::{DetailFlags, with_detail};
@@ -13,7 +14,7 @@ use super::level_sets::{InsideFlag, nothing_at, slice_in, slice_text};
 use crate::contours::ContourSet;
 use crate::error::bail;
 use crate::output::extension;
-use crate::picture::{ColourMap, Cut, Paint, Picture, Placed, Scene, Style, Survey, View, evened};
+use crate::picture::{ColourMap, Cut, Paint, Picture, Placed, Scene, Style, View, evened};
 use crate::text::Exact;
 use crate::text::flags::{parse_array, parse_slice, parse_span, parse_up};
 use crate::{Error, Result, Volume};
@@ -172,10 +173,7 @@ impl Args {
             bail!("a 2D field has no slices or surfaces; for its lines try `supercube isolines`");
         }
         let placed = self.placed(tree)?;
-        let is_map = matches!(
-            placed.stretch.placement.system,
-            CoordinateSystem::Geographic(_) | CoordinateSystem::Projected(_)
-        );
+        let is_map = is_map(&placed.stretch.placement);
         placed.flat(self.paint(self.error_source()?.as_ref(), is_map), &self.style(""))
     }
 

@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
+use supercube_core::look::rows_rise;
+
 use super::{Isoline, LineSet, step_length};
-use crate::picture::rows_rise;
 
 /// The longer side of the plane. All lengths are in CSS pixels.
 const PLOT: f64 = 760.0;

@@ -3,24 +3,15 @@
 use std::sync::LazyLock;
 
 use supercube_core::Interval;
-
-/// Linear light, in which shading and averaging are right.
-pub(super) type Rgb = [f32; 3];
+pub(super) use supercube_core::look::Rgb;
+use supercube_core::look::{self, Palette};
 
 pub(super) const PAPER: Rgb = [1.0; 3];
 /// Missing samples have a grey that few maps come near.
 pub(super) const MISSING: Rgb = [0.72; 3];
 
-/// From lowland green through ochre to snow, ever lighter.
-const TERRAIN: [[u8; 3]; 7] = [
-    [58, 112, 94],
-    [112, 148, 98],
-    [170, 172, 112],
-    [205, 182, 132],
-    [220, 200, 170],
-    [236, 228, 216],
-    [255, 255, 255],
-];
+static LINEAR: LazyLock<[f32; 256]> =
+    LazyLock::new(|| std::array::from_fn(|code| look::from_srgb(code as u8)));
 
 /// A map from values to colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,20 +32,15 @@ pub enum ColourMap {
 }
 
 impl ColourMap {
+    /// Each at the number of its [`Palette`].
+    const ALL: [Self; 5] = [Self::Viridis, Self::Magma, Self::Grey, Self::Diverging, Self::Terrain];
+
+    pub(super) fn suiting(has_relief: bool) -> Self {
+        Self::ALL[Palette::suiting(has_relief) as usize]
+    }
+
     pub(super) fn at(self, share: f64) -> Rgb {
-        let share = share.clamp(0.0, 1.0);
-        from_srgb(match self {
-            Self::Viridis => colorous::VIRIDIS.eval_continuous(share).into_array(),
-            Self::Magma => colorous::MAGMA.eval_continuous(share).into_array(),
-            Self::Grey => [(255.0 * share).round() as u8; 3],
-            Self::Diverging => colorous::RED_BLUE.eval_continuous(1.0 - share).into_array(),
-            Self::Terrain => {
-                let along = share * (TERRAIN.len() - 1) as f64;
-                let below = (along as usize).min(TERRAIN.len() - 2);
-                let [a, b] = [below, below + 1].map(|stop| from_srgb(TERRAIN[stop]));
-                return mix(a, b, (along - below as f64) as f32);
-            }
-        })
+        Palette::ALL[self as usize].at(share, |code| LINEAR[usize::from(code)])
     }
 }
 
@@ -102,19 +88,9 @@ pub(super) fn mean<const N: usize>(colours: [Rgb; N]) -> Rgb {
 }
 
 pub(super) fn from_srgb(colour: [u8; 3]) -> Rgb {
-    static LINEAR: LazyLock<[f32; 256]> = LazyLock::new(|| {
-        std::array::from_fn(|code| match code as f32 / 255.0 {
-            dark @ ..0.04045 => dark / 12.92,
-            light => ((light + 0.055) / 1.055).powf(2.4),
-        })
-    });
     colour.map(|code| LINEAR[usize::from(code)])
 }
 
 pub(super) fn to_srgb(colour: Rgb) -> [u8; 3] {
-    colour.map(|light| {
-        let code =
-            if light < 0.003_130_8 { 12.92 * light } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 };
-        (255.0 * code).round() as u8
-    })
+    colour.map(look::to_srgb)
 }

@@ -1,12 +1,13 @@
 //! The graph of a function of one axis.
 
 use supercube_core::Shape;
+use supercube_core::look::range_of;
 
 use super::colour::{ColourMap, PAPER, mix};
 use super::figure::{Key, Ruler, compose};
 use super::image::Picture;
 use super::sheet::Function;
-use super::style::{Style, range_of};
+use super::style::Style;
 use crate::stretch::Stretch;
 
 /// Enough that no peak of a long signal is likely to fall between them.

@@ -33,7 +33,6 @@ mod scene;
 mod sheet;
 mod solid;
 mod style;
-mod survey;
 mod vector;
 
 pub use self::camera::View;
@@ -43,6 +42,4 @@ pub use self::image::Picture;
 pub use self::scene::{Cut, Scene};
 pub use self::style::Style;
 #[cfg(feature = "cli")]
-pub(crate) use self::{
-    evened::evened, figure::round_step, flat::Placed, sheet::rows_rise, survey::Survey,
-};
+pub(crate) use self::{evened::evened, figure::round_step, flat::Placed};

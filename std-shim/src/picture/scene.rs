@@ -1,5 +1,6 @@
 //! Ray-traced isosurfaces and interval volumes.
 
+use supercube_core::look::{Survey, range_of};
 use supercube_core::surface::Inside;
 use supercube_core::{Interval, Tree};
 
@@ -11,8 +12,7 @@ use super::image::{Picture, raster};
 use super::light::{Lights, Spot, gather};
 use super::sheet;
 use super::solid::{Bounds, Contact, Material, Solid};
-use super::style::{Style, range_of};
-use super::survey::Survey;
+use super::style::Style;
 use super::vector::{Space, Vector, dot, length, sum, unit};
 use crate::error::bail;
 use crate::surface::bounds;
@@ -97,7 +97,7 @@ impl Scene {
         let (camera, faces) = frame(&solid, camera)?;
         let ends = [self.solid.low, self.solid.high];
         let range = range_of(faces.iter().copied().chain(ends));
-        let scale = sheet::scale(style, ColourMap::Viridis, range);
+        let scale = sheet::scale(style, ColourMap::suiting(false), range);
         let (size, shown) = (style.fit(camera.extent()), Shown::default());
         let tracer = Tracer { solid, camera, size, scale, shown: self.cells.then_some(&shown) };
         let plot = tracer.run(&Lights::new(&camera, 0.12 * length(space.world(last))));

@@ -2,22 +2,18 @@
 
 use std::array;
 
+use supercube_core::look::{Relief, range_of, rows_rise};
 use supercube_core::surface::AxisSlice;
-use supercube_core::{CoordinateSystem, Interval, Placement, Shape, Tree};
+use supercube_core::{Interval, Shape, Tree};
 
 use super::cells::{Painter, Shown};
 use super::colour::{ColourMap, PAPER, Rgb, Scale, mean};
 use super::figure::{Key, Ruler, compose};
 use super::image::{Picture, raster};
-use super::style::{Style, range_of};
+use super::style::Style;
 use super::vector::{self, Space, Vector, dot, length, sum, unit};
 use crate::stretch::Stretch;
 use crate::surface::bounds;
-
-/// Relief is exaggerated until its typical slope is this.
-const TYPICAL_SLOPE: f64 = 0.6;
-/// The way to the sun: to the left, to the top and out of the picture.
-const SUN: Vector = [-0.55, -0.55, 0.63];
 
 /// A function of grid coordinates.
 pub(super) type Function<'a, const D: usize> = &'a (dyn Fn([f32; D]) -> f32 + Sync);
@@ -125,7 +121,8 @@ impl<'a, const D: usize> Sheet<'a, D> {
     /// The values of a function of grid coordinates, as colours.
     pub fn values(&self, style: &Style, eval: Function<D>) -> Picture {
         let values = self.sample(style, eval);
-        let scale = scale(style, ColourMap::Viridis, range_of(values.iter().flatten().copied()));
+        let scale =
+            scale(style, ColourMap::suiting(false), range_of(values.iter().flatten().copied()));
         self.finish(style, "value", scale, |at| values[at].map(|value| scale.colour(value)))
     }
 
@@ -140,31 +137,11 @@ impl<'a, const D: usize> Sheet<'a, D> {
     /// The values as heights, lit from the top left.
     pub fn relief(&self, style: &Style, eval: Function<D>) -> Picture {
         let heights = self.sample(style, eval);
-        let scale = scale(style, ColourMap::Terrain, range_of(heights.iter().flatten().copied()));
-        let size @ [width, height] = self.samples(style);
-        // Slopes over less than a cell would show the cells' creases.
-        let reach = ((width as f64 / length(self.sides[0]).max(1.0) / 2.0).round() as usize).max(1);
-        let slopes = raster(
-            size,
-            || (),
-            |(), [x, y]| {
-                let [left, top] = [x, y].map(|at| at.saturating_sub(reach));
-                let (right, bottom) = ((x + reach).min(width - 1), (y + reach).min(height - 1));
-                let at = |x: usize, y: usize| f64::from(heights[y * width + x].unwrap_or(f32::NAN));
-                let across = (at(right, y) - at(left, y)) / (right - left) as f64;
-                let down = (at(x, bottom) - at(x, top)) / (bottom - top) as f64;
-                [across, down].map(|slope| if slope.is_finite() { slope } else { 0.0 })
-            },
-        );
-        let squares: f64 = slopes.iter().flatten().map(|slope| slope * slope).sum();
-        let gain = TYPICAL_SLOPE / (squares / slopes.len() as f64).sqrt().max(1e-100);
-        self.finish(style, "value", scale, |at| {
-            let normal = unit([-gain * slopes[at][0], -gain * slopes[at][1], 1.0]);
-            let (sun, sky) = (dot(normal, SUN).max(0.0) as f32, normal[2] as f32);
-            let light = [0.16 * sky + 1.32 * sun, 0.19 * sky + 1.26 * sun, 0.26 * sky + 1.14 * sun];
-            let colour = scale.colour(heights[at]?);
-            Some([0, 1, 2].map(|channel| (colour[channel] * light[channel]).min(1.0)))
-        })
+        let scale =
+            scale(style, ColourMap::suiting(true), range_of(heights.iter().flatten().copied()));
+        let height = |at: usize| heights[at].unwrap_or(f32::NAN);
+        let relief = Relief::new(self.samples(style), length(self.sides[0]), height);
+        self.finish(style, "value", scale, |at| Some(relief.shade(at, scale.colour(heights[at]?))))
     }
 
     /// The leaves of a tree, coloured by level.
@@ -237,19 +214,4 @@ impl<'a, const D: usize> Sheet<'a, D> {
 
 pub(super) fn scale(style: &Style, map: ColourMap, range: Interval) -> Scale {
     Scale { map: style.colours.unwrap_or(map), range: style.range.unwrap_or(range) }
-}
-
-/// Whether a plane's later rows are drawn higher. The first row is at the top, as in an image,
-/// unless that would turn north, a patient's front or the world's z down.
-pub(crate) fn rows_rise(placement: &Placement) -> bool {
-    let [x, y, z] = placement.axes[1];
-    match placement.system {
-        _ if z.abs() > x.abs().max(y.abs()) => z > 0.0,
-        CoordinateSystem::Geographic(_)
-        | CoordinateSystem::Projected(_)
-        | CoordinateSystem::Ras => y > 0.0,
-        CoordinateSystem::Lps => y < 0.0,
-        // Images begin at the origin. A grid that begins elsewhere has coordinates of its own.
-        _ => y > 0.0 && placement.origin[1] != 0.0,
-    }
 }

@@ -48,17 +48,3 @@ impl Style {
         extent.map(|side| ((self.size as f64 * side / longer).round() as usize).max(16))
     }
 }
-
-/// The smallest interval that holds the finite ones among some values. It is never a single value.
-pub(super) fn range_of(values: impl Iterator<Item = f32>) -> Interval {
-    let finite = values.filter(|value| value.is_finite());
-    let [[low], [high]] = crate::surface::bounds(finite.map(|value| [value.into()]));
-    match (low as f32, high as f32) {
-        (low, high) if low < high => Interval { low, high },
-        (low, high) if low == high => {
-            let room = low.abs().max(1.0) / 2.0;
-            Interval { low: (low - room).max(f32::MIN), high: (high + room).min(f32::MAX) }
-        }
-        _ => Interval { low: 0.0, high: 1.0 },
-    }
-}

@@ -1,15 +1,10 @@
 //! A coarse look at a volume, from which a picture's defaults follow.
 
-// Only the command chooses a value and a side.
-#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+use alloc::vec::Vec;
 
-use supercube_core::surface::Inside;
-use supercube_core::{Interval, Shape};
-
-use super::image::raster;
-use super::sheet::Function;
-use super::style::range_of;
-use super::vector::Vector;
+use super::range_of;
+use crate::grid::{Interval, Shape};
+use crate::surface::Inside;
 
 /// The points along each axis.
 const POINTS: usize = 40;
@@ -17,21 +12,17 @@ const BINS: usize = 256;
 
 /// The values of a volume at evenly spread points.
 #[derive(Clone, Debug)]
-pub(crate) struct Survey {
-    last: Vector,
+pub struct Survey {
+    last: [f64; 3],
     values: Vec<f32>,
 }
 
 impl Survey {
     /// Evaluates a function of grid coordinates over a shape.
-    pub fn new(shape: Shape<3>, eval: Function<3>) -> Self {
+    pub fn new(shape: Shape<3>, eval: &dyn Fn([f32; 3]) -> f32) -> Self {
         let survey = Self { last: shape.sizes().map(|size| (size - 1) as f64), values: Vec::new() };
-        let values = raster(
-            [POINTS, POINTS * POINTS],
-            || (),
-            |(), [x, row]| eval(survey.point(row * POINTS + x).map(|part| part as f32)),
-        );
-        Self { values, ..survey }
+        let value = |index| eval(survey.point(index).map(|part| part as f32));
+        Self { values: (0..POINTS.pow(3)).map(value).collect(), ..survey }
     }
 
     /// A value whose surface is likely to tell something: zero for a field that is positive all
@@ -47,19 +38,20 @@ impl Survey {
         for value in self.values.iter().filter(|value| value.is_finite()) {
             bins[(((f64::from(*value) - f64::from(low)) / width) as usize).min(BINS - 1)] += 1.0;
         }
-        let class = |range: std::ops::Range<usize>| {
+        let class = |range: core::ops::Range<usize>| {
             let count: f64 = bins[range.clone()].iter().sum();
             (count, range.map(|bin| bin as f64 * bins[bin]).sum::<f64>() / count.max(1.0))
         };
         let contrast = |split: usize| {
             let [(below, low_mean), (above, high_mean)] = [0..split, split..BINS].map(class);
-            (below * above * (high_mean - low_mean).powi(2), low_mean.midpoint(high_mean))
+            let gap = high_mean - low_mean;
+            (below * above * (gap * gap), low_mean.midpoint(high_mean))
         };
         let (_, bin) =
             (1..BINS).map(contrast).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
         // A round number makes a better title.
-        let step = 10f64.powf((4.0 * width).log10().floor());
-        (((f64::from(low) + (bin + 0.5) * width) / step).round() * step) as f32
+        let step = libm::pow(10.0, libm::floor(libm::log10(4.0 * width)));
+        (libm::round((f64::from(low) + (bin + 0.5) * width) / step) * step) as f32
     }
 
     /// The side of a value that covers less of the boundary, so that it does not hide the surface.
@@ -68,7 +60,7 @@ impl Survey {
     }
 
     /// The points and values in a solid.
-    pub(super) fn within(&self, solid: Interval) -> impl Iterator<Item = (Vector, f32)> {
+    pub fn within(&self, solid: Interval) -> impl Iterator<Item = ([f64; 3], f32)> {
         let values = self.values.iter().copied().enumerate();
         let inside = values.filter(move |&(_, value)| solid.low < value && value <= solid.high);
         inside.map(|(index, value)| (self.point(index), value))
@@ -85,7 +77,7 @@ impl Survey {
         [index % POINTS, index / POINTS % POINTS, index / (POINTS * POINTS)]
     }
 
-    fn point(&self, index: usize) -> Vector {
+    fn point(&self, index: usize) -> [f64; 3] {
         [0, 1, 2].map(|a| Self::place(index)[a] as f64 / (POINTS - 1) as f64 * self.last[a])
     }
 }
