@@ -6,5 +6,8 @@ export default [
   { ignores: ["pkg", "site"] },
   js.configs.recommended,
   ...typescript.configs.strict,
-  { files: ["test/**"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  {
+    files: ["test/**", "viewer/bundle.js"],
+    languageOptions: { globals: { ...globals.node, ...globals.browser } },
+  },
 ];

@@ -16,4 +16,5 @@ mod rounded;
 mod standalone;
 mod support;
 mod tables;
+mod view;
 mod world;

@@ -9,8 +9,6 @@ extern crate alloc;
 mod api;
 #[cfg(feature = "build")]
 mod build;
-#[cfg(feature = "viewer")]
-mod detail;
 #[cfg(feature = "table")]
 mod order;
 #[cfg(any(feature = "build", feature = "shader"))]
@@ -36,10 +34,7 @@ mod viewer;
 use alloc::alloc::{Layout, alloc, dealloc};
 
 /// Rays and batches together would take a module of the package past 30 KB.
-const HAS_BATCHES: bool = cfg!(any(
-    feature = "viewer",
-    not(any(feature = "rays", feature = "packed", feature = "surface"))
-));
+const HAS_BATCHES: bool = cfg!(not(any(feature = "rays", feature = "packed", feature = "surface")));
 const HAS_PACKED: bool = cfg!(feature = "packed");
 
 #[global_allocator]

@@ -1,166 +1,143 @@
-// Drives the viewer in headless Chromium. Screenshots go to ports/target/screenshots.
+// The viewer as static files, in a browser with no WebGPU and on a server that sends no ranges.
 
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
-import { extname } from "node:path";
-import { after, before, test } from "node:test";
-
-import { chromium } from "playwright-core";
+import { after } from "node:test";
 
 import { open } from "../pkg/index.js";
 import { fixture, fixturePath, path } from "./support.js";
+import {
+  choose,
+  hover,
+  numbersIn,
+  pages,
+  PHONE,
+  pixels,
+  readout,
+  screenshot,
+  shows,
+  textOf,
+} from "./viewer-support.js";
 
-const TYPES = { ".html": "text/html", ".css": "text/css", ".js": "text/javascript" };
-let browser, origin, finishDownload;
-
+let finishDownload;
 const server = createServer(async (request, response) => {
-  const { pathname } = new URL(request.url, origin);
-  if (pathname === "/slow.scube") {
+  const [name] = request.url.split("?");
+  if (name === "/slow.scube") {
     const bytes = fixture("geoid");
     response.writeHead(200, { "content-length": bytes.length }).write(bytes.subarray(0, 3000));
     finishDownload = () => response.end(bytes.subarray(3000));
     return;
   }
-  const body = await readFile(path(`site${pathname}`)).catch(() => undefined);
-  const type = TYPES[extname(pathname)] ?? "application/octet-stream";
+  const file = name === "/packed.scube" ? fixturePath("packed/geoid") : path(`site${name}`);
+  const body = await readFile(file).catch(() => undefined);
+  const type = name.endsWith(".html") ? "text/html" : "application/octet-stream";
   response.writeHead(body ? 200 : 404, { "content-type": type }).end(body);
 });
+await once(server.listen(0, "127.0.0.1"), "listening");
+after(() => server.close().closeAllConnections());
+const [onNewPage, brain] = [await pages(), await open(fixture("brain"))];
 
-before(async () => {
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  origin = `http://127.0.0.1:${server.address().port}`;
-  browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium" });
-});
-
-after(async () => {
-  await browser?.close();
-  server.close().closeAllConnections();
-});
-
-/** Runs a test on a page that must raise no error and ask nothing of another site. */
 function onPage(name, job, { query = "", ...device } = {}) {
-  test(name, async () => {
-    const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, ...device });
-    const faults = [];
-    page.on("pageerror", (error) => faults.push(error.message));
-    page.on("request", (request) => request.url().startsWith(origin) || faults.push(request.url()));
-    await page.goto(`${origin}/index.html${query}`);
-    await shows(page, "#probe", "Value");
+  const visit = async (page) => {
+    await page.goto(`http://127.0.0.1:${server.address().port}/index.html${query}`);
+    await shows(page, "#facts", query ? "Shape" : "whole file");
     await job(page);
-    await page.close();
-    assert.deepEqual(faults, []);
-  });
+  };
+  onNewPage(name, visit, device);
 }
 
-const shows = (page, selector, hasText) => page.locator(selector, { hasText }).waitFor();
-const screenshot = (page, name) =>
-  page.screenshot({ path: path(`../target/screenshots/${name}.png`), fullPage: true });
-
-async function pixels(page) {
-  await page.evaluate(() => new Promise(requestAnimationFrame));
-  return page.locator("#picture").evaluate((canvas) => canvas.toDataURL());
-}
-
-async function readout(page) {
-  await page.evaluate(() => new Promise(requestAnimationFrame));
-  const rows = await page.locator("#probe dd").allTextContents();
-  const [[value], gradient, point] = rows.map((row) =>
-    row.replaceAll("−", "-").split(", ").map(Number),
-  );
-  return { value, gradient, point };
-}
-
-onPage("it starts on a sample, and hovering reads it out", async (page) => {
-  await shows(page, "#facts", "91 × 109 × 91");
-  await page.mouse.move(560, 300);
+onPage("it starts on three slices, which a click in any of them moves", async (page) => {
+  assert.ok((await page.isDisabled("#mode-volume")) && (await page.isVisible("#no-gpu")));
+  await shows(page, "#cost", "triangles");
+  const slices = () => Promise.all([0, 1, 2].map((pane) => pixels(page, pane)));
+  const before = await slices();
+  await hover(page, 2, 0.6, 0.3);
   const { point } = await readout(page);
   assert.ok(point[0] > 50 && point[1] > 60 && point[2] === 45, `${point}`);
+  assert.deepEqual(await slices(), before);
+  await page.mouse.down();
+  await page.mouse.up();
+  assert.deepEqual((await readout(page)).point, point.map(Math.round));
+  assert.deepEqual(
+    (await slices()).map((own, pane) => own === before[pane]),
+    [false, false, true],
+  );
   await screenshot(page, "start");
-  const before = await pixels(page);
-  await page.getByLabel("x", { exact: true }).check();
-  await page.locator("#slice").fill("30");
-  await shows(page, "#slice-text", "x = 30");
-  assert.notEqual(await pixels(page), before);
+  await page.fill("#slice-2", "30");
+  assert.equal((await readout(page)).point[2], 30);
 });
 
-onPage("the surface turns, follows its slider and is probed by a ray", async (page) => {
-  const solid = async () => {
-    await page.evaluate(() => new Promise(requestAnimationFrame));
-    return page.locator("#solid").evaluate((canvas) => canvas.toDataURL());
-  };
-  await shows(page, "#facts", "whole file");
-  await page.locator("#surface").check();
-  await shows(page, "#triangles", "triangles");
-  const seen = [await solid()];
-  await page.mouse.move(420, 380);
-  assert.ok(Math.abs((await readout(page)).value - 64.5) < 1);
+onPage("the surface turns, follows its slider, is cut, and is probed by a ray", async (page) => {
+  await choose(page, "layout", 3);
+  const seen = [await pixels(page, 3)];
+  await hover(page, 3, 0.5, 0.5);
+  const [value] = await numbersIn(page, "#iso-text");
+  assert.ok(Math.abs((await readout(page)).value - value) < 0.1);
   await screenshot(page, "surface");
   await page.mouse.down();
-  await page.mouse.move(520, 420);
+  await hover(page, 3, 0.6, 0.55);
   await page.mouse.up();
-  seen.push(await solid());
+  seen.push(await pixels(page, 3));
   await page.keyboard.press("ArrowLeft");
-  seen.push(await solid());
-  await page.locator("#iso").fill("78");
-  await shows(page, "#iso-text", "at 100.6");
-  seen.push(await solid());
-  await screenshot(page, "surface-turned");
-  assert.equal(new Set(seen).size, 4);
+  seen.push(await pixels(page, 3));
+  await page.fill("#iso", "78");
+  await shows(page, "#iso-text", "100.6");
+  seen.push(await pixels(page, 3));
+  await page.selectOption("#clip", "2");
+  seen.push(await pixels(page, 3));
+  await screenshot(page, "surface-cut");
+  assert.equal(new Set(seen).size, 5);
 
   await page.getByRole("button", { name: "Geoid" }).click();
   await shows(page, "#facts", "1441");
-  assert.ok((await page.isHidden("#surfacing")) && (await page.isVisible("#picture")));
+  assert.ok((await page.isHidden("#iso")) && (await page.isVisible("#picture-2")));
 });
 
-onPage("a tolerance leaves detail out, and the lens brings it back", async (page) => {
-  await shows(page, "#facts", "whole file");
-  const brain = await open(fixture("brain"));
-  const count = async (id) => {
-    for (let frame = 0; frame < 2; frame++) await pixels(page);
-    return parseInt((await page.textContent(id)).replaceAll(",", ""));
-  };
-  const errorAfter = async (key) => {
-    await page.locator("#picture").press(key);
-    const { value, point } = await readout(page);
-    return Math.abs(value - brain.eval(...point));
-  };
-  await page.locator("#cells").check();
-  const all = await count("#cells-text");
-  await page.locator("#tolerance").fill("90");
-  await shows(page, "#tolerance-text", "81%");
-  const few = await count("#cells-text");
-  const error = await errorAfter("Shift+ArrowUp");
-  assert.ok(few < all / 2 && error > 0.01 && error < 0.81 * (brain.max - brain.min));
-  await page.locator("#lens").check();
-  assert.ok((await count("#cells-text")) > few && (await errorAfter("Shift+ArrowLeft")) < 0.01);
+onPage(
+  "a tolerance leaves detail out and counts as error, and the lens brings it back",
+  async (page) => {
+    await choose(page, "layout", 2);
+    const count = async (id) => (await numbersIn(page, id))[0];
+    const errorAfter = async (key) => {
+      await page.press("#picture-2", key);
+      const { value, point } = await readout(page);
+      return Math.abs(value - brain.eval(...point));
+    };
+    await page.check("#cells");
+    const all = await count("#cells-text");
+    assert.ok(Math.abs((await readout(page)).error - brain.maxError) < 0.01);
+    await page.fill("#tolerance", "90");
+    await shows(page, "#tolerance-text", "81%");
+    const [few, error] = [await count("#cells-text"), await errorAfter("Shift+ArrowUp")];
+    const bound = brain.maxError + 0.81 * (brain.max - brain.min);
+    assert.ok(few < all / 2 && error > brain.maxError && error < bound);
+    for (const id of ["#value-error", "#facts dd:nth-of-type(3)"]) {
+      const told = await count(id);
+      assert.ok(told >= bound && told < 1.01 * bound, `${id} has ${told} for ${bound}`);
+    }
+    await page.check("#lens");
+    assert.ok((await count("#cells-text")) > few && (await errorAfter("Shift+ArrowLeft")) < 0.01);
 
-  await page.locator("#tolerance").fill("0");
-  const before = await pixels(page);
-  await page.mouse.move(560, 300);
-  assert.notEqual(await pixels(page), before);
-  await screenshot(page, "lens");
-  await page.locator("#surface").check();
-  await page.mouse.move(480, 330);
-  const inLens = await count("#triangles");
-  await screenshot(page, "lens-surface");
-  await page.locator("#lens").uncheck();
-  assert.ok(inLens > 0 && (await count("#triangles")) > 1.5 * inLens);
-
-  await page.getByRole("button", { name: "Geoid" }).click();
-  await shows(page, "#facts", "1441");
-  await page.locator("#tolerance").fill("35");
-  await page.locator("#lens").check();
-  await pixels(page);
-  await screenshot(page, "tolerance");
-});
+    await page.fill("#tolerance", "0");
+    await shows(page, "#facts", "no bound outside the lens");
+    const before = await pixels(page);
+    await hover(page, 2, 0.6, 0.35);
+    assert.notEqual(await pixels(page), before);
+    await screenshot(page, "lens");
+    await choose(page, "layout", 3);
+    const inLens = await count("#cost");
+    await page.uncheck("#lens");
+    assert.ok(inLens > 0 && (await count("#cost")) > 1.5 * inLens);
+  },
+);
 
 onPage("keys move the probe and the slice, and show the cells", async (page) => {
-  await page.locator("#choose").focus();
+  await page.focus("#choose");
   for (const key of ["Tab", "Shift+ArrowRight", "ArrowUp", "PageUp"])
     await page.keyboard.press(key);
-  const [{ value, gradient, point }, brain] = [await readout(page), await open(fixture("brain"))];
+  const { value, gradient, point } = await readout(page);
   assert.deepEqual(point, [55, 55, 46]);
   assert.equal(value, Number(brain.eval(...point).toPrecision(5)));
   assert.deepEqual(
@@ -171,12 +148,10 @@ onPage("keys move the probe and the slice, and show the cells", async (page) => 
   const plain = await pixels(page);
   await page.keyboard.press("c");
   assert.notEqual(await pixels(page), plain);
-  const cells = async () => parseInt(await page.textContent("#cells-text"));
-  const all = await cells();
+  const [all] = await numbersIn(page, "#cells-text");
   await screenshot(page, "cells");
   await page.keyboard.type("+++");
-  await pixels(page);
-  assert.ok((await cells()) < all / 2);
+  assert.ok((await numbersIn(page, "#cells-text"))[0] < 0.85 * all);
 });
 
 onPage(
@@ -189,7 +164,7 @@ onPage(
     await shows(page, "#facts", "whole file");
     const fine = await pixels(page);
     assert.notEqual(fine, coarse);
-    await page.locator("#prefix").fill("0");
+    await page.fill("#prefix", "0");
     await shows(page, "#facts", "steps or more");
     await page.click("#replay");
     await shows(page, "#facts", "whole file");
@@ -213,14 +188,21 @@ onPage("files open by drop, chooser and address, and their names stay text", asy
   await page.check("#cells");
   await screenshot(page, "curve");
 
-  await page.setInputFiles("#file", { name, mimeType: "text/plain", buffer: Buffer.from("words") });
-  await shows(page, "#message", `${name}: not a .scube file`);
+  const damaged = Buffer.from(fixture("packed/geoid")).fill(7, 20_000, 20_010);
+  for (const [buffer, cause] of [
+    [Buffer.from("words"), "not a .scube file"],
+    [damaged, "the file is damaged"],
+    [fixture("packed/geoid").subarray(0, 20_000), "the file is cut short"],
+    [fixture("torus").subarray(0, 9000), "the file is cut short, so this is a coarser field"],
+  ]) {
+    await page.setInputFiles("#file", { name, mimeType: "text/plain", buffer });
+    await shows(page, "#message", `${name}: ${cause}`);
+  }
   assert.equal(await page.locator("img").count(), 0);
-  await page.setInputFiles("#file", fixturePath("radial"));
-  await shows(page, "#facts", "30 × 21 × 18");
 
   for (const [address, selector, text] of [
-    ["samples/geoid.scube", "#facts", "1441 × 721"],
+    ["packed.scube", "#facts", /1441 × 721.*whole file/],
+    ["samples/torus.scube", "#facts", /65 × 65 × 33.*whole file/],
     ["nothing.scube", "#message", "status 404"],
   ]) {
     await page.fill("#url", address);
@@ -231,15 +213,27 @@ onPage("files open by drop, chooser and address, and their names stay text", asy
 });
 
 onPage(
-  "it fits a phone and answers a finger",
+  "on a phone it answers a finger, and the readout stays on screen",
   async (page) => {
-    await page.tap("[data-sample=torus]");
-    await shows(page, "#facts", "65 × 65 × 33");
-    await page.tap("#cells");
-    await page.tap("#picture", { position: { x: 80, y: 190 } });
-    assert.ok((await readout(page)).value < -6);
-    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 375);
     await screenshot(page, "phone");
+    await page.tap("[data-sample=torus]");
+    await shows(page, "#facts", /65 × 65 × 33.*whole file/);
+    await page.tap('[name=layout][value="2"]');
+    await page.tap("#cells");
+    await page.locator("#keys").scrollIntoViewIfNeeded();
+    const before = await textOf(page, "#grid");
+    await page.tap("#picture-2", { position: { x: 110, y: 180 } });
+    assert.notEqual(await textOf(page, "#grid"), before);
+    assert.ok((await readout(page)).value < -4);
+    for (const id of ["#probe", "#panes"]) {
+      const { x, y, width, height } = await page.locator(id).boundingBox();
+      assert.ok(x >= 0 && y >= 0 && x + width <= 375 && y + height <= 720, id);
+    }
+    const widths = await page.evaluate(() =>
+      ["html", "aside"].map((tag) => document.querySelector(tag).scrollWidth),
+    );
+    assert.deepEqual(widths, [375, 375]);
+    await screenshot(page, "phone-scrolled");
   },
-  { viewport: { width: 375, height: 720 }, hasTouch: true, isMobile: true, deviceScaleFactor: 2 },
+  PHONE,
 );

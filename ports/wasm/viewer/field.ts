@@ -1,16 +1,46 @@
-/** A field in the viewer's own build of the module, which has more exports than the package's. */
+/** One channel of one frame, as the page asks of it. */
 
-import { Field } from "../reader/field.js";
-import { load, Wasm } from "../reader/wasm.js";
+import {
+  ARGUMENTS,
+  copyIn,
+  filled,
+  floats,
+  functions,
+  lend,
+  made,
+  scratch,
+  wasm,
+} from "./module.js";
+import type { Pair, Vector } from "./vector.js";
 
 const WORDS_A_CELL = 7;
-/** For a query of the field, the same query under a tolerance or a lens. */
-const PROJECTED: Record<string, `supercube_${string}`> = {
-  supercube_cells: "supercube_detail_cells",
-  supercube_eval_many: "supercube_detail_eval_many",
-  supercube_eval_with_gradient: "supercube_detail_gradient",
-  supercube_surface: "supercube_detail_surface",
-};
+
+/** Columns and rows in the plane of two axes, at a place on the third. All are grid coordinates. */
+export interface Plane {
+  axes: Pair;
+  at: number;
+  places: [number[], number[]];
+}
+
+export interface Reading {
+  value: number;
+  /** The overview of a packed file gives none. */
+  gradient?: number[];
+  /** How far the value may be from the source's. */
+  error: number;
+}
+
+export interface Field {
+  /** The largest difference from the source, with all that the page leaves out. */
+  readonly error: number;
+  /** It changes whenever the values do. */
+  readonly version: number;
+  /** What the picture in space shows. */
+  readonly solid?: Octree;
+  sample(plane: Plane): Float32Array;
+  read(point: Vector): Reading;
+  close(): void;
+}
 
 export interface Cell {
   min: Uint32Array;
@@ -21,81 +51,152 @@ export interface Cell {
 /** How much detail to leave out, and a ball that keeps it all. Zeros leave the field as it is. */
 export interface Detail {
   tolerance: number;
-  centre: number[];
+  centre: Vector;
   radius: number;
 }
 
-export class ViewerField extends Field {
-  /** What the module has prepared for any detail, or 0 until some is asked for. */
-  #prepared = 0;
-  #isProjected = false;
+let versions = 0;
+export const nextVersion = (): number => ++versions;
 
-  static async open(bytes: Uint8Array): Promise<ViewerField> {
-    return new ViewerField(await load(new URL("viewer.wasm", import.meta.url)), bytes, "prefix");
+/** A frame in which all samples are missing. */
+export const NOTHING: Field = {
+  error: 0,
+  version: 0,
+  sample: ({ places }) => new Float32Array(places[0].length * places[1].length).fill(NaN),
+  read: () => ({ value: NaN, gradient: [NaN], error: 0 }),
+  close: () => undefined,
+};
+
+/** The `Opened` of `src/viewer/mod.rs` that is in the scratch. */
+export class Opened {
+  readonly handle: number;
+  readonly fileError: number;
+  readonly level: number;
+  readonly isComplete: boolean;
+  readonly overviewError: number;
+  readonly blockEdges: Vector;
+
+  constructor() {
+    const words = new Uint32Array(wasm.buffer, scratch, 8);
+    [this.handle, this.level, this.isComplete] = [words[0], words[2], words[3] === 1];
+    [this.fileError, this.overviewError] = [wasm.floats[1], wasm.floats[4]];
+    this.blockEdges = [...words.subarray(5)];
   }
 
-  /** Sets the detail of values, gradients, cells and surfaces. Rays still meet the full field. */
+  sample({ axes, at, places }: Plane): Float32Array {
+    const [width, height] = places.map(({ length }) => length);
+    return new Float32Array(
+      lend(Float32Array.from(places.flat()), (list) =>
+        filled(4 * width * height, (values) =>
+          functions.supercube_view_sample(this.handle, ...axes, at, list, width, height, values),
+        ),
+      ),
+    );
+  }
+
+  /** Gives a status, and leaves the answer for {@link Opened.reading}. */
+  probe(point: Vector): number {
+    return functions.supercube_view_probe(this.handle, floats(point));
+  }
+
+  reading(error: number): Reading {
+    const [value, ...gradient] = new Float32Array(wasm.buffer, ARGUMENTS, 4);
+    return { value, gradient, error };
+  }
+}
+
+export class Octree implements Field {
+  readonly opened: Opened;
+  /** Its version with all detail. */
+  readonly firstVersion = nextVersion();
+  version = this.firstVersion;
+  /** The error that the tolerance and the lens add. */
+  added = 0;
+  isClosed = false;
+  readonly #at: number;
+  #detail = JSON.stringify({ tolerance: 0, centre: [0, 0, 0], radius: 0 });
+
+  /** Takes any prefix that holds a field. */
+  constructor(readonly bytes: Uint8Array) {
+    this.#at = copyIn(bytes);
+    const status = functions.supercube_view_open(scratch, this.#at, bytes.length);
+    if (status !== 0) functions.supercube_free(this.#at, bytes.length);
+    wasm.check(status);
+    this.opened = new Opened();
+  }
+
+  get error(): number {
+    return this.opened.fileError + this.added;
+  }
+
+  get solid(): Octree {
+    return this;
+  }
+
+  sample(plane: Plane): Float32Array {
+    return this.opened.sample(plane);
+  }
+
+  read(point: Vector): Reading {
+    wasm.check(this.opened.probe(point));
+    return this.opened.reading(this.error);
+  }
+
+  close(): void {
+    this.isClosed = true;
+    functions.supercube_view_close(this.opened.handle);
+    functions.supercube_free(this.#at, this.bytes.length);
+  }
+
+  /** Sets the detail of values, gradients, cells, surfaces and rays. */
   setDetail({ tolerance, centre, radius }: Detail): void {
-    const { wasm } = this;
-    this.#isProjected = false;
-    if (tolerance === 0 && radius === 0) return;
-    this.#prepared ||= wasm.functions.supercube_detail_open(this.handle);
-    if (!this.#prepared) throw new Error("this field is too large for a tolerance or a lens");
-    wasm.floats.set([tolerance, ...centre, radius]);
-    wasm.check(wasm.functions.supercube_detail_set(this.#prepared, wasm.scratch));
-    this.#isProjected = true;
+    const key = JSON.stringify({ tolerance, centre, radius });
+    if (key === this.#detail) return;
+    const detail = floats([tolerance, ...centre, radius]);
+    const added = functions.supercube_view_set_detail(this.opened.handle, detail);
+    if (Number.isNaN(added)) throw new Error("this field is too large for a tolerance or a lens");
+    [this.#detail, this.added, this.version] = [key, added, nextVersion()];
   }
 
-  override eval(...point: number[]): number {
-    return this.evalMany(Float32Array.from(point))[0];
+  /** The leaf cells that meet a box, unless they are more than `most`. */
+  cells(min: Vector, max: Vector, most: number): Cell[] | undefined {
+    const rows = made("cells", this.opened.handle, floats([...min, ...max]), most + 1);
+    const words = new Uint32Array(rows.buffer);
+    if (words.length > WORDS_A_CELL * most) return undefined;
+    return Array.from({ length: words.length / WORDS_A_CELL }, (_, index) => {
+      const cell = words.subarray(WORDS_A_CELL * index);
+      return { min: cell.subarray(0, 3), max: cell.subarray(3, 6), level: cell[6] };
+    });
   }
 
-  override close(): void {
-    // The base's constructor closes a bad file before this class has its members.
-    if (#prepared in this) {
-      this.wasm.functions.supercube_detail_close(this.#prepared);
-      [this.#prepared, this.#isProjected] = [0, false];
-    }
-    super.close();
+  /** The value that `supercube render` would draw, and whether the solid lies above it. */
+  survey(): { value: number; isAbove: boolean } {
+    wasm.check(functions.supercube_view_survey(this.opened.handle, scratch));
+    return { value: wasm.floats[0], isAbove: wasm.floats[1] === 1 };
   }
 
-  override ask(name: `supercube_${string}`, ...args: number[]): void {
-    if (!this.#isProjected) return super.ask(name, ...args);
-    this.wasm.check(this.wasm.functions[PROJECTED[name]](this.#prepared, ...args));
+  /** A position in the world from the first sample and a normal for each vertex, and the triangles. */
+  surface(value: number, head: Uint8Array): [Float32Array, Uint32Array] {
+    const { buffer } = lend(head, (...bytes) =>
+      made("surface", this.opened.handle, value, ...bytes),
+    );
+    const vertices = new Float32Array(buffer, 4, 6 * new Uint32Array(buffer)[0]);
+    return [vertices, new Uint32Array(buffer, 4 + vertices.byteLength)];
   }
 
-  /** Lends `take` the surface at a value: positions with normals, and the triangles' corners. */
-  surface(value: number, take: (vertices: Float32Array, corners: Uint32Array) => void): void {
-    const { wasm } = this;
-    this.ask("supercube_surface", value, wasm.scratch);
-    const [at, vertexCount, triangleCount] = new Uint32Array(wasm.buffer, wasm.scratch, 3);
-    const vertices = new Float32Array(wasm.buffer, at, 6 * vertexCount);
-    const corners = new Uint32Array(wasm.buffer, at + vertices.byteLength, 3 * triangleCount);
-    try {
-      take(vertices, corners);
-    } finally {
-      wasm.functions.supercube_free(at, vertices.byteLength + corners.byteLength);
-    }
+  /** The share of the way between two points at which the field first crosses a value, or NaN. */
+  cast(from: Vector, to: Vector, value: number): number {
+    return functions.supercube_view_cast(this.opened.handle, floats([...from, ...to]), value);
   }
 
-  /** The leaf cells that meet a box of three axes, unless they are more than `most`. */
-  cells(min: number[], max: number[], most: number): Cell[] | undefined {
-    const { wasm } = this;
-    const len = 4 * WORDS_A_CELL * (most + 1);
-    const at = wasm.allocate(len);
-    try {
-      wasm.floats.set([...min, ...max]);
-      const count = new Uint32Array(wasm.buffer, wasm.scratch + Wasm.SCRATCH_LEN - 4, 1);
-      count[0] = most + 1;
-      this.ask("supercube_cells", wasm.scratch, at, count.byteOffset);
-      if (count[0] > most) return undefined;
-      const words = new Uint32Array(wasm.buffer, at, WORDS_A_CELL * count[0]).slice();
-      return Array.from({ length: count[0] }, (_, index) => {
-        const cell = words.subarray(WORDS_A_CELL * index);
-        return { min: cell.subarray(0, 3), max: cell.subarray(3, 6), level: cell[6] };
-      });
-    } finally {
-      wasm.functions.supercube_free(at, len);
-    }
+  /** Two bytes for each cell of a level, between which its values lie, in 255ths of a range. */
+  bounds(level: number, counts: Vector, range: Pair): Uint8Array<ArrayBuffer> {
+    return made("bounds", this.opened.handle, level, floats([...counts, ...range]));
   }
+}
+
+/** An octree for a whole packed file or a root-of-two prefix, and whether that was all of the file. */
+export function unpack(bytes: Uint8Array): [Uint8Array, boolean] {
+  const octree = lend(bytes, (...file) => made("unpack", ...file, ARGUMENTS));
+  return [octree, new Uint32Array(wasm.buffer, ARGUMENTS, 1)[0] === 1];
 }

@@ -1,161 +1,160 @@
-/** Joins the page's controls to the file, the view and the picture. */
+/** Joins the page's controls to the file and the panes. Any change draws all, and each part skips what is as before. */
 
-import { DetailControls } from "./detail.js";
-import { context, element, setText } from "./dom.js";
-import { request } from "./download.js";
-import { type Change, listen, ZOOM_STEP } from "./gestures.js";
-import { paintLegend, PALETTES } from "./palette.js";
-import { showFile, showProbe, showSlice } from "./panel.js";
-import { drawCells, drawField, drawProbe } from "./picture.js";
-import { Source } from "./source.js";
-import { Surface } from "./surface.js";
-import { pair, View } from "./view.js";
+import { Blocks } from "./blocks.js";
+import { Colours } from "./colours.js";
+import { applyDetail } from "./detail.js";
+import { button, element, input, radios, select, setText, show, watcher } from "./dom.js";
+import type { Field } from "./field.js";
+import { ZOOM_STEP } from "./gestures.js";
+import { offerFiles } from "./opening.js";
+import { showFile, showProbe, showSlices, startPanel } from "./panel.js";
+import { Slice } from "./slice.js";
+import { Solid } from "./solid.js";
+import { type Shown, Source } from "./source.js";
+import { Space } from "./space.js";
+import { Pointer, type Stage } from "./stage.js";
+import { AXES, pair } from "./vector.js";
 
-const SAMPLES: Record<string, { about: string; palette: string }> = {
-  brain: { about: "An MRI scan: “Colin 27”, by Holmes et al.", palette: "Ember" },
-  geoid: { about: "Sea level in metres: EGM96, by NASA and NIMA.", palette: "Tide" },
-  torus: { about: "The signed distance from a torus.", palette: "Tide" },
-};
+/** The number of the pane in space, after those of the slices. */
+const SOLID = 3;
+const FRAME_MS = 200;
 
-const input = (id: string): HTMLInputElement => element(id, HTMLInputElement);
-const button = (id: string): HTMLButtonElement => element(id, HTMLButtonElement);
-const [picture, overlay, legend] = ["picture", "overlay", "legend"].map(context);
-const palette = element("palette", HTMLSelectElement);
-const sampleButtons = document.querySelectorAll<HTMLElement>("[data-sample]");
-const axisButtons = [...document.querySelectorAll<HTMLInputElement>("[name=axis]")];
+const source = new Source(redraw, (text) => setText("message", text));
+const slices = AXES.map((across) => new Slice(across, redraw));
+const solid = new Solid(redraw);
+const colours = new Colours(redraw);
+const hasCursorMoved = watcher();
 
-let view: View | undefined;
-let isPictureStale = false;
-let frame = 0;
-
-// The slice follows the probe, so that it shows the place that was last pointed at.
-const surface = new Surface((point) =>
-  change("picture", (view) => {
-    view.probe = pair((i) => point[view.plane[i]]);
-    view.at = Number(point[view.axis].toFixed(2));
-  }),
-);
-
-const detail = new DetailControls(redraw);
-
-const source = new Source(
-  (shown, isNewFile) => {
-    if (isNewFile) {
-      axisButtons[2].checked = true;
-      view = new View(shown.field, 2);
-    }
-    if (view) detail.apply(shown.field, view);
-    showFile(shown);
-    surface.show(shown.field, isNewFile);
-    redraw();
-  },
-  (text) => setText("message", text),
-);
-
-const change: Change = (what, apply) => {
-  if (!view) return;
-  view.screen = [picture.canvas.clientWidth || 1, picture.canvas.clientHeight || 1];
-  apply(view);
-  isPictureStale ||= what === "picture";
-  cancelAnimationFrame(frame);
-  frame = requestAnimationFrame(draw);
-};
+/** What was drawn last. */
+let last: { shown: Shown; field: Field; space: Space; pointer: Pointer } | undefined;
+let request = 0;
 
 function redraw(): void {
-  change("picture", () => undefined);
+  request ||= requestAnimationFrame(() => {
+    request = 0;
+    try {
+      if (source.shown) draw(source.shown);
+    } catch (error) {
+      setText("message", error instanceof Error ? error.message : String(error));
+      throw error;
+    }
+  });
 }
 
-function draw(): void {
-  const field = source.shown?.field;
-  if (!field || !view) return;
-  if (detail.apply(field, view)) {
-    isPictureStale = true;
-    surface.show(field, false);
+/** The numbers of the panes on show. */
+function panes(space: Space): number[] {
+  const { value } = radios("layout");
+  return space.dimensions < 3 ? [2] : value === "all" ? [...AXES, SOLID] : [Number(value)];
+}
+
+/** Starts afresh whatever a new file, channel or field makes stale. */
+function follow(shown: Shown): { space: Space; pointer: Pointer } {
+  const { file, head, choice, field } = shown;
+  const before = last?.shown.file === file ? last : undefined;
+  const space = before?.space ?? new Space(head);
+  const pointer = before?.pointer ?? new Pointer(space);
+  space.head = head;
+  if (!before) {
+    startPanel(shown, space);
+    slices.forEach((slice) => slice.start(space, pointer));
+    solid.start(space);
+    colours.start(space);
   }
-  if (isPictureStale && !surface.isShown) {
-    isPictureStale = false;
-    drawField(picture, field, view, paintLegend(legend, palette.value));
-    const cells = input("cells").checked ? drawCells(picture, field, view) : 0;
-    setText(
-      "cells-text",
-      cells === undefined ? "too many; zoom in" : cells ? `${cells} in sight` : "",
-    );
+  if (before?.shown.choice[0] !== choice[0]) {
+    solid.startChannel(head.channels[choice[0]]);
+    colours.startChannel(head.channels[choice[0]], space);
   }
-  showSlice(field, view);
-  drawProbe(overlay, field, view);
-  detail.drawLens(overlay, field, view);
-  showProbe(field, view);
+  if (before?.field !== field) {
+    colours.count(field, space);
+    if (space.dimensions === 3 && field.solid) solid.survey(field.solid);
+    if (shown.isWhole && field === field.solid) solid.keepValue();
+  }
+  last = { shown, field, space, pointer };
+  return last;
 }
 
-function markSample(name?: string): void {
-  sampleButtons.forEach((each) => (each.ariaPressed = String(each.dataset.sample === name)));
-}
+function draw(shown: Shown): void {
+  const { space, pointer } = follow(shown);
+  const [{ field }, channel, visible] = [shown, shown.head.channels[shown.choice[0]], panes(space)];
+  element("panes", HTMLElement).dataset.count = String(visible.length);
+  for (const pane of [...AXES, SOLID]) show(`pane-${pane}`, visible.includes(pane));
 
-function loadSample(name: string): void {
-  markSample(name);
-  palette.value = SAMPLES[name].palette;
-  source.load(`${name}.scube`, SAMPLES[name].about, (signal) =>
-    request(`samples/${name}.scube`, signal),
-  );
-}
-
-function loadAddress(address: string): void {
-  markSample();
-  const name = address.split(/[?#]/)[0].split("/").pop() || address;
-  source.load(name, "From an address.", (signal) => request(address, signal));
-}
-
-function loadFile(file?: File): void {
-  if (!file) return;
-  markSample();
-  source.load(file.name, "From this device.", async () => ({
-    body: file.stream(),
-    size: file.size,
-  }));
-}
-
-sampleButtons.forEach((each) => (each.onclick = () => loadSample(each.dataset.sample ?? "")));
-element("fetch", HTMLFormElement).onsubmit = (event) => {
-  event.preventDefault();
-  loadAddress(input("url").value.trim());
-};
-button("choose").onclick = () => input("file").click();
-input("file").onchange = () => {
-  loadFile(input("file").files?.[0]);
-  input("file").value = "";
-};
-document.ondragover =
-  document.ondragleave =
-  document.ondrop =
-    (event) => {
-      event.preventDefault();
-      document.body.classList.toggle("dropping", event.type === "dragover");
-      if (event.type === "drop") loadFile(event.dataTransfer?.files[0]);
-    };
-
-axisButtons.forEach((each, axis) => {
-  each.onchange = () => {
-    view = source.shown && new View(source.shown.field, axis);
-    redraw();
+  const own = slices.filter(({ across }) => visible.includes(across));
+  // A scan's slices have one scale. Any other's axes may differ too much in length for that.
+  const fitted = pair((i) => Math.max(...own.map(({ view }) => view.extent[i])));
+  own.forEach((slice) => slice.measure(space.sides ? fitted : undefined));
+  if (hasCursorMoved(pointer.cursor)) own.forEach(({ view }) => view.follow(pointer.cursor));
+  const lensRadius = applyDetail(field, channel, (own.at(-1) ?? slices[2]).view, pointer.probe);
+  const showsCells = input("cells").checked;
+  const stage: Stage = {
+    space,
+    field,
+    channel,
+    pointer,
+    look: colours.look,
+    lensRadius,
+    showsCells,
   };
-});
-input("slice").oninput = () =>
-  change("picture", (view) => (view.at = input("slice").valueAsNumber));
+  own.forEach((slice) => slice.draw(stage, own.length));
+  if (field instanceof Blocks)
+    field.want(
+      own.flatMap(({ plane }) => plane ?? []),
+      pointer.probe,
+    );
+  solid.draw(stage, colours, visible.includes(SOLID));
+  colours.draw();
+
+  const cells = own.reduce((all, slice) => all + (slice.cells ?? NaN), 0);
+  setText(
+    "cells-text",
+    Number.isNaN(cells) ? "too many; zoom in" : cells ? `${cells} in sight` : "",
+  );
+  showSlices(stage);
+  showProbe(stage);
+  showFile(shown, stage);
+}
+
+const choose = (): Promise<void> =>
+  source.choose([select("channel").selectedIndex, input("frame").valueAsNumber || 0]);
+
+/** Goes round the frames until the button is pressed again, or another file is shown. */
+async function play(): Promise<void> {
+  const [own, file] = [button("play"), source.shown?.file];
+  own.ariaPressed = String(own.ariaPressed !== "true");
+  const isOn = (): boolean => own.ariaPressed === "true" && source.shown?.file === file;
+  const turn = (own.dataset.turn = String(performance.now()));
+  while (isOn() && own.dataset.turn === turn) {
+    const pause = new Promise((resolve) => setTimeout(resolve, FRAME_MS));
+    if (!source.isLoading) {
+      input("frame").valueAsNumber =
+        (input("frame").valueAsNumber + 1) % (Number(input("frame").max) + 1);
+      await choose();
+    }
+    await pause;
+  }
+  own.ariaPressed = String(isOn());
+}
+
+const controls = element("controls", HTMLFormElement);
+controls.oninput = redraw;
+controls.onsubmit = (event) => event.preventDefault();
+select("channel").onchange = input("frame").oninput = choose;
+button("play").onclick = play;
 input("prefix").oninput = () => source.showShare(input("prefix").valueAsNumber / 100);
 button("replay").onclick = () => source.replay();
+for (const across of AXES) {
+  input(`slice-${across}`).oninput = () => {
+    const [moved, at] = [last?.space.order[across], input(`slice-${across}`).valueAsNumber];
+    last?.pointer.set(last.pointer.cursor.map((own, axis) => (axis === moved ? at : own)));
+  };
+}
 for (const [id, factor] of Object.entries({ in: ZOOM_STEP, out: 1 / ZOOM_STEP, fit: 0 })) {
-  button(`zoom-${id}`).onclick = () =>
-    surface.isShown ? surface.zoom(factor) : change("picture", (view) => view.zoom(factor));
+  button(`zoom-${id}`).onclick = () => {
+    for (const pane of last ? panes(last.space) : []) (slices[pane] ?? solid).zoom(factor);
+    redraw();
+  };
 }
-palette.append(...Object.keys(PALETTES).map((name) => new Option(name)));
-palette.onchange = input("cells").onchange = input("surface").oninput = redraw;
-// These controls show on the slice, so they bring it back.
-for (const control of [input("slice"), input("cells"), palette, ...axisButtons]) {
-  control.addEventListener("input", () => surface.isShown && input("surface").click());
-}
-listen(picture.canvas, change, () => input("cells").click());
-new ResizeObserver(redraw).observe(picture.canvas);
-
-const address = new URLSearchParams(location.search).get("url");
-if (address) loadAddress((input("url").value = address));
-else loadSample("brain");
+element("panes", HTMLElement).onkeydown = ({ key, ctrlKey, metaKey, altKey }) => {
+  if (key.toLowerCase() === "c" && !(ctrlKey || metaKey || altKey)) input("cells").click();
+};
+offerFiles(source);

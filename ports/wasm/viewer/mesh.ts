@@ -1,7 +1,7 @@
 /** Draws triangles with WebGL. */
 
-import { DISTANCE, type Orbit } from "./orbit.js";
-import type { Pair } from "./view.js";
+import { type Clip, DISTANCE, type Orbit } from "./orbit.js";
+import type { Pair, Vector } from "./vector.js";
 
 const VERTEX_SHADER = `#version 300 es
 layout(location = 0) in vec3 position;
@@ -9,11 +9,15 @@ layout(location = 1) in vec3 normal;
 uniform mat3 axes;
 uniform vec4 ball;
 uniform vec2 magnification;
+uniform vec3 stretch;
+uniform vec4 clip;
+out float beyond;
 out vec3 facing;
 out float nearness;
 void main() {
-  vec3 seen = (position - ball.xyz) / ball.w * axes;
-  facing = normal * axes;
+  vec3 seen = (position * stretch - ball.xyz) / ball.w * axes;
+  facing = sign(stretch.z) * normalize(normal / stretch) * axes;
+  beyond = dot(position * stretch, clip.xyz) - clip.w;
   nearness = seen.z;
   gl_Position = vec4(seen.xy * magnification, -seen.z, ${DISTANCE.toFixed(1)} - seen.z);
 }`;
@@ -21,10 +25,12 @@ void main() {
 // Both sides are lit alike, since the page does not know which one is solid.
 const FRAGMENT_SHADER = `#version 300 es
 precision highp float;
+in float beyond;
 in vec3 facing;
 in float nearness;
 out vec4 colour;
 void main() {
+  if (beyond > 0.0) discard;
   vec3 normal = normalize(gl_FrontFacing ? facing : -facing);
   vec3 lamp = normalize(vec3(-0.5, 0.6, 0.62));
   vec3 light = vec3(0.95, 0.84, 0.7) * max(dot(normal, lamp), 0.0)
@@ -36,12 +42,13 @@ void main() {
 }`;
 
 export class MeshPainter {
+  readonly canvas = document.createElement("canvas");
   readonly #gl: WebGL2RenderingContext;
   readonly #program: WebGLProgram;
-  #corners = 0;
+  triangles = 0;
 
-  constructor(canvas: HTMLCanvasElement) {
-    const gl = canvas.getContext("webgl2", { preserveDrawingBuffer: true });
+  constructor() {
+    const gl = this.canvas.getContext("webgl2");
     if (!gl) throw new Error("surfaces take WebGL 2, which this browser has not or has turned off");
     [this.#gl, this.#program] = [gl, gl.createProgram()];
     for (const [kind, source] of [
@@ -70,10 +77,10 @@ export class MeshPainter {
     const gl = this.#gl;
     gl.bufferData(gl.ARRAY_BUFFER, vertices, gl.STATIC_DRAW);
     gl.bufferData(gl.ELEMENT_ARRAY_BUFFER, corners, gl.STATIC_DRAW);
-    this.#corners = corners.length;
+    this.triangles = corners.length / 3;
   }
 
-  draw(orbit: Orbit, screen: Pair): void {
+  draw(orbit: Orbit, screen: Pair, stretch: Vector, clip: Clip): void {
     const gl = this.#gl;
     const uniform = (name: string): WebGLUniformLocation | null =>
       gl.getUniformLocation(this.#program, name);
@@ -85,7 +92,9 @@ export class MeshPainter {
     gl.uniformMatrix3fv(uniform("axes"), false, orbit.axes.flat());
     gl.uniform4fv(uniform("ball"), [...orbit.centre, orbit.radius]);
     gl.uniform2fv(uniform("magnification"), orbit.magnification(screen));
+    gl.uniform3fv(uniform("stretch"), stretch);
+    gl.uniform4fv(uniform("clip"), [...clip.normal, clip.offset]);
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
-    gl.drawElements(gl.TRIANGLES, this.#corners, gl.UNSIGNED_INT, 0);
+    gl.drawElements(gl.TRIANGLES, 3 * this.triangles, gl.UNSIGNED_INT, 0);
   }
 }

@@ -1,55 +1,141 @@
-/** The words and numbers beside the picture. */
+/** The words and numbers around the pictures. */
 
-import type { Field } from "../reader/index.js";
-import { element, setRows, setText } from "./dom.js";
+import { Blocks } from "./blocks.js";
+import { element, input, radios, select, setRows, setText, show } from "./dom.js";
+import { NOTHING, Octree } from "./field.js";
 import type { Shown } from "./source.js";
-import type { View } from "./view.js";
+import type { Space } from "./space.js";
+import { AXIS_COLOURS, type Stage } from "./stage.js";
+import { bytes, coordinate, limit, number, withUnit } from "./text.js";
+import { AXES, type Vector } from "./vector.js";
 
-export function number(value: number, digits = 5): string {
-  return String(Number(value.toPrecision(digits))).replace("-", "−");
+const PLANES = ["Sagittal", "Coronal", "Axial"];
+
+/** Sets up what differs from file to file. */
+export function startPanel({ file, head, choice }: Shown, space: Space): void {
+  document.title = `${file.name} · Supercube`;
+  document.body.dataset.axes = String(space.dimensions);
+  setText("name", file.name);
+  setText("about", file.about);
+  show("channels", head.channels.length > 1);
+  const names = head.channels.map(
+    ({ name, unit }, i) => (name || String(i)) + (unit && ` (${unit})`),
+  );
+  select("channel").replaceChildren(...names.map((name) => new Option(name)));
+  select("channel").selectedIndex = choice[0];
+  const frames = head.frames.coordinates?.length ?? 0;
+  show("frames", frames > 0);
+  for (const id of ["play", "frame"]) show(id, frames > 1);
+  const flat = space.order.findIndex((axis) => space.last[axis] === 0);
+  radios("layout").value = flat < 0 ? "all" : String(flat);
+  Object.assign(input("frame"), { max: frames - 1, value: choice[1] });
+  for (const across of AXES) {
+    const axis = space.order[across];
+    for (const id of [`pane-${across}`, `slice-${across}`]) {
+      element(id, HTMLElement).style.setProperty("--own", AXIS_COLOURS[axis]);
+    }
+    input(`slice-${across}`).max = String(space.last[axis]);
+    const name = space.sides
+      ? PLANES[across]
+      : space.isAligned
+        ? space.label(axis).name
+        : "ijk"[axis];
+    setText(`layout-${across}`, space.sides ? name.slice(0, 3) : name.slice(0, 5));
+    setText(`slice-name-${across}`, name);
+    select("clip").options[2 + across].text = space.sides ? name : `Across ${name}`;
+  }
 }
 
-function vector(values: number[], digits: number): string {
-  return values.map((value) => number(value, digits)).join(", ");
+/** The world coordinates of a point along some axes. A unit that they share stands once. */
+function worldText(space: Space, point: Vector, axes: number[]): string {
+  const [world, units] = [space.toWorld(point), axes.map((axis) => space.label(axis).unit)];
+  if (new Set(units).size === 1) units.fill("", 0, -1);
+  const text = (axis: number): string => coordinate(world[axis], space.fineness(axis));
+  return axes.map((axis, i) => withUnit(text(axis), units[i])).join(", ");
 }
 
-function bytes(count: number): string {
-  const power = Math.min(Math.floor(Math.log10(count) / 3), 3);
-  return `${number(count / 1000 ** power, 3)} ${["B", "KB", "MB", "GB"][power]}`;
+export function showSlices({ space, pointer: { cursor } }: Stage): void {
+  for (const across of AXES) {
+    const axis = space.order[across];
+    const place = space.isAligned ? worldText(space, cursor, [axis]) : String(cursor[axis]);
+    input(`slice-${across}`).valueAsNumber = cursor[axis];
+    setText(`slice-text-${across}`, String(cursor[axis]));
+    setText(
+      `caption-${across}`,
+      `${element(`slice-name-${across}`, HTMLElement).textContent} ${place}`,
+    );
+  }
 }
 
-export function showFile({ name, about, field, used, size }: Shown): void {
-  const samples = field.shape.reduce((all, size) => all * size);
-  const percent = (100 * field.maxError) / (field.max - field.min || 1);
-  setText("name", name);
-  setText("about", about);
-  setText("min", number(field.min));
-  setText("max", number(field.max));
+export function showProbe({ space, field, channel, pointer: { probe } }: Stage): void {
+  const [{ value, gradient, error }, axes] = [field.read(probe), AXES.slice(0, space.dimensions)];
+  const slopes = gradient?.slice(0, space.dimensions);
+  setText("value-name", channel.name || "Value");
+  // A gap in the overview is far wider than the gap in the samples.
+  const absent = gradient ? "missing" : "on its way";
+  setText("value", Number.isNaN(value) ? absent : withUnit(number(value), channel.unit));
+  setText(
+    "value-error",
+    Number.isNaN(value) ? "" : Number.isFinite(error) ? `± ${limit(error)}` : "± ?",
+  );
+  setText(
+    "gradient",
+    !slopes || slopes.some(Number.isNaN) ? "–" : slopes.map((slope) => number(slope, 3)).join(", "),
+  );
+  setText("grid", axes.map((axis) => Number(probe[axis].toFixed(1))).join(", "));
+  setText("world", worldText(space, probe, axes));
+}
+
+function errorText({ field, channel }: Stage): string {
+  const { error } = field;
+  if (field instanceof Octree && field.added === Infinity) return "no bound outside the lens";
+  if (!Number.isFinite(error)) return "not measured";
+  if (error === 0) return "none";
+  const percent = (100 * error) / (channel.max - channel.min);
+  const text = `≤ ${withUnit(limit(error), channel.unit)} (${number(percent, 2)}% of range)`;
+  if (field instanceof Octree && field.added > 0) return `${text} with the tolerance`;
+  const isCoarse = field instanceof Blocks && error > field.opened.fileError;
+  if (!isCoarse) return text;
+  const { fileError } = field.opened;
+  return `${text} in the overview, ${fileError ? `≤ ${limit(fileError)}` : "none"} in blocks`;
+}
+
+function detailText({ field, isWhole }: Shown): string {
+  if (field instanceof Blocks) {
+    if (field.isTooWide) return "the overview; zoom in for the blocks";
+    return field.waiting ? `${field.waiting} blocks to come` : "all blocks in sight";
+  }
+  if (!(field instanceof Octree)) return "all samples are missing";
+  const { level } = field.opened;
+  return isWhole ? "whole file" : level ? `cells of ${2 ** level} steps or more` : "a prefix";
+}
+
+export function showFile(shown: Shown, stage: Stage): void {
+  const { head, choice, field, used, size, arrived } = shown;
+  const shape = head.axes.map(({ size }) => size);
   setText("prefix-text", used < size ? `${bytes(used)} of ${bytes(size)}` : bytes(used));
-  element("prefix", HTMLInputElement).valueAsNumber = (100 * used) / size;
+  input("prefix").valueAsNumber = (100 * used) / (size || 1);
+  for (const id of ["prefix", "replay"]) show(id, arrived !== undefined);
+  const bits = (8 * (arrived ? used : size)) / shape.reduce((all, size) => all * size);
   setRows("facts", {
-    Shape: field.shape.join(" × "),
-    Size: `${number((8 * used) / samples, 2)} bits a sample`,
-    Error: Number.isFinite(percent)
-      ? `≤ ${number(field.maxError, 3)} (${number(percent, 2)}% of range)`
-      : "not measured",
-    Detail: field.complete ? "whole file" : `cells of ${2 ** field.level} steps or more`,
+    Shape: shape.join(" × "),
+    Size: `${number(bits, 2)} bits a sample`,
+    ...(field === NOTHING ? {} : { Error: errorText(stage) }),
+    Detail: detailText(shown),
   });
-}
-
-export function showSlice(field: Field, view: View): void {
-  element("slicing", HTMLElement).hidden = field.shape.length < 3;
-  Object.assign(element("slice", HTMLInputElement), { max: view.lastSlice, value: view.at });
-  setText("slice-text", `${"xyz"[view.axis]} = ${view.at}`);
-}
-
-export function showProbe(field: Field, view: View): void {
-  const point = view.point(view.probe).slice(0, field.shape.length);
-  const [value, gradient] = [field.eval(...point), field.gradient(...point)];
-  setRows("probe", {
-    Value: Number.isNaN(value) ? "missing" : number(value),
-    Gradient: gradient.some(Number.isNaN) ? "missing" : vector(gradient, 3),
-    Grid: point.map((at) => Number(at.toFixed(1))).join(", "),
-    World: vector(field.toWorld(...point), 6),
-  });
+  const { name, unit, coordinates } = head.frames;
+  if (coordinates) {
+    const place = withUnit(number(coordinates[choice[1]], 10), unit);
+    setText(
+      "frame-text",
+      (input("frame").ariaValueText = `${choice[1]}: ${name || "t"} = ${place}`),
+    );
+  }
+  show("overview-note", field instanceof Blocks);
+  setText(
+    "overview-note",
+    field.solid
+      ? "The picture in space shows the overview."
+      : "This field is too large for a picture in space.",
+  );
 }

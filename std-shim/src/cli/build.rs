@@ -17,7 +17,7 @@ use crate::simplex::{Extent, Subdivision};
 use crate::text::flags::{Amount, Bounds, RegionFlag, parse_bytes, parse_interval, parse_number};
 use crate::{Dataset, Keep, Result, Scube, Threads, Volume};
 
-const DEFAULT_ERROR: Amount = Amount::Percent(0.5);
+pub(super) const DEFAULT_ERROR: Amount = Amount::Percent(0.5);
 const DEFAULT_OUTSIDE_ERROR: Amount = Amount::Percent(5.0);
 
 /// Turn a volume, image or terrain into a .scube file

@@ -106,6 +106,29 @@ impl TableFlags {
         }
         Dataset::open(path, &options)
     }
+
+    pub fn is_given(&self) -> bool {
+        self.channels.is_some() || self.frames.is_some()
+    }
+
+    /// As [`TableFlags::open`], but where the flags leave a choice open, with all that share a grid.
+    pub fn open_all(&self, reading: &InputFlags, path: &Path) -> Result<Dataset> {
+        let with = |all_channels: bool, all_frames: bool| {
+            let channels = self.channels.clone().or(all_channels.then(|| vec!["all".into()]));
+            let frames = self.frames.clone().or(all_frames.then(|| "all".into()));
+            let dataset = Self { channels, frames }.open(reading, path).ok()?;
+            let mut others = 1..dataset.channel_names().len();
+            others.all(|channel| dataset.volume(channel, 0).is_ok()).then_some(dataset)
+        };
+        self.open(reading, path).or_else(|refusal| {
+            // Of an array with four axes, a very short first one has components, and is no part of space.
+            let is_wide = |own: &Dataset| own.volume(0, 0).is_ok_and(|first| first.shape()[0] > 4);
+            let (frames, channels) = (with(false, true), || with(true, false));
+            let one =
+                if frames.as_ref().is_some_and(is_wide) { frames } else { channels().or(frames) };
+            one.or_else(|| with(true, true)).ok_or(refusal)
+        })
+    }
 }
 
 /// Tells standard error what is doubtful about a volume.

@@ -44,6 +44,7 @@ mod report;
 mod root_of_two;
 mod surface;
 mod table;
+mod view;
 mod wrap;
 
 use std::io::Write;
@@ -51,6 +52,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+#[doc(hidden)]
+pub use self::view::Page;
 use crate::{Error, Result};
 
 /// Turns a sampled scalar field into a sparse wavelet octree: a continuous function with a
@@ -80,6 +83,7 @@ enum Command {
     Isolines(isolines::Args),
     Contours(Box<contours::Args>),
     Render(Box<render::Args>),
+    View(Box<view::Args>),
     Levels(levels::Args),
     Embed(embed::Args),
     Completions(completions::Args),
@@ -97,6 +101,7 @@ impl Command {
             Self::Isolines(args) => args.run(),
             Self::Contours(args) => args.run(),
             Self::Render(args) => args.run(),
+            Self::View(args) => args.run(),
             Self::Levels(args) => args.run(),
             Self::Embed(args) => args.run(),
             Self::Completions(args) => args.run(Cli::command()),

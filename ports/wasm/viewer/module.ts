@@ -1,0 +1,90 @@
+/** The viewer's own build of the module, which the page has inside. */
+
+import { imports } from "../reader/packed/ranges.js";
+import { Wasm } from "../reader/wasm.js";
+import { element } from "./dom.js";
+
+/** A multiple of four, so that each piece of Base64 stands alone. */
+const PIECE = 1 << 20;
+
+/** The bytes that an element has as Base64. */
+export function blobIn(id: string): Blob {
+  const [text, pieces] = [element(id, HTMLScriptElement).text, []] as [string, BlobPart[]];
+  for (let at = 0; at < text.length; at += PIECE) {
+    const letters = atob(text.slice(at, at + PIECE));
+    const bytes = new Uint8Array(letters.length);
+    for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
+    pieces.push(bytes);
+  }
+  return new Blob(pieces);
+}
+
+const unzipped = blobIn("module").stream().pipeThrough(new DecompressionStream("gzip"));
+const module = await WebAssembly.compile(await new Response(unzipped).arrayBuffer());
+const instantiate = async (): Promise<Wasm> =>
+  new Wasm(await WebAssembly.instantiate(module, imports));
+
+export const wasm = await instantiate();
+export const { functions, scratch } = wasm;
+/** Where a call's arguments go in the scratch, after its results. */
+export const ARGUMENTS = scratch + 64;
+
+function bytesOf(view: ArrayBufferView): Uint8Array {
+  return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+}
+
+/** A copy in a module's memory, which the caller frees. */
+export function copyIn(data: ArrayBufferView, into = wasm): number {
+  const at = into.allocate(data.byteLength);
+  new Uint8Array(into.buffer).set(bytesOf(data), at);
+  return at;
+}
+
+/** Runs a job with the address and the length of a copy. */
+export function lend<T>(data: ArrayBufferView, job: (at: number, len: number) => T): T {
+  const at = copyIn(data);
+  try {
+    return job(at, data.byteLength);
+  } finally {
+    functions.supercube_free(at, data.byteLength);
+  }
+}
+
+/** The bytes that a call writes to the address that it is given. */
+export function filled(len: number, call: (at: number) => number): ArrayBuffer {
+  const at = wasm.allocate(len);
+  try {
+    wasm.check(call(at));
+    return new Uint8Array(wasm.buffer, at, len).slice().buffer;
+  } finally {
+    functions.supercube_free(at, len);
+  }
+}
+
+/** The bytes that one of the module's functions makes. */
+export function made(name: string, ...args: number[]): Uint8Array<ArrayBuffer> {
+  wasm.check(functions[`supercube_view_${name}`](scratch, ...args));
+  const [at, len] = new Uint32Array(wasm.buffer, scratch, 2);
+  const bytes = new Uint8Array(wasm.buffer, at, len).slice();
+  functions.supercube_view_drop(at, len);
+  return bytes;
+}
+
+/** Puts numbers at {@link ARGUMENTS}, and gives that address. */
+export function floats(numbers: number[]): number {
+  wasm.floats.set(numbers, (ARGUMENTS - scratch) / 4);
+  return ARGUMENTS;
+}
+
+/** WGSL with `field_eval` for an octree's bytes. The generator frees nothing, so it gets its own instance. */
+export async function shaderOf(bytes: Uint8Array): Promise<string> {
+  const [own, name] = [await instantiate(), new TextEncoder().encode("field")];
+  const [file, nameAt] = [copyIn(bytes, own), copyIn(name, own)];
+  own.check(
+    own.functions.supercube_wgsl(file, bytes.length, nameAt, name.length, 0, 0, 0, own.scratch),
+  );
+  const [at, len, isRefusal] = new Uint32Array(own.buffer, own.scratch, 3);
+  const text = new TextDecoder().decode(new Uint8Array(own.buffer, at, len));
+  if (isRefusal) throw new Error(text);
+  return text;
+}
