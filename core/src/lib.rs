@@ -62,6 +62,8 @@ pub use octree::{FixedStore, Octree, OctreeCursor, OctreeError, SliceStore, Sten
 #[cfg(feature = "embedded-storage")]
 pub use packed::Flash;
 pub use packed::{Overview, Packed, PackedInfo, ReadError, Storage};
+#[doc(hidden)]
+pub use source::Survey;
 pub use source::{ReadFailed, Samples, Source};
 #[doc(hidden)]
 pub use tree::Sealed;

@@ -14,6 +14,23 @@ pub trait Samples: Sync {
     fn missing_from(&self, _start: u64) -> u64 {
         0
     }
+
+    /// What a pass over all samples would find, if other machines have made that pass.
+    #[doc(hidden)]
+    fn survey(&self) -> Option<Survey> {
+        None
+    }
+}
+
+/// What a build must know of the samples before it starts. It is no part of the stable interface.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Survey {
+    pub min: f32,
+    pub max: f32,
+    /// The largest power of two of which every sample is a multiple.
+    pub grain: f32,
+    pub has_missing: bool,
 }
 
 /// [`Samples::read`] failed. An implementation that knows why keeps the cause itself.
@@ -102,6 +119,13 @@ impl<'a, const D: usize> Source<'a, D> {
         match self.store {
             Backing::Reader(reader) => reader.missing_from(start),
             Backing::Slice(_) => 0,
+        }
+    }
+
+    pub(crate) fn known_survey(&self) -> Option<Survey> {
+        match self.store {
+            Backing::Reader(reader) => reader.survey(),
+            Backing::Slice(_) => None,
         }
     }
 

@@ -175,7 +175,7 @@ impl Volume {
     pub fn as_slice(&self) -> Option<&[f32]> {
         match &self.samples {
             Samples::Memory(samples) => Some(samples),
-            Samples::Disk(_) | Samples::Tiles(_) => None,
+            _ => None,
         }
     }
 

@@ -5,20 +5,12 @@ use core::ops::Range;
 use super::BuildError;
 use crate::grid::{Block, Interval, Shape};
 use crate::source::Source;
+pub(crate) use crate::source::Survey;
 use crate::work::{Workers, reduce, vectorized};
 
 /// The samples read at once. They lie on the stack, which a microcontroller has little of.
 const PIECE: usize = if cfg!(small_stack) { 64 } else { 8192 };
 const LANES: usize = 8;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Survey {
-    pub min: f32,
-    pub max: f32,
-    /// The largest power of two of which every sample is a multiple.
-    pub grain: f32,
-    pub has_missing: bool,
-}
 
 impl<const D: usize> Source<'_, D> {
     /// From the smallest to the largest sample that is not missing.
@@ -45,9 +37,11 @@ impl<const D: usize> Source<'_, D> {
 }
 
 impl Survey {
-    const NONE: Self =
+    /// That of no samples.
+    pub const NONE: Self =
         Self { min: f32::INFINITY, max: f32::NEG_INFINITY, grain: f32::MAX, has_missing: false };
 
+    /// Reads all samples, unless their source knows the answer.
     pub fn of<const D: usize>(
         source: &Source<D>,
         workers: &dyn Workers,
@@ -57,7 +51,10 @@ impl Survey {
         }
         let job = |range| Self::of_range(source, range);
         let merge = |a: Result<Self, _>, b: Result<Self, _>| Ok(a?.merge(b?));
-        let survey = reduce(workers, 0..source.shape.sample_count(), 1 << 20, &job, &merge)?;
+        let survey = match source.known_survey() {
+            Some(known) => known,
+            None => reduce(workers, 0..source.shape.sample_count(), 1 << 20, &job, &merge)?,
+        };
         if survey.min > survey.max { Err(BuildError::AllMissing) } else { Ok(survey) }
     }
 
@@ -107,7 +104,9 @@ impl Survey {
         (0..LANES).map(lane).fold(Self::NONE, Self::merge)
     }
 
-    fn merge(self, other: Self) -> Self {
+    /// That of both sets of samples.
+    #[must_use]
+    pub fn merge(self, other: Self) -> Self {
         Self {
             // Adding zero leaves one kind of zero, whatever the order of merging.
             min: self.min.min(other.min) + 0.0,
@@ -117,7 +116,7 @@ impl Survey {
         }
     }
 
-    pub fn range(&self) -> f64 {
+    pub(crate) fn range(&self) -> f64 {
         f64::from(self.max) - f64::from(self.min)
     }
 }

@@ -52,6 +52,11 @@ impl FieldFlags {
         Self { path: path.into(), partial: false, step: None, no_limit: false, choice, file }
     }
 
+    /// Takes these bytes for the file, whose path is then only a name.
+    pub fn hold(&mut self, scube: Scube) {
+        self.file = scube.into();
+    }
+
     /// Another file with the same flags.
     pub fn for_other(&self, path: PathBuf) -> Self {
         Self { path, choice: self.choice.clone(), file: OnceLock::new(), ..*self }

@@ -65,7 +65,7 @@ impl Args {
         report?.print(self.json)
     }
 
-    fn of_scube(&self, file: &FieldFlags) -> Result<Report> {
+    pub fn of_scube(&self, file: &FieldFlags) -> Result<Report> {
         let table = file.table()?;
         if let Some(table) = table.filter(|table| file.choice.is_for_several(table)) {
             return self.of_table(file, &table);

@@ -20,6 +20,7 @@ macro_rules! with_dimensions {
     };
 }
 
+pub mod bindings;
 mod build;
 mod choice;
 mod completions;
@@ -47,6 +48,7 @@ mod table;
 mod view;
 mod wrap;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -111,7 +113,13 @@ impl Command {
 
 /// Runs the command that the program's arguments name.
 pub fn main() -> ExitCode {
-    let Cli { command, threads } = Cli::parse();
+    run(std::env::args_os()).into()
+}
+
+/// Runs a command line, which begins with the program's name, and gives the exit status. A process
+/// can do so once.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let Cli { command, threads } = Cli::parse_from(arguments);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
     let result =
         pool.use_current_thread().build_global().map_err(Error::new).and_then(|()| command.run());
@@ -120,8 +128,8 @@ pub fn main() -> ExitCode {
         Err(error) if error.kind() != crate::ErrorKind::Io(std::io::ErrorKind::BrokenPipe) => {
             // With standard error closed too, the exit status is all that is left to tell.
             _ = writeln!(std::io::stderr(), "supercube: {error}");
-            ExitCode::FAILURE
+            1
         }
-        _ => ExitCode::SUCCESS,
+        _ => 0,
     }
 }

@@ -30,7 +30,7 @@ const SOLID: [&str; 7] = ["iso", "interval", "inside", "view", "up", "cut", "no_
 #[command(after_help = "Example:\n  supercube render brain.scube --iso 60 --cut -o brain.png")]
 pub(super) struct Args {
     #[command(flatten)]
-    field: FieldFlags,
+    pub field: FieldFlags,
     /// The PNG file to write
     #[arg(short, long, value_name = "OUT.png")]
     output: PathBuf,

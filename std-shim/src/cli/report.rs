@@ -38,7 +38,7 @@ pub(super) fn bytes_text(bytes: u64) -> String {
 }
 
 pub(super) struct Report {
-    text: String,
+    pub text: String,
     json: Map<String, Value>,
     /// The placement that it has told of.
     pub placement: Placement,

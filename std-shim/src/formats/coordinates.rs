@@ -10,7 +10,7 @@ use crate::{Result, Volume};
 pub(crate) const AXES: [&str; 4] = ["x", "y", "z", "t"];
 
 /// The share of a step by which rounding may move a coordinate of an even axis.
-pub(super) const SLACK: f64 = 0.01;
+pub(crate) const SLACK: f64 = 0.01;
 
 /// Refuses coordinates that are not `count` finite numbers that only rise or only fall.
 pub(crate) fn check(points: &[f64], count: usize, name: &str) -> Result<()> {
@@ -45,7 +45,7 @@ fn mean_step(points: &[f64]) -> f64 {
 
 /// Lays an axis along the world's axis of the same number, and gives its coordinates back if they
 /// are uneven: if rounding, or else `slack` of a step, does not explain their distance from even ones.
-pub(super) fn place(
+pub(crate) fn place(
     placement: &mut Placement,
     axis: usize,
     points: Vec<f64>,

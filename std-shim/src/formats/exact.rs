@@ -9,7 +9,7 @@ use std::fmt::Write;
 use crate::text::Exact;
 
 /// The coordinates that a text stands for. Words that make no sense are passed over.
-pub(super) fn expand(text: &str, first: f64, step: f64, count: usize) -> Vec<f64> {
+pub(crate) fn expand(text: &str, first: f64, step: f64, count: usize) -> Vec<f64> {
     let words = || text.split(' ');
     let setting = |key: &str| words().find_map(|word| word.strip_prefix(key)?.parse::<f64>().ok());
     let (first, step) = (setting("first=").unwrap_or(first), setting("step=").unwrap_or(step));
@@ -36,12 +36,12 @@ pub(super) fn expand(text: &str, first: f64, step: f64, count: usize) -> Vec<f64
     points
 }
 
-pub(super) fn is_f32(text: &str) -> bool {
+pub(crate) fn is_f32(text: &str) -> bool {
     text.split(' ').next() == Some("f32")
 }
 
 /// The shortest text that was found for coordinates whose placement has this `step`.
-pub(super) fn describe(points: &[f64], step: f64, is_narrow: bool) -> String {
+pub(crate) fn describe(points: &[f64], step: f64, is_narrow: bool) -> String {
     let (first, last) = (points[0], points[points.len() - 1]);
     let shortest = |number: f64| (number as f32).to_string().parse().unwrap_or(number);
     let steps = (points.len() - 1).max(1) as f64;

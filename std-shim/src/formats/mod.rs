@@ -5,12 +5,12 @@
 
 mod binary;
 mod codec;
-mod coordinates;
+pub(crate) mod coordinates;
 mod description;
 mod detached;
 mod detect;
 mod dtype;
-mod exact;
+pub(crate) mod exact;
 mod header;
 mod image_data;
 mod input;
@@ -89,6 +89,8 @@ pub(crate) use description::{AxisLabel, Description, NO_EPSG_CODE};
 pub use detect::Format;
 pub use dtype::Dtype;
 pub(crate) use dtype::Scalar;
+#[cfg(feature = "cli")]
+pub(crate) use load::lent;
 pub(crate) use load::{Samples, choose_name, listed};
 pub(crate) use memo::{Fields, FrameAxis, Memo, Offer, survey};
 pub use options::ReadOptions;

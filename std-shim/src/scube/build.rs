@@ -291,7 +291,7 @@ impl Scube {
 }
 
 /// Refuses a goal that is relative to a range which `f32` has rounded to nothing.
-pub(super) fn refuse_flattened<const D: usize>(
+pub(crate) fn refuse_flattened<const D: usize>(
     volume: &Volume,
     source: &Source<D>,
     goal: Goal,

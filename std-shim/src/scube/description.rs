@@ -6,7 +6,7 @@ use crate::formats::Description;
 
 impl Description {
     /// The bytes that it adds to a file.
-    pub(super) fn len_in_file(&self) -> usize {
+    pub(crate) fn len_in_file(&self) -> usize {
         description::added_len(&self.entries())
     }
 
@@ -29,7 +29,7 @@ impl Description {
     }
 
     /// Lets `write` make a file in `output`, adds the description, and gives the length.
-    pub(super) fn add_after(
+    pub(crate) fn add_after(
         &self,
         output: &mut [u8],
         write: impl FnOnce(&mut [u8]) -> Result<usize, BuildError>,

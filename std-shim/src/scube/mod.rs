@@ -20,6 +20,8 @@ use supercube_core::Field;
 use supercube_core::simplex::RootOfTwo;
 
 pub use self::build::Keep;
+#[cfg(feature = "cli")]
+pub(crate) use self::build::refuse_flattened;
 pub use self::owned::OwnedField;
 #[cfg(feature = "cli")]
 pub(crate) use self::packed::pack_on;

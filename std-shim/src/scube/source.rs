@@ -2,9 +2,9 @@
 
 use std::sync::OnceLock;
 
-use supercube_core::{Placement, ReadFailed, Samples, Shape, Source};
+use supercube_core::{Placement, ReadFailed, Samples, Shape, Source, Survey};
 
-use crate::{Error, Result, Volume};
+use crate::{Error, Result, Volume, formats};
 
 /// Keeps the cause of a failed read, which the core's error has no room for.
 struct VolumeSamples<'a> {
@@ -22,6 +22,13 @@ impl Samples for VolumeSamples<'_> {
 
     fn missing_from(&self, start: u64) -> u64 {
         self.volume.samples.missing_from(start)
+    }
+
+    fn survey(&self) -> Option<Survey> {
+        match &self.volume.samples {
+            formats::Samples::Lent(lent) => lent.survey(),
+            _ => None,
+        }
     }
 }
 

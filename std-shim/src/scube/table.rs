@@ -64,22 +64,7 @@ impl Scube {
         if plan.is_plain() {
             return Self::build_on(&plan.first, *first, workers);
         }
-        let head_share = plan.head()?.head_len().div_ceil(channels) as u64;
-        let mut of_channels = Vec::new();
-        for (channel, own) in options.iter().cycle().take(channels).enumerate() {
-            let goal = match own.goal {
-                Goal::MaxErrorPercent(percent) if frames > 1 => {
-                    Goal::MaxError(percent / 100.0 * dataset.range_of::<D>(channel)?.width())
-                }
-                Goal::Size(bytes) => Goal::Size(
-                    (bytes / (channels / options.len()) as u64).saturating_sub(head_share),
-                ),
-                other => other,
-            };
-            let mut own = *own;
-            (own.goal, own.closed) = (goal, Some(plan.closed));
-            of_channels.push(own);
-        }
+        let mut of_channels = plan.options_of_channels(options)?;
         plan.join(inspect, &mut |[channel, frame], volume| {
             let mut own = of_channels[channel];
             let Goal::Size(left) = own.goal else { return Self::build_on(volume, own, workers) };
@@ -171,7 +156,30 @@ impl<'a, const D: usize> TablePlan<'a, D> {
         Ok(plan)
     }
 
-    fn is_plain(&self) -> bool {
+    /// The options that each channel's fields are built with. A size is for all its frames.
+    pub fn options_of_channels(&self, options: &[BuildOptions<D>]) -> Result<Vec<BuildOptions<D>>> {
+        let (channels, frames) = (self.units.len(), self.dataset.frame_count());
+        let head_share = self.head()?.head_len().div_ceil(channels) as u64;
+        let mut of_channels = Vec::new();
+        for (channel, own) in options.iter().cycle().take(channels).enumerate() {
+            let goal = match own.goal {
+                Goal::MaxErrorPercent(percent) if frames > 1 => {
+                    Goal::MaxError(percent / 100.0 * self.dataset.range_of::<D>(channel)?.width())
+                }
+                Goal::Size(bytes) => Goal::Size(
+                    (bytes / (channels / options.len()) as u64).saturating_sub(head_share),
+                ),
+                other => other,
+            };
+            let mut own = *own;
+            (own.goal, own.closed) = (goal, Some(self.closed));
+            of_channels.push(own);
+        }
+        Ok(of_channels)
+    }
+
+    /// Whether the one field is the whole file.
+    pub fn is_plain(&self) -> bool {
         self.units.len() == 1 && self.dataset.frames().is_none() && !self.first.is_uneven()
     }
 
@@ -233,12 +241,9 @@ impl<'a, const D: usize> TablePlan<'a, D> {
         file.write_all(&vec![0; head.head_len()])?;
         let mut has_samples = false;
         for field @ [channel, frame] in self.fields() {
-            let mut volume = self.dataset.volume(channel, frame)?;
+            let volume = self.dataset.volume(channel, frame)?;
             inspect(channel, &volume)?;
-            volume.description = Description::default();
-            if volume.is_uneven() {
-                volume = volume.with_placement(Placement::IDENTITY);
-            }
+            let volume = volume.bare();
             let built = unless_all_missing(build(field, &volume));
             let built = built.map_err(|error| volume.named(error.about(&self.subject(field))))?;
             let bytes = built.as_ref().map_or(&[][..], Scube::bytes);
@@ -271,6 +276,12 @@ impl<'a, const D: usize> TablePlan<'a, D> {
 }
 
 impl Volume {
+    /// As one of a table's fields, without what the table's head holds.
+    pub(crate) fn bare(mut self) -> Self {
+        self.description = Description::default();
+        if self.is_uneven() { self.with_placement(Placement::IDENTITY) } else { self }
+    }
+
     /// Whether any axis has coordinates of its own.
     pub(crate) fn is_uneven(&self) -> bool {
         self.coordinates.iter().any(|coordinates| !coordinates.is_empty())

@@ -5,6 +5,8 @@
 //! and keeping large volumes on disk.
 
 mod convert;
+#[cfg(feature = "cli")]
+pub(crate) mod lent;
 mod mark;
 mod mask;
 mod select;

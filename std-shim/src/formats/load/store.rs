@@ -20,6 +20,9 @@ pub(crate) enum Samples {
     Memory(Arc<Vec<f32>>),
     Disk(OnDisk),
     Tiles(Arc<Mosaic>),
+    /// Those that another language holds.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    Lent(Arc<dyn supercube_core::Samples + Send>),
 }
 
 /// Stored numbers that follow one another in a file.
@@ -43,6 +46,7 @@ impl Samples {
             }
             Self::Disk(disk) => disk.read(start, step, out)?,
             Self::Tiles(tiles) => tiles.read(start, step, out)?,
+            Self::Lent(lent) => lent.read(start, step, out).map_err(Error::new)?,
         }
         Ok(())
     }
