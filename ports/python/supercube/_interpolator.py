@@ -166,8 +166,10 @@ class RegularGridInterpolator:
     def _rows(self, points: NDArray[Any], method: Any, axis: int | None) -> Any:
         """For each point, the answers of all channels."""
         if method == "nearest":
-            indices = [_nearest(own, points[:, at]) for at, own in enumerate(self.grid)]
-            rows = self.field(np.stack(indices, axis=-1), "nearest")
+            # Halfway between two samples, the last bit of a float64 decides, as it does in SciPy.
+            places = map(_place, self.grid, points.T)
+            indices = np.stack([cell + (within > 0.5) for cell, within, _ in places], axis=-1)
+            rows = self.field(indices, "nearest")
             return np.reshape(rows, (len(points), len(self.field.channels)))
         rows = self._ask(self.field, points, method, axis)
         if not self._bends_frames(method):
@@ -176,10 +178,18 @@ class RegularGridInterpolator:
         return np.where(np.isnan(bent), rows, bent)
 
     def _ask(self, field: Field, points: NDArray[Any], method: Any, axis: int | None) -> Any:
-        how: dict[str, Any] = {"outside": "extrapolate" if self.fill_value is None else "clamp"}
         ask = field if axis is None else field.gradient
-        rows = ask(points, method, world=True, **how)
-        return (rows if axis is None else rows[..., axis]).reshape(len(points), len(field.channels))
+        if self.fill_value is not None:
+            rows, width = ask(points, method, world=True), np.ones(1)
+        else:
+            # In the world, a field takes a point that is barely outside to be on its edge.
+            places = [_place(own, at) for own, at in zip(self.grid, points.T, strict=False)]
+            indices = np.stack([cell + within for cell, within, _ in places], axis=-1)
+            rows, width = ask(indices, method, outside="extrapolate"), places[axis or 0][2]
+        shape = (len(points), len(field.channels))
+        if axis is None:
+            return rows.reshape(shape)
+        return rows[..., axis].reshape(shape) / width[:, np.newaxis]
 
     def _bends_frames(self, method: str) -> bool:
         return method == "cubic" and len(self.grid) == 4
@@ -261,9 +271,10 @@ def _channels(values: Any, trailing: tuple[int, ...]) -> list[Channel]:
     return [Channel(own, str(number) if count > 1 else "") for number, own in enumerate(arrays)]
 
 
-def _nearest(axis: NDArray[np.float64], along: NDArray[Any]) -> NDArray[np.intp]:
-    """Halfway between two samples, the last bit of a `float64` decides, as it does in SciPy."""
+def _place(axis: NDArray[np.float64], along: NDArray[Any]) -> tuple[NDArray[Any], ...]:
+    """The nearest cell to each coordinate, the place in that cell, and its width."""
     if len(axis) == 1:
-        return np.zeros(len(along), np.intp)
+        return np.zeros(len(along), np.intp), np.zeros(len(along)), np.ones(len(along))
     cell = np.clip(np.searchsorted(axis, along, "right") - 1, 0, len(axis) - 2)
-    return np.add(cell, (along - axis[cell]) / (axis[cell + 1] - axis[cell]) > 0.5)
+    width = axis[cell + 1] - axis[cell]
+    return cell, (along - axis[cell]) / width, width

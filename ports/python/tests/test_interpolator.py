@@ -28,7 +28,8 @@ def test_it_answers_as_scipy_does(rng, kind, shape, method, fill_value):
     axes, values = [AXES[kind](n) for n in shape], rng.normal(size=shape)
     halfway = np.stack([(own[:2] + own[1:3]) / 2 for own in axes], axis=-1)
     just_outside = [np.nextafter(own.max(), np.inf) for own in axes]
-    points = np.vstack([points_around(rng, axes, 0.05), halfway, just_outside])
+    barely = [own[0] - 5e-4 * (own[1] - own[0]) for own in axes]
+    points = np.vstack([points_around(rng, axes, 0.05), halfway, just_outside, barely])
     arguments = (axes, values, method, False, fill_value)
     ours, theirs = RegularGridInterpolator(*arguments), SciPys(*arguments)
     for asked in (points, points_around(rng, axes, 0), halfway, halfway[0], halfway[0].tolist()):
@@ -62,17 +63,19 @@ def test_a_tuple_has_an_array_for_each_axis(rng):
 
 @pytest.mark.parametrize("kind", ["even", "falling", "uneven"])
 @pytest.mark.parametrize("ndim", [1, 2, 3, 4])
-def test_cubic_is_exact_for_parabolas_along_every_axis(rng, kind, ndim):
+@pytest.mark.parametrize("fill_value", [None, np.nan])
+def test_cubic_is_exact_for_parabolas_along_every_axis(rng, kind, ndim, fill_value):
     axes = [AXES[kind](7 - axis) for axis in range(ndim)]
     scale = np.abs(axes[0]).max()
     along = np.meshgrid(*axes, indexing="ij", sparse=True)
     values = sum((n + 1) * (own / scale) ** 2 for n, own in enumerate(along))
-    interpolate = RegularGridInterpolator(axes, values, "cubic", False, None)
+    interpolate = RegularGridInterpolator(axes, values, "cubic", False, fill_value)
     points, factors = points_around(rng, axes, 0), np.arange(1, ndim + 1)
     assert interpolate(points) == pytest.approx((points / scale) ** 2 @ factors, abs=2e-5)
     beyond = points.copy()
     beyond[:, 0] = axes[0][0] - 0.3 * (axes[0][1] - axes[0][0])
-    assert interpolate(beyond) == pytest.approx((beyond / scale) ** 2 @ factors, abs=2e-5)
+    expected = (beyond / scale) ** 2 @ factors if fill_value is None else fill_value
+    np.testing.assert_allclose(interpolate(beyond), expected, rtol=0, atol=2e-5)
     for axis, nu in enumerate(np.eye(ndim, dtype=int)):
         slopes = 2 * factors[axis] * points[:, axis] / scale
         assert interpolate(points, nu=nu) * scale == pytest.approx(slopes, abs=1e-3)
