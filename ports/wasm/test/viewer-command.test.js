@@ -43,8 +43,11 @@ const run = (words, input) =>
   execFileSync(COMMAND, words, { cwd, input, encoding: "utf8", stdio: "pipe" });
 const evaluated = (file, point, ...flags) =>
   parseFloat(run(["eval", file, "-", ...flags], String(point)));
-const rounded = (value) =>
-  Number.isNaN(value) ? undefined : Number(Math.fround(value).toPrecision(5));
+/** Whether the page's number is the command's, to five digits or more. */
+const isShown = (shown, value) =>
+  Number.isNaN(value)
+    ? shown === undefined
+    : [5, 6, 7, 8, 9].some((digits) => shown === Number(Math.fround(value).toPrecision(digits)));
 
 async function serve(page, context, ...words) {
   const child = spawn(COMMAND, ["view", "--no-open", ...words], { cwd });
@@ -92,9 +95,9 @@ onPage("every golden file shows the command's value", async (page, context) => {
     await shows(page, "#facts", "whole file");
     const { value, point } = await readout(page);
     // A root-of-two file is shown to a millionth of its range.
-    const [expected, slack] = [rounded(evaluated(file, point)), file.includes("root2") ? 1e-4 : 0];
+    const [expected, slack] = [evaluated(file, point), file.includes("root2") ? 1e-4 : 0];
     assert.ok(
-      value === expected || Math.abs(value / expected - 1) <= slack,
+      isShown(value, expected) || Math.abs(value / expected - 1) <= slack,
       `${file}: ${value}, ${expected}`,
     );
     assert.equal(await textOf(page, "#message"), "");
@@ -120,6 +123,30 @@ onPage(
   },
   PHONE,
 );
+
+onPage("a written page works in a sandboxed frame, as in a notebook", async (page) => {
+  run([
+    "view",
+    join(GOLDEN, "table/packed.scube"),
+    "--channel",
+    "q",
+    "--frame",
+    "2",
+    "-o",
+    "q.html",
+  ]);
+  await page.setContent('<iframe sandbox="allow-scripts" width="900" height="600"></iframe>');
+  const html = readFileSync(join(cwd, "q.html"), "utf8");
+  await page.locator("iframe").evaluate((frame, html) => (frame.srcdoc = html), html);
+  const frame = page.frameLocator("iframe");
+  await shows(frame, "#facts", "all samples are missing");
+  await shows(frame, "#value-name", "q");
+  await shows(frame, "#frame-text", "2: ");
+  await frame.locator("#play").click();
+  await shows(frame, "#frame-text", "0: ");
+  await shows(frame, "#value", /\d/);
+  await screenshot(page, "notebook");
+});
 
 onPage("a CT scan has its sides named, and a window for soft tissue", async (page, context) => {
   // Its first axis runs from the back to the front, its second downwards and its third to the right.
@@ -174,7 +201,7 @@ onPage("a table shows its channels, frames, uneven axes and units", async (page,
     await page.press("#picture-2", "ArrowRight");
     const { value, point, world } = await readout(page);
     const flags = ["--channel", String(channel), ...(frames ? ["--frame", String(frame)] : [])];
-    assert.equal(value, rounded(evaluated(file, point, ...flags)), name);
+    assert.ok(isShown(value, evaluated(file, point, ...flags)), name);
     const inWorld = evaluated(file, world, "--world", ...flags);
     assert.ok(
       Math.abs(value - inWorld) < 0.01 * (channels[channel].max - channels[channel].min),
@@ -226,7 +253,7 @@ onPage(
     await page.press("#picture-2", "ArrowUp");
     await shows(page, "#value-error", /^± 1$/);
     const { value, point } = await readout(page);
-    assert.equal(value, rounded(evaluated("hills.scube", point)));
+    assert.ok(isShown(value, evaluated("hills.scube", point)));
     await screenshot(page, "terrain-blocks");
   },
 );

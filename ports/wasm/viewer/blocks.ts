@@ -4,7 +4,7 @@ import { Ranges } from "../reader/packed/ranges.js";
 import type { ReadRange } from "../reader/packed/source.js";
 import { type Field, nextVersion, Octree, Opened, type Plane, type Reading } from "./field.js";
 import { functions, made, scratch, wasm } from "./module.js";
-import { clamp, type Vector } from "./vector.js";
+import type { Vector } from "./vector.js";
 
 /** The samples in the blocks of one picture. Past that, it shows the overview until it is zoomed. */
 const MOST_IN_SIGHT = 2 ** 24;
@@ -107,8 +107,9 @@ export class Blocks implements Field {
 
   /** The first sample of the block that has a coordinate. */
   #startOf(axis: number, at: number): number {
-    const edge = this.opened.blockEdges[axis];
-    return Math.floor(clamp(Math.fround(at), 0, Math.max(this.last[axis] - 1, 0)) / edge) * edge;
+    const [edge, last] = [this.opened.blockEdges[axis], this.last[axis]];
+    // The last sample stands for itself, since along a periodic axis it may lie in another block.
+    return Math.fround(at) >= last ? last : Math.floor(Math.max(Math.fround(at), 0) / edge) * edge;
   }
 
   #blockAt(point: Vector): Vector {

@@ -139,6 +139,7 @@ const controls = element("controls", HTMLFormElement);
 controls.oninput = redraw;
 controls.onsubmit = (event) => event.preventDefault();
 select("channel").onchange = input("frame").oninput = choose;
+element("message", HTMLElement).onclick = () => setText("message", "");
 button("play").onclick = play;
 input("prefix").oninput = () => source.showShare(input("prefix").valueAsNumber / 100);
 button("replay").onclick = () => source.replay();

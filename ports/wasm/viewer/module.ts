@@ -2,7 +2,7 @@
 
 import { imports } from "../reader/packed/ranges.js";
 import { Wasm } from "../reader/wasm.js";
-import { element } from "./dom.js";
+import { element, setText } from "./dom.js";
 
 /** A multiple of four, so that each piece of Base64 stands alone. */
 const PIECE = 1 << 20;
@@ -19,8 +19,15 @@ export function blobIn(id: string): Blob {
   return new Blob(pieces);
 }
 
-const unzipped = blobIn("module").stream().pipeThrough(new DecompressionStream("gzip"));
-const module = await WebAssembly.compile(await new Response(unzipped).arrayBuffer());
+async function compile(): Promise<WebAssembly.Module> {
+  const unzipped = blobIn("module").stream().pipeThrough(new DecompressionStream("gzip"));
+  return WebAssembly.compile(await new Response(unzipped).arrayBuffer());
+}
+
+const module = await compile().catch((error) => {
+  setText("message", `This browser cannot run the viewer's WebAssembly; try a newer one. ${error}`);
+  throw error;
+});
 const instantiate = async (): Promise<Wasm> =>
   new Wasm(await WebAssembly.instantiate(module, imports));
 

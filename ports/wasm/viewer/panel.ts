@@ -6,7 +6,7 @@ import { NOTHING, Octree } from "./field.js";
 import type { Shown } from "./source.js";
 import type { Space } from "./space.js";
 import { AXIS_COLOURS, type Stage } from "./stage.js";
-import { bytes, coordinate, limit, number, withUnit } from "./text.js";
+import { bytes, coordinate, limit, number, within, withUnit } from "./text.js";
 import { AXES, type Vector } from "./vector.js";
 
 const PLANES = ["Sagittal", "Coronal", "Axial"];
@@ -73,7 +73,7 @@ export function showProbe({ space, field, channel, pointer: { probe } }: Stage):
   setText("value-name", channel.name || "Value");
   // A gap in the overview is far wider than the gap in the samples.
   const absent = gradient ? "missing" : "on its way";
-  setText("value", Number.isNaN(value) ? absent : withUnit(number(value), channel.unit));
+  setText("value", Number.isNaN(value) ? absent : withUnit(within(value, error), channel.unit));
   setText(
     "value-error",
     Number.isNaN(value) ? "" : Number.isFinite(error) ? `± ${limit(error)}` : "± ?",

@@ -78,6 +78,7 @@ export class Solid {
 
   start(space: Space): void {
     this.#orbit = new Orbit(space);
+    this.#clear();
     const isLarge = space.last.reduce((all, last) => all * (last + 1), 1) > MOST_SAMPLES_UNASKED;
     // A software adapter takes many seconds for a picture.
     const hasGpu = adapter && !adapter.info?.isFallbackAdapter;
@@ -149,6 +150,13 @@ export class Solid {
     this.#opacity.startAt((value - min) / (max - min), this.#isAbove);
   }
 
+  #clear(): void {
+    this.#volume?.stop();
+    this.#setBusy(false);
+    reset(this.#picture);
+    for (const id of ["cost", "memory"]) setText(id, "");
+  }
+
   #fail(mode: string, error: unknown): void {
     setText("message", `no ${mode}: ${error instanceof Error ? error.message : error}`);
     radios("mode").value = mode === "volume" ? "surface" : "off";
@@ -156,10 +164,8 @@ export class Solid {
   }
 
   #drawSurface(solid: Octree | undefined, { space }: Stage, clip: Clip): void {
-    this.#volume?.stop();
-    this.#setBusy(false);
-    reset(this.#picture);
-    if (!solid) return setText("cost", "");
+    this.#clear();
+    if (!solid) return;
     const [mesh, screen] = [(this.#mesh ??= new MeshPainter()), sizeOf(this.#picture)];
     if (this.#isMeshStale(solid.version, this.#value))
       mesh.load(...solid.surface(this.#value, space.head.bytes));

@@ -6,6 +6,13 @@ export function number(value: number, digits = 5): string {
   return withMinus(String(Number(value.toPrecision(digits))));
 }
 
+/** A 32-bit value in five digits, or as many more as keep the rounding far below its error. */
+export function within(value: number, error: number): string {
+  const isEnough = (digits: number): boolean =>
+    Math.abs(Math.fround(Number(value.toPrecision(digits))) - value) <= error / 20;
+  return number(value, [5, 6, 7, 8].find(isEnough) ?? 9);
+}
+
 /** A coordinate, with the decimals that tell a tenth of a step. */
 export function coordinate(value: number, step: number): string {
   const decimals = Math.ceil(1 - Math.log10(step));
