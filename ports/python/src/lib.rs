@@ -20,6 +20,8 @@ use std::ffi::OsString;
 use std::io::Write;
 
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use supercube::cli::Page;
 
 /// Evaluates `$body` with the constant `$D` set to a number of axes.
 macro_rules! with_dimensions {
@@ -51,6 +53,14 @@ fn command(py: Python, arguments: Vec<OsString>) -> PyResult<u8> {
     Ok(status)
 }
 
+/// The viewer's page. `read` gives the file's `len` bytes, and is not called if they are too many.
+#[pyfunction]
+fn page(name: &str, field: [usize; 2], len: u64, read: &Bound<PyAny>) -> PyResult<String> {
+    errors::guarded(|| Ok(Page::check_len(len)?))?;
+    let bytes: PyBackedBytes = read.call0()?.extract()?;
+    errors::guarded(|| Ok(Page { name, field }.holding(&bytes)?))
+}
+
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
@@ -62,6 +72,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<query::Query>()?;
     module.add_class::<remote::Gathered>()?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
+    module.add_function(wrap_pyfunction!(page, module)?)?;
     module.add_function(wrap_pyfunction!(read::read, module)?)?;
     module.add_function(wrap_pyfunction!(remote::blocks_of, module)?)?;
     module.add_function(wrap_pyfunction!(remote::encode, module)?)?;

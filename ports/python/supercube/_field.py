@@ -2,6 +2,7 @@
 
 import builtins
 import math
+import operator
 import os
 from typing import TYPE_CHECKING, Any, BinaryIO, Literal, TypeAlias
 
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from . import _indexing, _native
 from ._arrays import as_points
 from ._axes import OnGrid
+from ._page import Page
 from ._storage import Storage
 from ._work import Progress, showing
 
@@ -258,6 +260,16 @@ class Field(OnGrid):
     def report(self) -> str:
         """What `supercube info` tells of the file. Unlike all else here, its axes are x first."""
         return self._storage.whole().report(self._name)
+
+    def show(self, height: int = 640) -> Page:
+        """The page of `supercube view`, so many pixels high, for a notebook to display.
+
+        The page has the whole file inside, and starts at this field's first channel.
+        """
+        if operator.index(height) <= 0:
+            raise ValueError(f"the height is {height}; give a number of pixels above 0")
+        html = _native.page(self._name, (self._numbers[0], 0), self.nbytes, self.tobytes)
+        return Page(html, height)
 
     @property
     def _name(self) -> str:

@@ -2,6 +2,7 @@ import base64
 import io
 import pickle
 import re
+from html.parser import HTMLParser
 from pathlib import Path
 
 import fsspec
@@ -10,7 +11,7 @@ import numpy as np
 import pytest
 
 import supercube
-from supercube import _storage
+from supercube import _native, _storage
 
 
 class Counting(io.BytesIO):
@@ -175,3 +176,21 @@ def test_a_notebook_shows_the_report_and_a_picture(command, waves, shape, prefer
     flags = ["--frame", 0] if len(shape) == 4 else []
     command("render", "f.scube", "-o", "f.png", "--pixels", 480, "--channel", "<b>", *flags)
     assert base64.b64decode(re.search('base64,(.*?)"', html)[1]) == Path("f.png").read_bytes()
+
+
+def test_show_gives_the_commands_page(command, waves):
+    supercube.build({"u": waves(20, 30), "v": waves(20, 30)}).save("<b>&amp;'.scube")
+    field = supercube.open("<b>&amp;'.scube")["v"]
+    command("view", "<b>&amp;'.scube", "--channel", "v", "-o", "page.html")
+    page, tags, parser = field.show(height=300), [], HTMLParser()
+    assert page.html == Path("page.html").read_text(encoding="utf-8")
+
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
+    parser.feed(page._repr_html_())
+    [(tag, attributes)] = tags
+    assert (tag, attributes["sandbox"]) == ("iframe", "allow-scripts")
+    assert attributes["srcdoc"] == page.html and "height:300px" in attributes["style"]
+    with pytest.raises(ValueError, match="above 0"):
+        field.show(height=0)
+    with pytest.raises(ValueError, match="a page holds up to"):
+        _native.page("large", (0, 0), 10**9, lambda: pytest.fail("the file was read"))

@@ -16,7 +16,7 @@ const BUNDLE: &[u8] = include_bytes!("page.html.gz");
 /// Where the bundle takes what it is to show.
 const MARK: &str = "<!-- given -->";
 /// In Base64 that is two thirds of the longest text that browsers hold.
-const MOST_HELD: usize = 256_000_000;
+const MOST_HELD: u64 = 256_000_000;
 
 /// The viewer's page for one file.
 #[derive(Clone, Copy, Debug)]
@@ -28,12 +28,18 @@ pub struct Page<'a> {
 }
 
 impl Page<'_> {
-    /// HTML that has the file's bytes inside, and needs nothing else.
-    pub fn holding(&self, file: &[u8]) -> Result<String> {
-        if file.len() > MOST_HELD {
-            let [own, most] = [file.len(), MOST_HELD].map(|len| bytes_text(len as u64));
+    /// Refuses a file that is too long to go inside a page.
+    pub fn check_len(len: u64) -> Result<()> {
+        if len > MOST_HELD {
+            let [own, most] = [len, MOST_HELD].map(bytes_text);
             bail!("it has {own}, and a page holds up to {most}; serve it with `supercube view`");
         }
+        Ok(())
+    }
+
+    /// HTML that has the file's bytes inside, and needs nothing else.
+    pub fn holding(&self, file: &[u8]) -> Result<String> {
+        Self::check_len(file.len() as u64)?;
         self.with(None, &STANDARD.encode(file))
     }
 
