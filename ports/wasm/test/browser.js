@@ -33,7 +33,10 @@ export async function pageWithGpu() {
       const padded = new Uint8Array(4 * Math.ceil(file.length / 4));
       padded.set(file);
       const entries = [padded, rows].map((data, binding) => {
-        const buffer = device.createBuffer({ size: data.byteLength, usage: STORAGE | COPY_SRC | COPY_DST });
+        const buffer = device.createBuffer({
+          size: data.byteLength,
+          usage: STORAGE | COPY_SRC | COPY_DST,
+        });
         device.queue.writeBuffer(buffer, 0, data);
         return { binding, resource: { buffer } };
       });
@@ -43,7 +46,10 @@ export async function pageWithGpu() {
       const encoder = device.createCommandEncoder();
       const pass = encoder.beginComputePass();
       pass.setPipeline(pipeline);
-      pass.setBindGroup(0, device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }));
+      pass.setBindGroup(
+        0,
+        device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }),
+      );
       pass.dispatchWorkgroups(count);
       pass.end();
       encoder.copyBufferToBuffer(entries[1].resource.buffer, 0, readable, 0, rows.byteLength);

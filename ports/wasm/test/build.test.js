@@ -21,16 +21,24 @@ test("a build keeps its bound, and gives the command's bytes", async () => {
   writeFileSync(input, ball);
   for (const [options, flags] of [
     [{}, ""],
-    [{ maxError: 0.01, prefer: "speed", wrap: [false, true, false] }, "--max-error 0.01 --prefer speed --wrap y"],
+    [
+      { maxError: 0.01, prefer: "speed", wrap: [false, true, false] },
+      "--max-error 0.01 --prefer speed --wrap y",
+    ],
     [{ maxError: "1%", prefer: "smallest" }, "--max-error 1% --prefer smallest"],
-    [{ size: 2000, origin: [1, 2, 3], spacing: [2, 2, -1] }, "--size 2000 --origin 1,2,3 --spacing 2,2,-1"],
+    [
+      { size: 2000, origin: [1, 2, 3], spacing: [2, 2, -1] },
+      "--size 2000 --origin 1,2,3 --spacing 2,2,-1",
+    ],
   ]) {
     const field = await build(ball, SHAPE, options);
     const values = await field.evalMany(new Float32Array([...ball.keys()].flatMap(place)));
     assert.ok(ball.every((sample, at) => Math.abs(sample - values[at]) <= field.maxError));
     assert.ok(field.maxError < 0.5);
     const own = `--shape ${SHAPE} --dtype f64 ${flags}`.trim().split(" ");
-    execFileSync("cargo", ["run", "--quiet", "--", "build", input, "-o", output, ...own], { cwd: path("../..") });
+    execFileSync("cargo", ["run", "--quiet", "--", "build", input, "-o", output, ...own], {
+      cwd: path("../.."),
+    });
     assert.deepEqual(field.bytes, new Uint8Array(readFileSync(output)));
   }
   assert.ok((await build(ball, SHAPE, { psnr: 70 })).maxError < 0.05);
@@ -55,7 +63,11 @@ test("a build names what is wrong", async () => {
 });
 
 test("an isosurface lies on the sphere, faces outwards and has no cracks", async () => {
-  const field = await build(ball, SHAPE, { maxError: 0.01, origin: [100, 0, 0], spacing: [2, 2, 2] });
+  const field = await build(ball, SHAPE, {
+    maxError: 0.01,
+    origin: [100, 0, 0],
+    spacing: [2, 2, 2],
+  });
   const { positions, normals, triangles } = await field.isosurface(0, { inside: "below" });
   for (let at = 0; at < positions.length; at += 3) {
     const out = [120, 17, 24].map((centre, axis) => positions[at + axis] - centre);
@@ -63,8 +75,12 @@ test("an isosurface lies on the sphere, faces outwards and has no cracks", async
     assert.ok(out.reduce((sum, part, axis) => sum + part * normals[at + axis], 0) > 11);
   }
   const edges = new Set();
-  triangles.forEach((from, at) => edges.add(`${from} ${triangles[at % 3 === 2 ? at - 2 : at + 1]}`));
-  assert.ok(edges.size > 1000 && [...edges].every((edge) => edges.has(edge.split(" ").reverse().join(" "))));
+  triangles.forEach((from, at) =>
+    edges.add(`${from} ${triangles[at % 3 === 2 ? at - 2 : at + 1]}`),
+  );
+  assert.ok(
+    edges.size > 1000 && [...edges].every((edge) => edges.has(edge.split(" ").reverse().join(" "))),
+  );
 
   const relative = await isosurface(field, 0, { inside: "below", relative: true });
   assert.ok(Math.abs(positions[0] - relative.positions[0] - 100) < 1e-4);

@@ -24,7 +24,8 @@ after(() => gpu?.close());
 /** The largest difference between the GPU's answers and the CPU's, as a share of the field's range. */
 async function difference(bytes, random) {
   const field = await open(bytes);
-  const coordinate = (size) => [Math.floor, (at) => at, (at) => 1.4 * at - 2][Math.floor(3 * random())](random() * size);
+  const coordinate = (size) =>
+    [Math.floor, (at) => at, (at) => 1.4 * at - 2][Math.floor(3 * random())](random() * size);
   const rows = Array.from({ length: 500 }, () => field.shape.map(coordinate).map(Math.fround));
   const own = await gpu.page.evaluate(
     async ([file, points]) => {
@@ -34,14 +35,20 @@ async function difference(bytes, random) {
     },
     [[...bytes], rows.flat()],
   );
-  const expected = [...rows.map((row) => field.eval(...row)), ...rows.flatMap((row) => field.gradient(...row))];
+  const expected = [
+    ...rows.map((row) => field.eval(...row)),
+    ...rows.flatMap((row) => field.gradient(...row)),
+  ];
   assert.deepEqual(own.map(Number.isNaN), expected.map(Number.isNaN));
   const gaps = own.map((value, index) => Math.abs(value - expected[index]) || 0);
   return Math.max(...gaps) / (field.max - field.min || 1);
 }
 
 test("the golden files give the CPU's values and gradients", async (t) => {
-  const [random, kinds] = [randomOf(1), ["size", "speed", "lossless", "missing", "multilinear", "radial"]];
+  const [random, kinds] = [
+    randomOf(1),
+    ["size", "speed", "lossless", "missing", "multilinear", "radial"],
+  ];
   let largest = 0;
   for (const name of [...kinds.flatMap((kind) => [`2d-${kind}`, `3d-${kind}`]), "1d-size"]) {
     largest = Math.max(largest, await difference(golden(`v1-${name}.scube`), random));
@@ -57,7 +64,8 @@ test("random files do too", async (t) => {
     const shape = Array.from({ length: 2 + (round % 2) }, () => 1 + Math.floor(random() * 40));
     const [scale, pace] = [10 ** (8 * random() - 4), random() / 3];
     const sample = (_, at) => {
-      const wave = Math.sin((at % shape[0]) * pace) + Math.cos(Math.floor(at / shape[0]) * pace * 0.1);
+      const wave =
+        Math.sin((at % shape[0]) * pace) + Math.cos(Math.floor(at / shape[0]) * pace * 0.1);
       return round % 3 === 0 && random() < 0.01 ? NaN : scale * (wave + (random() < 0.02));
     };
     const samples = Float32Array.from({ length: shape.reduce((a, b) => a * b) }, sample);
@@ -66,7 +74,10 @@ test("random files do too", async (t) => {
       prefer: round % 4 < 2 ? "size" : "speed",
       wrap: shape.map((size) => size > 1 && random() < 0.3),
     };
-    largest = Math.max(largest, await difference((await build(samples, shape, options)).bytes, random));
+    largest = Math.max(
+      largest,
+      await difference((await build(samples, shape, options)).bytes, random),
+    );
     assert.ok(largest <= SHARE_OF_RANGE, `${shape}: ${largest}`);
   }
   t.diagnostic(`the largest difference is ${largest} of the range`);
@@ -74,7 +85,11 @@ test("random files do too", async (t) => {
 
 test("a table's shader gives each channel, with cubic interpolation", async () => {
   const file = golden("table/frames.scube");
-  const rows = golden("table/frames.csv").toString().trim().split("\n").map((line) => line.split(",").map(Number));
+  const rows = golden("table/frames.csv")
+    .toString()
+    .trim()
+    .split("\n")
+    .map((line) => line.split(",").map(Number));
   const code = `${await wgsl(file, { interpolation: "cubic" })}
     @group(0) @binding(1) var<storage, read_write> rows: array<vec4f>;
     @compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3u) {
@@ -98,9 +113,15 @@ test("the package writes the command's text", async () => {
   const output = path("../target/brain.wgsl");
   const command = ["run", "--quiet", "--", "embed", fixturePath("brain"), "-o", output];
   execFileSync("cargo", command, { cwd: path("../..") });
-  assert.equal(await wgsl(await open(fixture("brain")), { name: "brain" }), readFileSync(output, "utf8"));
+  assert.equal(
+    await wgsl(await open(fixture("brain")), { name: "brain" }),
+    readFileSync(output, "utf8"),
+  );
   assert.match(await wgsl(fixture("torus"), { group: 2, binding: 3 }), /@group\(2\) @binding\(3\)/);
-  await assert.rejects(wgsl(fixture("packed/geoid")), { code: "unsupported", message: /--prefer size/ });
+  await assert.rejects(wgsl(fixture("packed/geoid")), {
+    code: "unsupported",
+    message: /--prefer size/,
+  });
 });
 
 test("a closed field is an error, and no zeros", async () => {
