@@ -104,6 +104,10 @@ fn coordinates_are_in_order_and_along_the_worlds_axes() {
     lies_at(&falling, [3.0, 0.0, 0.0], [0.0; 3]);
     refused(falling.save(Folder::new().path("a.nrrd")), "cannot hold uneven axes");
     assert_eq!(along_x(&[0.1, 0.2, 0.3, 0.4].map(|x: f32| x.into())).unwrap().coordinates(0), None);
+    let nearly_even = [0.0, 10.05, 20.0, 30.0];
+    assert_eq!(along_x(&nearly_even).unwrap().coordinates(0).unwrap(), nearly_even);
+    let nearly_even = [0.0, 100.1, 200.0, 300.1];
+    assert_eq!(along_x(&nearly_even).unwrap().coordinates(0).unwrap(), nearly_even);
     refused(along_x(&[0.0, 1.0, 1.0, 2.0]), "coordinate 2 of x, counted from 0, repeats 1");
     refused(along_x(&[0.0, 1.0, 3.0, 2.0]), "coordinate 3 of x, counted from 0, is 2 after 3");
     refused(along_x(&[0.0, f64::NAN, 3.0, 4.0]), "coordinate 1 of x, counted from 0, is NaN");

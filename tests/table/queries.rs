@@ -232,3 +232,27 @@ fn wrong_lengths_and_wrong_readers_are_refused() {
     assert_eq!(reader.eval(&[0.0; 3], &mut [0.0]), Err(ReadError::Lengths));
     assert!(Reader::<_, 2>::new(table, []).unwrap().eval(&[0.0; 3], &mut values).is_err());
 }
+
+#[test]
+fn extrapolation_starts_at_the_very_end() {
+    let mut checked = 0;
+    for seed in 0..12 {
+        let data = Dataset::random(seed, [7], 1, 0);
+        let end = data.clamped(&[1e6])[0];
+        if end == 1e6 {
+            // A periodic axis has no end.
+            continue;
+        }
+        with_reader::<1>(&data.build(BOUND, LAYOUTS[0]), 1, |ask| {
+            let options = with(|own| own.outside = Outside::Extrapolate);
+            let mut past = |distance: f64| f64::from(ask(options, &[end + distance]).1[0]);
+            let (at_end, further) = (past(0.0), past(1.0));
+            for distance in [1e-2, 1e-3, 3e-4, 1e-4] {
+                let error = past(distance) - (at_end + distance * (further - at_end));
+                assert!(error.abs() < 3e-6, "{error} at {distance} with seed {seed}");
+            }
+        });
+        checked += 1;
+    }
+    assert!(checked > 3);
+}

@@ -207,9 +207,11 @@ impl<'a, F: Fields<D>, const D: usize, T: Real> Reader<'a, F, D, T> {
 
         let (spots, frame) = self.locate(space, time.first());
         let is_inside = spots.iter().fold(frame.is_inside, |all, spot| all & spot.is_inside);
-        let is_beyond = !is_inside
-            && outside == Outside::Extrapolate
-            && interpolation != Interpolation::Nearest;
+        // A point within rounding of an end counts as inside, but is extrapolated all the same.
+        let is_past_an_end = |spot: &Spot| !(0.0..=1.0).contains(&spot.t);
+        let is_beyond = outside == Outside::Extrapolate
+            && interpolation != Interpolation::Nearest
+            && (!is_inside || is_past_an_end(&frame) || spots.iter().any(is_past_an_end));
         let settle = |axis: &Axis, spot: &Spot| match axis.clamped(spot.t) {
             _ if !is_inside && outside == Outside::Nan => f32::NAN,
             _ if is_beyond && axis.last > 0 => spot.t,

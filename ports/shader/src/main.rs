@@ -25,7 +25,8 @@ fn translate(path: &Path) -> Result<(), Box<dyn Error>> {
     let is_point = |name: &&str| shader.contains(&format!("field_eval(point: {name})"));
     let point = ["vec2f", "vec3f", "vec4f"].into_iter().find(is_point).unwrap_or("f32");
     let source = shader + &ENTRY.replace("POINT", point);
-    let module = naga::front::wgsl::parse_str(&source).map_err(|error| error.emit_to_string(&source))?;
+    let module =
+        naga::front::wgsl::parse_str(&source).map_err(|error| error.emit_to_string(&source))?;
     let info = Validator::new(ValidationFlags::all(), Capabilities::default()).validate(&module);
     let info = info.map_err(|error| error.emit_to_string(&source))?;
 
@@ -36,9 +37,12 @@ fn translate(path: &Path) -> Result<(), Box<dyn Error>> {
         multiview: None,
     };
     let options = glsl::Options::default();
-    glsl::Writer::new(&mut glsl_text, &module, &info, &options, &stage, Default::default())?.write()?;
-    hlsl::Writer::new(&mut hlsl_text, &Default::default(), &Default::default()).write(&module, &info, None)?;
-    let (metal_text, _) = msl::write_string(&module, &info, &Default::default(), &Default::default())?;
+    glsl::Writer::new(&mut glsl_text, &module, &info, &options, &stage, Default::default())?
+        .write()?;
+    hlsl::Writer::new(&mut hlsl_text, &Default::default(), &Default::default())
+        .write(&module, &info, None)?;
+    let (metal_text, _) =
+        msl::write_string(&module, &info, &Default::default(), &Default::default())?;
     for (extension, text) in [("glsl", glsl_text), ("hlsl", hlsl_text), ("metal", metal_text)] {
         if !text.contains("field_gradient") {
             return Err(format!("the {extension} has no field_gradient").into());

@@ -1,4 +1,4 @@
-//! Isosurfaces, for the package and for the viewer.
+//! Isosurfaces, for the package's entry `supercube/surface`.
 
 use core::array;
 

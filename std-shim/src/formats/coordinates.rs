@@ -9,8 +9,12 @@ use crate::{Result, Volume};
 /// The names of the three axes of a grid, and of its frames.
 pub(crate) const AXES: [&str; 4] = ["x", "y", "z", "t"];
 
-/// The share of a step by which rounding may move a coordinate of an even axis.
-pub(crate) const SLACK: f64 = 0.01;
+/// The share of a step by which its last decimal may move a coordinate of an even axis. It is small
+/// because 0, 10.1, 20, 30 may mean just that.
+pub(crate) const SLACK: f64 = 1e-5;
+
+/// The share of a step by which storing it as an `f32` may move one.
+const F32_SLACK: f64 = 0.01;
 
 /// Refuses coordinates that are not `count` finite numbers that only rise or only fall.
 pub(crate) fn check(points: &[f64], count: usize, name: &str) -> Result<()> {
@@ -44,7 +48,8 @@ fn mean_step(points: &[f64]) -> f64 {
 }
 
 /// Lays an axis along the world's axis of the same number, and gives its coordinates back if they
-/// are uneven: if rounding, or else `slack` of a step, does not explain their distance from even ones.
+/// are uneven: if rounding does not explain their distance from even ones. Their last decimal may
+/// explain at most `slack` of a step.
 pub(crate) fn place(
     placement: &mut Placement,
     axis: usize,
@@ -53,21 +58,22 @@ pub(crate) fn place(
 ) -> Vec<f64> {
     let (first, step) = (points.first().copied().unwrap_or(0.0), mean_step(&points));
     (placement.origin[axis], placement.axes[axis][axis]) = (first, step);
-    let slack = rounding(&points).min(slack * step.abs());
+    let (printed, stored) = rounding(&points);
+    let slack = printed.min(slack * step.abs()).max(stored.min(slack.max(F32_SLACK) * step.abs()));
     let is_off = |(at, point): (usize, &f64)| (first + at as f64 * step - point).abs() > slack;
     if points.iter().enumerate().any(is_off) { points } else { Vec::new() }
 }
 
-/// How far storing or printing may have moved them: a unit of their last decimal, or of an `f32`'s
+/// How far printing and storing may have moved them: a unit of their last decimal, and of an `f32`'s
 /// last place. Whole numbers are exact.
-fn rounding(points: &[f64]) -> f64 {
+fn rounding(points: &[f64]) -> (f64, f64) {
     let is_whole = |number: f64| (number - number.round()).abs() <= 1e-12 * number.abs();
     let has_decimals =
         |&count: &i32| points.iter().all(|point| is_whole(point * 10f64.powi(count)));
     let largest = points.iter().fold(0.0, |largest: f64, point| largest.max(point.abs()));
     match (0..12).find(has_decimals).unwrap_or(12) {
-        0 => 4.0 * f64::EPSILON * largest,
-        count => 10f64.powi(-count).max(2.0 * f64::from(f32::EPSILON) * largest),
+        0 => (0.0, 4.0 * f64::EPSILON * largest),
+        count => (10f64.powi(-count), 2.0 * f64::from(f32::EPSILON) * largest),
     }
 }
 

@@ -134,13 +134,14 @@ class GpuField {
 
   async #run(query: string, width: number, points: Float32Array): Promise<Float32Array> {
     const axes = this.#axes;
-    const count = points?.length / axes;
-    if (!(points instanceof Float32Array && Number.isInteger(count))) {
+    if (!(points instanceof Float32Array && points.length % axes === 0)) {
       throw new TypeError(`the points must be a Float32Array with ${axes} coordinates for each`);
     }
+    const count = points.length / axes;
     const [copy, results] = [points.slice(), new Float32Array(count * width)];
-    if (!this.#pipelines.has(query)) this.#pipelines.set(query, this.#compile(query, width));
-    const pipeline = await this.#pipelines.get(query)!;
+    const compiled = this.#pipelines.get(query) ?? this.#compile(query, width);
+    this.#pipelines.set(query, compiled);
+    const pipeline = await compiled;
     for (let first = 0; first < count; first += MOST_POINTS) {
       const part = copy.subarray(first * axes, (first + MOST_POINTS) * axes);
       results.set(
