@@ -50,10 +50,10 @@ enum {
     SUPERCUBE_ERROR_UNSUPPORTED = 10,  /* a kind of .scube file that this function does not read */
 
     /* Only the functions for packed files and tables give these. */
-    SUPERCUBE_ERROR_READ = 16,      /* the callback failed */
-    SUPERCUBE_ERROR_CACHE = 17,     /* the cache cannot hold one block */
+    SUPERCUBE_ERROR_READ = 16,       /* the callback failed */
+    SUPERCUBE_ERROR_CACHE = 17,      /* the cache cannot hold one block */
     SUPERCUBE_ERROR_NOT_PACKED = 18, /* the file is another kind of .scube file */
-    SUPERCUBE_ERROR_ARGUMENT = 19 /* a length, channel or flag does not fit the table */
+    SUPERCUBE_ERROR_ARGUMENT = 19    /* a length, channel or flag does not fit the table */
 };
 
 /* An open field. It may be copied, and needs no closing. */
@@ -297,9 +297,9 @@ enum {
 /* In place of one channel's number. */
 enum { SUPERCUBE_ALL_CHANNELS = -1 };
 
-/* Checks a whole file from `--prefer size` or `speed`, and opens it in place as supercube_open does.
- * The `count` slots are the library's while the table is used. There should be one for each channel,
- * or two if there are frames; with fewer, queries are slower. */
+/* Checks a whole file from `--prefer size` or `speed`, and opens it in place as supercube_open
+ * does. The `count` slots are the library's while the table is used. There should be one for each
+ * channel, or two if there are frames; with fewer, queries are slower. */
 supercube_status supercube_table_open(supercube_table *table, const void *bytes, size_t len,
                                       supercube_field *slots, size_t count);
 
@@ -330,8 +330,8 @@ supercube_status supercube_table_text(supercube_table *table, const char *key,
 supercube_status supercube_table_to_world(supercube_table *table, const double *point, size_t len,
                                           double *world);
 
-/* The values of one channel or of all, at a point of `len` coordinates. Unless `len` and `count` are
- * just what the table takes and gives, the status is SUPERCUBE_ERROR_ARGUMENT. */
+/* The values of one channel or of all, at a point of `len` coordinates. Unless `len` and `count`
+ * are just what the table takes and gives, the status is SUPERCUBE_ERROR_ARGUMENT. */
 supercube_status supercube_table_eval(supercube_table *table, uint32_t flags, int32_t channel,
                                       const double *point, size_t len, float *values, size_t count);
 
