@@ -225,3 +225,31 @@ fn cubic_interpolation_works_on_every_kind_of_plain_file() {
         assert_near(&answers, &[12.75, 1.0, 10.0]);
     }
 }
+
+#[test]
+fn on_every_second_sample_of_the_geoid_the_cubic_is_much_nearer_the_others() {
+    let sandbox = Sandbox::new();
+    let &[width, height] = Volume::open(sandbox.path("geoid.nrrd")).unwrap().shape() else {
+        panic!("the geoid has two axes");
+    };
+    let geoid = sandbox.samples("geoid.nrrd");
+    let (columns, rows) = (width.div_ceil(2), height.div_ceil(2));
+    let kept =
+        (0..columns * rows).map(|at| geoid[2 * (at / columns * width + at % columns)].into());
+    write_npy(&sandbox, "half.npy", &format!("{rows}, {columns}"), kept);
+    sandbox.run("build half.npy -o half.scube --max-error 0.001 --prefer speed");
+
+    let all = (0..geoid.len()).step_by(17).map(|at| (at % width, at / width));
+    let is_between = |&(x, y): &(_, _)| (x | y) & 1 == 1 && x < 2 * columns - 1 && y < 2 * rows - 1;
+    let others = Vec::from_iter(all.filter(is_between));
+    let lines = others.iter().map(|&(x, y)| format!("{},{}\n", x as f32 / 2.0, y as f32 / 2.0));
+    sandbox.write("points.csv", lines.collect::<String>());
+    let [linear, cubic] = ["linear", "cubic"].map(|kind| {
+        let command = format!("eval half.scube points.csv --interpolation {kind}");
+        let values = sandbox.answers(&command, "").0;
+        assert_eq!(values.len(), others.len());
+        let errors = others.iter().zip(values).map(|(&(x, y), own)| own - geoid[y * width + x]);
+        errors.map(|error| f64::from(error).powi(2)).sum::<f64>().sqrt()
+    });
+    assert!(cubic < 0.7 * linear, "{cubic} beside {linear}");
+}

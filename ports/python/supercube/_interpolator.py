@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._arrays import as_points, check_real
 from ._build import Amount, Prefer, build_channels, is_dask, layout, set_bounds
-from ._field import Field
+from ._field import Field, Outside
 from ._source import Channel, Options
 from ._work import Progress
 
@@ -168,7 +168,7 @@ class RegularGridInterpolator:
         if method == "nearest":
             # Halfway between two samples, the last bit of a float64 decides, as it does in SciPy.
             places = map(_place, self.grid, points.T)
-            indices = np.stack([cell + (within > 0.5) for cell, within, _ in places], axis=-1)
+            indices = np.stack([cell + (within > 0.5) for cell, within in places], axis=-1)
             rows = self.field(indices, "nearest")
             return np.reshape(rows, (len(points), len(self.field.channels)))
         rows = self._ask(self.field, points, method, axis)
@@ -179,17 +179,9 @@ class RegularGridInterpolator:
 
     def _ask(self, field: Field, points: NDArray[Any], method: Any, axis: int | None) -> Any:
         ask = field if axis is None else field.gradient
-        if self.fill_value is not None:
-            rows, width = ask(points, method, world=True), np.ones(1)
-        else:
-            # In the world, a field takes a point that is barely outside to be on its edge.
-            places = [_place(own, at) for own, at in zip(self.grid, points.T, strict=False)]
-            indices = np.stack([cell + within for cell, within, _ in places], axis=-1)
-            rows, width = ask(indices, method, outside="extrapolate"), places[axis or 0][2]
-        shape = (len(points), len(field.channels))
-        if axis is None:
-            return rows.reshape(shape)
-        return rows[..., axis].reshape(shape) / width[:, np.newaxis]
+        outside: Outside = "extrapolate" if self.fill_value is None else "clamp"
+        rows = ask(points, method, world=True, outside=outside)
+        return (rows if axis is None else rows[..., axis]).reshape(len(points), len(field.channels))
 
     def _bends_frames(self, method: str) -> bool:
         return method == "cubic" and len(self.grid) == 4
@@ -272,9 +264,8 @@ def _channels(values: Any, trailing: tuple[int, ...]) -> list[Channel]:
 
 
 def _place(axis: NDArray[np.float64], along: NDArray[Any]) -> tuple[NDArray[Any], ...]:
-    """The nearest cell to each coordinate, the place in that cell, and its width."""
+    """The nearest cell to each coordinate, and the place in that cell."""
     if len(axis) == 1:
-        return np.zeros(len(along), np.intp), np.zeros(len(along)), np.ones(len(along))
+        return np.zeros(len(along), np.intp), np.zeros(len(along))
     cell = np.clip(np.searchsorted(axis, along, "right") - 1, 0, len(axis) - 2)
-    width = axis[cell + 1] - axis[cell]
-    return cell, (along - axis[cell]) / width, width
+    return cell, (along - axis[cell]) / (axis[cell + 1] - axis[cell])
