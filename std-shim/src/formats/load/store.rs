@@ -25,6 +25,10 @@ pub(crate) enum Samples {
     Lent(Arc<dyn supercube_core::Samples + Send>),
 }
 
+// Lent samples are only read. A trait object would take these two traits from `Volume`, which has them.
+impl std::panic::UnwindSafe for Samples {}
+impl std::panic::RefUnwindSafe for Samples {}
+
 /// Stored numbers that follow one another in a file.
 #[derive(Clone)]
 pub(crate) struct OnDisk {
