@@ -13,7 +13,8 @@ const FOLDERS: [(&str, &str); 4] = [
 ];
 
 fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> {
-    fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path())
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.is_dir() || path.extension().is_some_and(|end| end == "rs"))
 }
 
 /// The names that a file or folder takes from `module`, which is `depth` modules above it.

@@ -1,12 +1,9 @@
 //! Builds from samples that are lent, with the bytes that `supercube build` writes.
 
-use std::sync::Arc;
+use supercube_core::{Buffers, BuildError, BuildOptions, Encoder, Goal, Prefer, Serial, Workers};
 
-use supercube_core::{
-    Buffers, BuildError, BuildOptions, Encoder, Goal, Prefer, Samples, Serial, Workers,
-};
-
-use super::{Grid, Rounding, zeroed};
+use super::grid::Grid;
+use super::memory::{Lent, zeroed};
 use crate::cli::build::DEFAULT_ERROR;
 use crate::cli::wrap::periodic_axes;
 use crate::error::bail;
@@ -16,14 +13,6 @@ use crate::{Dataset, Keep, Result, Scube, Volume};
 
 /// No draft of a packed file is longer.
 const LONGEST_DRAFT: usize = 5 << 20;
-
-/// The samples of one field, x fastest.
-pub struct Lent {
-    /// Where they are read.
-    pub samples: Arc<dyn Samples + Send>,
-    /// What they lost when they became `f32`.
-    pub rounding: Rounding,
-}
 
 /// One quantity on a grid.
 pub struct Channel {

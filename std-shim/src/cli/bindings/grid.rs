@@ -3,7 +3,7 @@
 use supercube_core::table::Table;
 use supercube_core::{CoordinateSystem, Placement};
 
-use super::Lent;
+use super::memory::Lent;
 use crate::cli::choice::description_of;
 use crate::cli::table::coordinates_of;
 use crate::error::bail;

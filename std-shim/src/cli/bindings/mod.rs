@@ -3,20 +3,17 @@
 
 mod build;
 mod grid;
+mod memory;
 mod pieces;
 mod stored;
 
-pub use self::build::{Channel, Job, Lent, Settings};
+pub use self::build::{Channel, Job, Settings};
 pub use self::grid::{Axis, Grid, Label};
+pub use self::memory::{Lent, zeroed};
 pub use self::pieces::{blocks_of, encode, join};
 pub use self::stored::Stored;
 pub use crate::formats::lent::{Numbers, Rounding};
 use crate::{Result, Volume};
-
-/// A buffer of zeros, or an error where the plain allocation would abort.
-pub fn zeroed<T: Clone + Default>(count: usize) -> Result<Vec<T>> {
-    crate::formats::zeroed(count as u64)
-}
 
 /// The unit of a volume's values.
 pub fn unit_of(volume: &Volume) -> &str {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use supercube_core::{Packer, Serial, Source, Workers, dimensions};
 
-use super::{Lent, zeroed};
+use super::memory::{Lent, zeroed};
 use crate::Result;
 
 /// For each axis of a draft, x first: the cells along a block's edge, and those of the whole grid.

@@ -3,15 +3,13 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use clap::Parser;
 use supercube_core::Workers;
 use supercube_core::surface::{Isosurface, Mesh};
 
 use crate::cli::choice::{Choice, channel_name};
 use crate::cli::flags::FieldFlags;
 use crate::cli::table::whole_table;
-use crate::cli::{Cli, Command};
-use crate::error::bail;
+use crate::cli::{info, render};
 use crate::{Error, OwnedField, Result, Scube};
 
 /// The bytes of a whole file, and the name that reports and pictures give it.
@@ -54,14 +52,17 @@ impl Stored {
         Ok(flags)
     }
 
-    fn command(&self, words: &[OsString]) -> Result<Command> {
+    /// The arguments of one command, with this file as its input.
+    fn arguments<A: clap::Args>(&self, words: &[OsString]) -> Result<A> {
         let line = [&["supercube".into()], words, &["--".into(), self.name.clone().into()]];
-        Ok(Cli::try_parse_from(line.concat()).map_err(Error::new)?.command)
+        let command = A::augment_args(clap::Command::new("supercube"));
+        let matches = command.try_get_matches_from(line.concat()).map_err(Error::new)?;
+        A::from_arg_matches(&matches).map_err(Error::new)
     }
 
     /// What `supercube info` prints.
     pub fn report(&self) -> Result<String> {
-        let Command::Info(info) = self.command(&["info".into()])? else { bail!("no report") };
+        let info: info::Args = self.arguments(&[])?;
         Ok(info.of_scube(&self.flags(None)?)?.text)
     }
 
@@ -70,11 +71,11 @@ impl Stored {
         let folder = tempfile::tempdir()?;
         let (path, Choice { channel, frame }) =
             (folder.path().join("picture.png"), self.flags(Some(field))?.choice);
-        let mut words = vec!["render".into(), "-o".into(), path.clone().into()];
+        let mut words = vec!["-o".into(), path.clone().into()];
         words.push(format!("--pixels={pixels}").into());
         words.extend(channel.map(|name| format!("--channel={name}").into()));
         words.extend(frame.map(|frame| format!("--frame={frame}").into()));
-        let Command::Render(mut render) = self.command(&words)? else { bail!("no picture") };
+        let mut render: render::Args = self.arguments(&words)?;
         render.field.hold(self.scube.part(0..u64::MAX));
         render.run()?;
         Ok(std::fs::read(path)?)
