@@ -56,6 +56,15 @@ def long_calls(rng):
     ]
 
 
+@pytest.fixture
+def heeding_ctrl_c():
+    """A shell starts its background jobs with SIGINT ignored, and their children inherit that."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("heeding_ctrl_c")
 def test_ctrl_c_stops_a_long_call_that_has_released_the_gil(rng, capfd):
     for call in long_calls(rng):
         stages, has_begun = [], threading.Event()
@@ -110,6 +119,7 @@ def test_the_command_has_its_exit_statuses(command):
         assert done.returncode == status and "Traceback" not in done.stderr and done.stderr
 
 
+@pytest.mark.usefixtures("heeding_ctrl_c")
 def test_ctrl_c_ends_the_command():
     supercube.build([1, 2]).save("f.scube")
     os.mkfifo("points")
