@@ -19,3 +19,9 @@ has_data() {
     echo "${0##*/[0-9][0-9]-} ($1)" >>"${SKIPPED:-/dev/stderr}"
     return 1
 }
+
+# The version that the crates and all packages share.
+crate_version() { cargo pkgid supercube-core | sed 's/.*[@#]//'; }
+
+# build_wheel FOLDER: needs `python_tools`.
+build_wheel() { maturin build --quiet --release --manifest-path ports/python/Cargo.toml --out "$1"; }

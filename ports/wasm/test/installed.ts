@@ -1,4 +1,4 @@
-// A user's module. The install step of CI compiles it in a project of its own, beside the packed
+// A user's module. The step `archives` of CI compiles it in a project of its own, beside the packed
 // package, with neither the browser's types nor Node's.
 
 import { type ErrorCode, type Field, open } from "supercube";
