@@ -192,7 +192,8 @@ typedef struct supercube_packed {
  * less only if the file ends there, or a negative number if it failed. `len` is under 2^25. */
 typedef int32_t (*supercube_read)(void *context, uint64_t at, void *out, size_t len);
 
-/* The bytes of a cache that holds so many of a file's blocks. `supercube info` tells them too. */
+/* Sets `len` to the size in bytes of a cache for `blocks` blocks of this file. The command
+ * `supercube info` prints it too. */
 supercube_status supercube_packed_cache_len(supercube_read read, void *context, size_t blocks,
                                             size_t *len);
 
@@ -211,7 +212,8 @@ supercube_status supercube_packed_eval(supercube_packed *packed, const float *po
 supercube_status supercube_packed_eval_with_gradient(supercube_packed *packed, const float *point,
                                                      float *value, float *gradient);
 
-/* As supercube_eval_cubic. Near the faces of a block, it takes up to 2, 4 or 8 blocks. */
+/* As supercube_eval_cubic. Near the faces of a block it needs the neighbours too: up to 2 blocks in
+ * all in 1D, 4 in 2D and 8 in 3D. */
 supercube_status supercube_packed_eval_cubic(supercube_packed *packed, const float *point,
                                              float *value, float *gradient);
 
@@ -227,6 +229,10 @@ supercube_status supercube_packed_eval_world(supercube_packed *packed, const dou
 /* As supercube_to_grid. */
 supercube_status supercube_packed_to_grid(supercube_packed *packed, const double *world,
                                           float *point);
+
+/* As supercube_to_world. */
+supercube_status supercube_packed_to_world(supercube_packed *packed, const float *point,
+                                           double *world);
 
 /* `cached` becomes 1 if a query at the point would read and decode nothing, and else 0. */
 supercube_status supercube_packed_is_cached(supercube_packed *packed, const float *point,
@@ -298,19 +304,21 @@ enum {
 enum { SUPERCUBE_ALL_CHANNELS = -1 };
 
 /* Checks a whole file from `--prefer size` or `speed`, and opens it in place as supercube_open
- * does. The `count` slots are the library's while the table is used. There should be one for each
- * channel, or two if there are frames; with fewer, queries are slower. */
+ * does. Each of the `count` slots keeps one of the table's fields open, and the library owns them
+ * while the table is used. Give one slot for each channel, or two for each if there are frames.
+ * With fewer, queries are slower. */
 supercube_status supercube_table_open(supercube_table *table, const void *bytes, size_t len,
                                       supercube_field *slots, size_t count);
 
 /* Opens a file from `--prefer smallest` as supercube_packed_open does. The memory holds the file's
- * head, and the rest of it is one cache for all channels and frames. */
+ * head, which describes its axes and channels. The rest of the memory is one cache for all channels
+ * and frames. */
 supercube_status supercube_table_open_packed(supercube_table *table, supercube_read read,
                                              void *context, void *memory, size_t memory_len);
 
-/* The bytes of memory for the head and so many blocks. `supercube info` tells them too. The head is
- * read into `scratch`. If that is too short, the status is SUPERCUBE_ERROR_CACHE and `len` is the
- * head's length. */
+/* Sets `len` to the bytes of memory that supercube_table_open_packed needs for the head and for
+ * `blocks` blocks. The command `supercube info` prints it too. The head is read into `scratch`. If
+ * that is too short, the status is SUPERCUBE_ERROR_CACHE and `len` is the head's length. */
 supercube_status supercube_table_memory_len(supercube_read read, void *context, void *scratch,
                                             size_t scratch_len, size_t blocks, size_t *len);
 

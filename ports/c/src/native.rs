@@ -3,7 +3,9 @@
 
 use supercube_core::with_field;
 
-use crate::api::{Handle, Status, checked, input, output, read, report, write};
+use crate::api::{
+    Handle, Status, checked, input, output, read, report, write, write_with_gradient, write_world,
+};
 use crate::packed::{PackedHandle, with_packed};
 
 #[unsafe(no_mangle)]
@@ -47,9 +49,7 @@ unsafe extern "C" fn supercube_eval_cubic(
     report(|| unsafe {
         checked(value, 1)?;
         with_field!(Handle::field(field)?, field => {
-            let answer = field.eval_cubic_with_gradient(read(point.cast())?);
-            write(gradient.cast(), answer.1)?;
-            write(value, answer.0)
+            write_with_gradient(value, gradient, field.eval_cubic_with_gradient(read(point.cast())?))
         })
     })
 }
@@ -64,9 +64,18 @@ unsafe extern "C" fn supercube_packed_eval_cubic(
     report(|| unsafe {
         checked(value, 1)?;
         with_packed!(handle, packed => {
-            let answer = packed.eval_cubic_with_gradient(read(point.cast())?)?;
-            write(gradient.cast(), answer.1)?;
-            write(value, answer.0)
+            write_with_gradient(value, gradient, packed.eval_cubic_with_gradient(read(point.cast())?)?)
         })
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn supercube_packed_to_world(
+    handle: *mut PackedHandle,
+    point: *const f32,
+    world: *mut f64,
+) -> Status {
+    report(|| unsafe {
+        with_packed!(handle, packed => write_world(world, packed.shape(), packed.placement(), point))
     })
 }

@@ -4,7 +4,9 @@ use core::ffi::c_void;
 
 use supercube_core::{Error, Packed, PackedInfo, ReadError, Storage};
 
-use crate::api::{Info, Status, checked, input, is_built_for, output, read, report, write};
+use crate::api::{
+    Info, Status, checked, input, is_built_for, output, read, report, write, write_with_gradient,
+};
 
 /// The size of `supercube_packed`, with room for the reader to grow.
 const HANDLE_LEN: usize = 1280;
@@ -184,9 +186,7 @@ unsafe extern "C" fn supercube_packed_eval_with_gradient(
     report(|| unsafe {
         checked(value, 1)?;
         with_packed!(handle, packed => {
-            let answer = packed.eval_with_gradient(read(point.cast())?)?;
-            write(gradient.cast(), answer.1)?;
-            write(value, answer.0)
+            write_with_gradient(value, gradient, packed.eval_with_gradient(read(point.cast())?)?)
         })
     })
 }

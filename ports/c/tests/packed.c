@@ -77,6 +77,13 @@ static void check_world(supercube_packed *packed, const supercube_info *info, co
         }
     }
     assert(supercube_packed_to_grid(packed, world, point) == SUPERCUBE_OK && point[0] == row[0]);
+    double found[4] = {7, 7, 7, 7};
+    assert(supercube_packed_to_world(packed, row, found) == SUPERCUBE_OK);
+    for (size_t part = 0; part < 4; part++) {
+        assert(fabs(found[part] - (part < info->dimensions ? world[part] : 7)) < 1e-9);
+    }
+    assert(supercube_packed_to_world(packed, NULL, found) == SUPERCUBE_ERROR_POINTER);
+    assert(supercube_packed_to_world(packed, row, NULL) == SUPERCUBE_ERROR_POINTER);
     assert(supercube_packed_eval_world(packed, world, &value) == SUPERCUBE_OK);
     assert(same(value, row[info->dimensions]));
     assert(supercube_packed_eval_overview(packed, row, &value, &error) == SUPERCUBE_OK);

@@ -3,7 +3,7 @@
 
 use core::ffi::c_void;
 
-use crate::api::{Status, output, read, report, write};
+use crate::api::{Status, output, read, report, write, write_world};
 use crate::packed::{PackedHandle, Read, with_packed};
 
 #[link(wasm_import_module = "supercube")]
@@ -59,6 +59,17 @@ unsafe extern "C" fn supercube_packed_to_grid_f64(
             let map = packed.world_to_grid().ok_or(Status::Placement)?;
             write(point.cast(), map.precise_point(read(world.cast())?))
         })
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn supercube_packed_to_world_f64(
+    handle: *mut PackedHandle,
+    point: *const f64,
+    world: *mut f64,
+) -> Status {
+    report(|| unsafe {
+        with_packed!(handle, packed => write_world(world, packed.shape(), packed.placement(), point))
     })
 }
 

@@ -66,6 +66,18 @@ test("opening takes one request, a miss at most two, and a batch each range once
   assert.ok(Math.abs((await field.eval(...field.toGrid(0, 51.48))) - 45.9) < 1.2);
 });
 
+test("a packed field maps points to the world and back", async () => {
+  const field = await openPacked(fixture("packed/geoid"));
+  // The geoid has a sample every quarter of a degree, from 180° west and the south pole.
+  assert.deepEqual(field.toWorld(722, 565), [0.5, 51.25]);
+  assert.deepEqual(field.toGrid(0.5, 51.25), [722, 565]);
+  // A float could not hold this point.
+  assert.deepEqual(field.toWorld(720 + 2 ** -30, 360), [2 ** -32, 0]);
+  assert.throws(() => field.toWorld(1));
+  field.close();
+  assert.throws(() => field.toWorld(1, 2), { code: "not-open" });
+});
+
 test("a failed, short or spoiled read is an error, and the next query succeeds", async (t) => {
   const bytes = fixture("packed/geoid");
   const site = await serve(t, bytes);

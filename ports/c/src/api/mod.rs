@@ -39,6 +39,19 @@ pub(crate) unsafe fn write<T>(item: *mut T, value: T) -> Result<(), Status> {
     checked(item, 1).map(|()| unsafe { item.write(value) })
 }
 
+/// Callers check `value` before the query, so that an error leaves both outputs as they were.
+#[inline(always)]
+pub(crate) unsafe fn write_with_gradient<const D: usize>(
+    value: *mut f32,
+    gradient: *mut f32,
+    answer: (f32, [f32; D]),
+) -> Result<(), Status> {
+    unsafe {
+        write(gradient.cast(), answer.1)?;
+        write(value, answer.0)
+    }
+}
+
 #[unsafe(no_mangle)]
 unsafe extern "C" fn supercube_open(field: *mut Handle, bytes: *const u8, len: usize) -> Status {
     report(|| unsafe { Handle::open(field, bytes, len, true) })
@@ -155,9 +168,7 @@ unsafe extern "C" fn supercube_eval_with_gradient(
     report(|| unsafe {
         checked(value, 1)?;
         with_field!(Handle::field(field)?, field => {
-            let answer = field.eval_with_gradient(read(point.cast())?);
-            write(gradient.cast(), answer.1)?;
-            write(value, answer.0)
+            write_with_gradient(value, gradient, field.eval_with_gradient(read(point.cast())?))
         })
     })
 }
@@ -199,9 +210,15 @@ unsafe extern "C" fn supercube_to_grid(
     })
 }
 
-fn to_world<const D: usize>(field: &Field<D>, point: [f32; D]) -> [f64; D] {
-    let world = field.placement().to_world(point.map(f64::from));
-    array::from_fn(|axis| world[axis])
+/// Writes a point's place in the world. Both have one coordinate for each axis of the shape.
+pub(crate) unsafe fn write_world<T: Into<f64>, const D: usize>(
+    world: *mut f64,
+    _: Shape<D>,
+    placement: Placement,
+    point: *const T,
+) -> Result<(), Status> {
+    let place = placement.to_world(unsafe { read(point.cast::<[T; D]>()) }?.map(T::into));
+    unsafe { write(world.cast::<[f64; D]>(), array::from_fn(|axis| place[axis])) }
 }
 
 #[unsafe(no_mangle)]
@@ -212,7 +229,7 @@ unsafe extern "C" fn supercube_to_world(
 ) -> Status {
     report(|| unsafe {
         with_field!(Handle::field(field)?, field => {
-            write(world.cast(), to_world(field, read(point.cast())?))
+            write_world(world, field.shape(), field.placement(), point)
         })
     })
 }

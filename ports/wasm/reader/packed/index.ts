@@ -176,8 +176,12 @@ class PackedField extends Grid {
 
   /** The point at a place in the world, such as a longitude and latitude. */
   toGrid(...world: number[]): number[] {
-    this.wasm.check(this.#ask("supercube_packed_to_grid_f64", world));
-    return [...new Float64Array(this.wasm.buffer, this.wasm.scratch + RESULTS, world.length)];
+    return this.#convert("supercube_packed_to_grid_f64", world);
+  }
+
+  /** A point's place in the world: the reverse of {@link PackedField.toGrid}. */
+  toWorld(...point: number[]): number[] {
+    return this.#convert("supercube_packed_to_world_f64", point);
   }
 
   /** Frees the field's memory now, which the garbage collector would do later. Queries then fail. */
@@ -192,6 +196,11 @@ class PackedField extends Grid {
       () => this.#ask("supercube_packed_eval_f64", point),
       () => [...this.wasm.floats.subarray(RESULTS / 4, RESULTS / 4 + 1 + point.length)],
     );
+  }
+
+  #convert(name: `supercube_${string}`, point: number[]): number[] {
+    this.wasm.check(this.#ask(name, point));
+    return [...new Float64Array(this.wasm.buffer, this.wasm.scratch + RESULTS, point.length)];
   }
 
   #ask(name: `supercube_${string}`, point: number[]): number {
