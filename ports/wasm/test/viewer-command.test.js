@@ -186,6 +186,24 @@ onPage("a CT scan has its sides named, and a window for soft tissue", async (pag
   assert.ok(Number(await page.inputValue("#low")) < -950);
 });
 
+onPage("long world coordinates are not cut short", async (page, context) => {
+  const lines = [
+    "space: left-posterior-superior",
+    "space directions: (0.488281,0,0) (0,0.488281,0) (0,0,0.625)",
+    "space origin: (-249.511719,-437.511719,-1234.875)",
+    'space units: "mm" "mm" "mm"',
+  ];
+  writeVolume("far.nrrd", [21, 21, 21], lines, (x, y, z) => x * y - z);
+  await serve(page, context, "far.nrrd");
+  for (const width of [1280, 1000, 700, 375]) {
+    await page.setViewportSize({ width, height: width > 400 ? 600 : 720 });
+    await hover(page, 2, 0.43, 0.47);
+    await screenshot(page, `world-${width}`);
+    const overflow = await page.$eval("#world", (own) => own.scrollWidth - own.clientWidth);
+    assert.equal(overflow, 0, `at a width of ${width}`);
+  }
+});
+
 onPage("a table shows its channels, frames, uneven axes and units", async (page, context) => {
   for (const name of ["wind", "frames", "packed", "curve"]) {
     const file = join(GOLDEN, `table/${name}.scube`);
@@ -292,6 +310,7 @@ onPage(
     await serve(page, context, "ring.scube");
     await shows(page, "#facts", "whole file");
     const whole = await assertLikeSurface(page, "volume");
+    assert.ok(await page.isVisible("#detail-note"));
     const [size] = await numbersIn(page, "#cost");
     assert.ok(
       Math.abs(1000 * size - JSON.parse(run(["info", "ring.scube", "--json"])).channels[0].bytes) <
@@ -305,6 +324,8 @@ onPage(
     await page.click("#opacity", { position: { x: 2, y: 4 } });
     assert.ok((await outline(page, "volume")).filter(Boolean).length > 2 * whole);
     assert.equal(await textOf(page, "#message"), "");
+    await choose(page, "mode", "surface");
+    await page.locator("#detail-note").waitFor({ state: "hidden" });
   },
   { viewport: { width: 980, height: 560 } },
 );

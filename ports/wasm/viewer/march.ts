@@ -93,6 +93,8 @@ fn opacity_between(a: f32, b: f32) -> f32 {
   return (table_at(high).a - table_at(low).a) / (high - low);
 }
 
+// A box has 16 bits in \`bounds\`: its lowest entry of the table, and above that its highest. The
+// table's alpha is a running sum, so the box is clear if that does not grow from one to the other.
 fn is_clear(box: vec3f) -> bool {
   let index = u32(box.x + scene.boxes.x * (box.y + scene.boxes.y * box.z));
   let ends = bounds[index / 2u] >> (16u * (index % 2u));
@@ -106,6 +108,7 @@ fn light_at(point: vec3f, entry: f32, to_viewer: vec3f) -> vec2f {
   var outwards = vec3f(0.0);
   var open = 1.0;
   for (var tap = 0u; tap < 6u; tap++) {
+    // The taps 0 to 3 give the corners 000, 101, 011 and 110 of a cube, no two on one edge.
     let side = vec3f(vec3u(tap, tap >> 1u, tap ^ (tap >> 1u)) & vec3u(1u)) * 2.0 - 1.0;
     if (tap == 4u) {
       outwards = gradient * sign(dot(gradient, to_viewer)) / max(length(gradient), 1e-6);

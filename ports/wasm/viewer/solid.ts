@@ -112,7 +112,7 @@ export class Solid {
     const [solid, screen] = [stage.field.solid, sizeOf(this.#picture)];
     const mode = solid && isInSight ? radios("mode").value : "off";
     this.#stage = stage;
-    show("transfer", mode === "volume");
+    for (const id of ["transfer", "detail-note"]) show(id, mode === "volume");
     setText(
       "iso-text",
       (input("iso").ariaValueText = withUnit(number(this.#value), stage.channel.unit)),

@@ -98,6 +98,7 @@ impl Bounds {
     }
 }
 
+/// Makes the [`Bounds`] of a level. `shape` has its cells along x, y and z, and then the range's ends.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn supercube_view_bounds(
     made: *mut Made,
