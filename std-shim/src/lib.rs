@@ -17,8 +17,9 @@
 //! # Ok::<(), supercube::Error>(())
 //! ```
 //!
-//! [`pack`] builds the smallest kind of file, of any size, which a [`Packed`] reads block by block.
-//! [`Scube::build_table`] builds the channels and frames of a [`Dataset`] into one [`table`].
+//! [`pack`] builds a *packed* file, the smallest kind. A [`Packed`] reads it one block at a time, so
+//! it may be larger than memory. [`Scube::build_table`] builds a [`table`]: one file for several
+//! quantities (*channels*) or time steps (*frames*) on one grid, which a [`Dataset`] supplies.
 //!
 //! This crate adds files, threads and the command line to [`supercube_core`], and has all of that
 //! crate's items under their own names. Only its `Error` is [`FieldError`] here.
@@ -27,8 +28,9 @@
 //! |---|---|
 //! | `cli`, on by default | the `supercube` command, with `contours` and `pictures` |
 //! | `contours` | contour sets and their `.scont` files |
-//! | `formats`, on by default | every [`Format`]; each also has a feature of its own |
+//! | `formats`, on by default | every [`Format`] but Zarr; each also has a feature of its own |
 //! | `pictures` | graphs, slices, shaded relief and ray-traced solids, as PNG files |
+//! | `zarr`, on by default | Zarr stores, which take `serde_json` |
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

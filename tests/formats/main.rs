@@ -1,6 +1,6 @@
 //! Readers and writers, through the public interface, on files that the tests make.
 
-#![cfg(feature = "formats")]
+#![cfg(all(feature = "formats", feature = "zarr"))]
 
 mod bad_input;
 #[cfg(feature = "cli")]

@@ -22,10 +22,38 @@ use crate::{Error, Result, Volume};
 /// The flags that only a ray-traced picture takes.
 const SOLID: [&str; 7] = ["iso", "interval", "inside", "view", "up", "cut", "no_cut"];
 
+// Deriving this on `ColourMap` would make clap's version a part of the library's interface.
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum ColoursFlag {
+    /// Perceptually uniform, from purple through green to yellow
+    Viridis,
+    /// Perceptually uniform, from black through red to cream
+    Magma,
+    /// From black to white
+    #[value(alias = "gray")]
+    Grey,
+    /// From blue through white to red, for values around zero
+    Diverging,
+    /// From green through ochre to white, for heights
+    Terrain,
+}
+
+impl From<ColoursFlag> for ColourMap {
+    fn from(flag: ColoursFlag) -> Self {
+        match flag {
+            ColoursFlag::Viridis => Self::Viridis,
+            ColoursFlag::Magma => Self::Magma,
+            ColoursFlag::Grey => Self::Grey,
+            ColoursFlag::Diverging => Self::Diverging,
+            ColoursFlag::Terrain => Self::Terrain,
+        }
+    }
+}
+
 /// Draw a picture of a field or a contour set (.scont)
 ///
-/// With no flags, a volume is ray-traced and cut open, a map gets shaded relief, any other 2D
-/// field colours, and a 1D field a graph.
+/// With no flags, a volume is ray-traced and cut open, and a map gets shaded relief. Any other 2D
+/// field is drawn in colours, and a 1D field as a graph.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  supercube render brain.scube --iso 60 --cut -o brain.png")]
 pub(super) struct Args {
@@ -47,7 +75,7 @@ pub(super) struct Args {
     range: Option<Interval>,
     /// The colours [default: those that suit the kind of picture]
     #[arg(long, value_enum, value_name = "MAP", ignore_case = true, alias = "colors")]
-    colours: Option<ColourMap>,
+    colours: Option<ColoursFlag>,
     /// The heading [default: the file's name and what is shown]
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
@@ -76,10 +104,12 @@ pub(super) struct Args {
     #[arg(long, value_name = "LOW:HIGH", value_parser = parse_span, allow_hyphen_values = true)]
     #[arg(conflicts_with_all = ["iso", "inside"], help_heading = "Ray-traced")]
     interval: Option<Interval>,
-    /// The side of the value that is solid [default: the one with less of the boundary]
+    /// The side of the value that is solid [default: the one that covers less of the volume's
+    /// boundary]
     #[arg(long, value_enum, value_name = "SIDE", ignore_case = true, help_heading = "Ray-traced")]
     inside: Option<InsideFlag>,
-    /// Cut the nearest corner away, up to the solid's centre or to a grid point [default: unless --iso]
+    /// Cut the nearest corner away, up to the solid's centre or to a grid point [default: on,
+    /// unless --iso is given]
     #[arg(long, value_name = "X,Y,Z", value_parser = parse_array::<3>, help_heading = "Ray-traced")]
     cut: Option<Option<[f64; 3]>>,
     /// Cut nothing away
@@ -143,7 +173,12 @@ impl Args {
         let name = self.field.title();
         let default = if subject.is_empty() { name } else { format!("{name}, {subject}") };
         let title = self.title.clone().unwrap_or(default);
-        Style { title, size: self.pixels.into(), range: self.range, colours: self.colours }
+        Style {
+            title,
+            size: self.pixels.into(),
+            range: self.range,
+            colours: self.colours.map(Into::into),
+        }
     }
 
     fn placed<'a, T: Tree<D>, const D: usize>(&'a self, tree: &'a T) -> Result<Placed<'a, T>> {

@@ -1,7 +1,10 @@
 //! Readers and writers of dense volumes. Each format has a cargo feature.
 
 // What only the formats that are left out would use is no mistake.
-#![cfg_attr(not(all(feature = "cli", feature = "formats")), allow(dead_code, unused_imports))]
+#![cfg_attr(
+    not(all(feature = "cli", feature = "formats", feature = "zarr")),
+    allow(dead_code, unused_imports)
+)]
 
 mod binary;
 mod codec;

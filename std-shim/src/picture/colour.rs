@@ -15,7 +15,6 @@ static LINEAR: LazyLock<[f32; 256]> =
 
 /// A map from values to colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum ColourMap {
     /// Perceptually uniform, from purple through green to yellow.
@@ -23,7 +22,6 @@ pub enum ColourMap {
     /// Perceptually uniform, from black through red to cream.
     Magma,
     /// From black to white.
-    #[cfg_attr(feature = "cli", value(alias = "gray"))]
     Grey,
     /// From blue through white to red, for values around zero.
     Diverging,
