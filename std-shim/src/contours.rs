@@ -24,6 +24,9 @@ use crate::Result;
 use crate::output::write_atomically;
 
 /// Reads and validates a `.scont` file.
+///
+/// # Errors
+/// If the file cannot be read, or is not a whole and undamaged `.scont` file.
 pub fn open(path: impl AsRef<Path>) -> Result<ContourSet> {
     let open = || Ok(ContourSet::from_bytes(&read(path.as_ref())?)?);
     open().map_err(|error: crate::Error| error.in_file(path))
@@ -40,6 +43,9 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
 }
 
 /// Writes a `.scont` file and returns its length. A failure leaves an existing file as it was.
+///
+/// # Errors
+/// If the file cannot be written.
 pub fn save(set: &ContourSet, path: impl AsRef<Path>) -> Result<u64> {
     let bytes = set.to_bytes();
     write_atomically(path, |file| Ok(file.write_all(&bytes)?))?;

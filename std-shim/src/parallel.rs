@@ -25,6 +25,9 @@ pub fn eval_many<const D: usize>(field: &Field<D>, points: &[[f32; D]], values: 
 /// assert_eq!(supercube::decode(&scube.field::<2>()?)?, [3.0, 1.0, 4.0, 1.0]);
 /// # Ok::<(), supercube::Error>(())
 /// ```
+///
+/// # Errors
+/// If there is not enough memory for the values.
 pub fn decode<const D: usize>(field: &Field<D>) -> Result<Vec<f32>> {
     let mut values = zeroed(field.shape().sample_count())?;
     decode_slabs(field, 0, &mut values)?;

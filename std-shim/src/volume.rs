@@ -38,11 +38,19 @@ impl Volume {
     /// assert_eq!(volume.placement().origin, [-180.0, -90.0, 0.0]);
     /// # Ok::<(), supercube::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be read or is damaged, or its format is unknown or was left out of this
+    /// build. Also if it needs [`ReadOptions`], as a raw file does for its shape.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Self::open_with(path, &ReadOptions::default())
     }
 
-    /// Like [`Volume::open`], with what the file does not say or leaves to choose.
+    /// Like [`Volume::open`], with options that supply what the file does not say, such as a raw
+    /// file's shape, or that choose among its arrays, channels and frames.
+    ///
+    /// # Errors
+    /// As [`Volume::open`], or if the options do not fit the file.
     pub fn open_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
         if options.channels.is_some() || options.frames {
@@ -53,6 +61,10 @@ impl Volume {
     }
 
     /// Wraps samples in x-fastest order. `shape` is x first.
+    ///
+    /// # Errors
+    /// If the shape is not that of a grid of one to three axes, the number of samples does not
+    /// match it, or a sample is infinite.
     pub fn new(shape: impl AsRef<[usize]>, samples: Vec<f32>) -> Result<Self> {
         let shape = shape.as_ref();
         let count = formats::count_samples(shape)?;
@@ -140,6 +152,9 @@ impl Volume {
     }
 
     /// Fills `out` with the samples `start`, `start + step`, `start + 2 · step` and so on.
+    ///
+    /// # Errors
+    /// If `step` is 0, a sample lies past the last one, or the file cannot be read.
     pub fn read(&self, start: u64, step: usize, out: &mut [f32]) -> Result<()> {
         let Some(steps) = out.len().checked_sub(1) else { return Ok(()) };
         let last = u128::from(start) + steps as u128 * step as u128;
@@ -180,6 +195,9 @@ impl Volume {
     }
 
     /// A copy of all samples.
+    ///
+    /// # Errors
+    /// If there is not enough memory, or the file cannot be read.
     pub fn to_vec(&self) -> Result<Vec<f32>> {
         let mut samples = formats::zeroed(self.sample_count()).map_err(|e| self.named(e))?;
         self.read(0, 1, &mut samples)?;
@@ -189,6 +207,10 @@ impl Volume {
     /// Writes the samples as `f32`, in the format that the extension of `path` names: `.npy`, `.nrrd`,
     /// `.nii`, `.nii.gz`, `.vti`, `.nc` or, in 2D, `.tif`. Only `.nc` holds uneven axes, and `.npy`
     /// has no coordinates at all. A failure leaves an existing file as it was.
+    ///
+    /// # Errors
+    /// If the extension is none of those or its format cannot hold this grid, or if the samples
+    /// cannot be read or the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let slab = self.sample_count() / self.shape[self.shape.len() - 1] as u64;
         let Self { shape, placement, description, .. } = self;

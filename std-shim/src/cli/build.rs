@@ -47,13 +47,14 @@ pub(super) struct Args {
     /// have their own, as in U=0.1,T=2% [default: 0.5%]
     #[arg(long, value_name = "E|P%", allow_hyphen_values = true, help_heading = "To a bound")]
     max_error: Option<Bounds>,
-    /// Instead: the smallest error that fits so many bytes, such as 64KB or 1MiB
+    /// In place of --max-error, find the smallest error whose file fits this size, such as 64KB or
+    /// 1MiB
     #[arg(long, value_name = "BYTES", value_parser = parse_bytes, help_heading = "To a bound")]
     size: Option<u64>,
-    /// Instead: the smallest file that reaches this peak signal-to-noise ratio
+    /// In place of --max-error, find the smallest file that reaches this peak signal-to-noise ratio
     #[arg(long, value_name = "DB", value_parser = parse_number, help_heading = "To a bound")]
     psnr: Option<f64>,
-    /// Favour few bytes, quick queries, or the fewest bytes of all [default: size]
+    /// Choose the file's layout: small, quick to query, or smallest of all [default: size]
     #[arg(long, value_enum, conflicts_with = "wavelets", help_heading = "To a bound")]
     prefer: Option<PreferFlag>,
     /// With --prefer smallest: the most RAM that a reader may need for one block, such as 8KB
@@ -74,7 +75,7 @@ pub(super) struct Args {
     #[arg(conflicts_with = "wavelets", help_heading = "To a bound")]
     wrap: Vec<AxisFlag>,
 
-    /// Keep the N largest wavelets, or P for each 100 samples
+    /// Keep the N largest wavelets, or as many as P percent of the number of samples
     #[arg(long, value_name = "N|P%", allow_hyphen_values = true, help_heading = "By wavelets")]
     keep: Option<Amount>,
     /// Round the wavelets' offsets to this step, in the data's units or in percent of their range
@@ -82,7 +83,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "E|P%", allow_hyphen_values = true, requires = "wavelets")]
     #[arg(conflicts_with = "goal", help_heading = "By wavelets")]
     round: Option<Amount>,
-    /// Keep wavelets down to this depth: 3 a level in 3D, for its edges, squares and cubes
+    /// Keep wavelets down to this depth. In 3D each level adds three to the depth: one each for the
+    /// wavelets on its edges, its squares and its cubes
     #[arg(long, value_name = "N", help_heading = "By wavelets")]
     depth: Option<u32>,
     /// The kind of linear B-spline wavelet [default: approximating]
@@ -94,7 +96,8 @@ pub(super) struct Args {
         help_heading = "By wavelets"
     )]
     wavelet: Option<WaveletFlag>,
-    /// The vertices that each wavelet brings [default: multilinear, or with --round radial]
+    /// The pattern of vertices that is stored around each wavelet [default: multilinear, or radial
+    /// with --round]
     #[arg(
         long,
         value_enum,
@@ -106,14 +109,15 @@ pub(super) struct Args {
     /// Rank wavelets by their coefficients alone, without their norms
     #[arg(long, requires = "wavelets", conflicts_with = "goal", help_heading = "By wavelets")]
     no_normalize: bool,
-    /// Do not add the wavelets that need no further vertex
+    /// Do not add the further wavelets that are free because their vertices are stored already
     #[arg(long, requires = "wavelets", conflicts_with = "goal", help_heading = "By wavelets")]
     no_saturate: bool,
 
-    /// Spend detail only in box:X0,Y0,Z0,X1,Y1,Z1 or ball:X,Y,Z,R, in grid coordinates
+    /// Keep full detail only in this region: box:X0,Y0,Z0,X1,Y1,Z1 or ball:X,Y,Z,R, in grid
+    /// coordinates
     #[arg(long, value_name = "REGION", help_heading = "Where it matters")]
     roi: Option<RegionFlag>,
-    /// Spend detail only where the field takes this value, or one of these
+    /// Keep full detail only where the field takes this value, or a value in this range
     #[arg(long, value_name = "V|LOW:HIGH", value_parser = parse_interval, allow_hyphen_values = true)]
     #[arg(help_heading = "Where it matters")]
     iso: Option<Interval>,
@@ -316,11 +320,10 @@ impl Args {
         bound: Amount,
         range: Range,
     ) -> Result<BuildOptions<D>> {
-        let mut options = BuildOptions::new(match (self.size, self.psnr, bound) {
-            (Some(bytes), ..) => Goal::Size(bytes),
-            (_, Some(db), _) => Goal::Psnr(db),
-            (.., Amount::Absolute(error)) => Goal::MaxError(error),
-            (.., Amount::Percent(percent)) => Goal::MaxErrorPercent(percent),
+        let mut options = BuildOptions::new(match (self.size, self.psnr) {
+            (Some(bytes), _) => Goal::Size(bytes),
+            (_, Some(db)) => Goal::Psnr(db),
+            _ => bound.as_max_error(),
         });
         options.prefer = match self.prefer {
             Some(PreferFlag::Size) | None => Prefer::Size,

@@ -45,7 +45,8 @@ pub(super) struct Args {
     /// Whether coarse levels give polygons or smooth curves
     #[arg(long, value_enum, default_value = "bilinear")]
     wavelet: MeshWaveletFlag,
-    /// The step, in cells, to which the finest details are rounded; larger is smaller and coarser
+    /// The step, in cells, to which the finest details are rounded. A larger step gives a smaller
+    /// file and coarser contours
     /// [default: 0.125]
     #[arg(long, value_name = "Q", value_parser = parse_number, allow_hyphen_values = true)]
     quantize: Option<f64>,

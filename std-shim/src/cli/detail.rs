@@ -48,7 +48,8 @@ pub(super) struct DetailFlags {
     /// How the error is measured [default: hierarchical]
     #[arg(long, value_enum, requires = "tolerance")]
     pub indicator: Option<IndicatorFlag>,
-    /// Fade detail in over a factor C, such as 2, so that nothing pops in an animation
+    /// Fade detail in gradually, so that nothing pops in an animation. The fade spans a factor of C
+    /// in the tolerance, such as 2
     #[arg(long, value_name = "C", requires = "criterion", value_parser = parse_blend)]
     #[arg(allow_hyphen_values = true)]
     pub blend: Option<f32>,
@@ -59,7 +60,7 @@ pub(super) struct DetailFlags {
     /// as coarse as that allows]
     #[arg(long, value_name = "FINE:COARSE", requires = "lens", value_parser = parse_levels)]
     pub levels: Option<[u32; 2]>,
-    /// A later field on the same grid
+    /// A later field on the same grid, to interpolate towards with --time
     #[arg(long, value_name = "OTHER.scube", requires = "time")]
     pub to: Option<PathBuf>,
     /// The time between the field, at 0, and the later one, at 1

@@ -7,7 +7,7 @@ use crate::{Result, Volume, threads};
 /// The samples that a thread takes at a time.
 const SHARE: usize = 1 << 22;
 
-/// Marks in common use, by their size. Any number over 1e19 is taken for one too.
+/// The numbers that commonly mark a missing sample, without their sign. Any number over 1e19 is taken for one too.
 #[rustfmt::skip]
 const USUAL: [f32; 19] = [
     88.8888, 99.0, 99.9, 99.99, 999.0, 999.9, 999.25, 999.99, 8888.0, 9999.0, 9999.9, 32767.0,

@@ -27,14 +27,15 @@ pub(super) struct FieldFlags {
     /// A .scube file; `isolines` and `render` also take a .scont file
     #[arg(value_name = "F.scube")]
     pub path: PathBuf,
-    /// Take the first bytes of a file as a coarser field
+    /// Accept a file that is cut short, and use the coarser field that its bytes hold
     #[arg(long)]
     pub partial: bool,
-    /// For a root-of-two file, stop at this step: 0 has the corners, and each doubles the vertices
+    /// For a root-of-two file, stop at this step. Step 0 has only the corners of the grid, and each
+    /// further one doubles the vertices
     /// [default: the last]
     #[arg(long, value_name = "K")]
     pub step: Option<u32>,
-    /// Let a short file unfold into any number of samples, triangles or quadrilaterals
+    /// Lift the limit that keeps a small file from expanding into a huge grid or mesh
     #[arg(long, hide_short_help = true)]
     pub no_limit: bool,
     /// A command that takes `--channel` and `--frame` fills this in.

@@ -23,7 +23,7 @@ pub(super) struct Args {
     /// Report as JSON
     #[arg(long)]
     json: bool,
-    /// Take the first bytes of a .scube file as a coarser field
+    /// Accept a .scube file that is cut short, and describe the coarser field that its bytes hold
     #[arg(long)]
     partial: bool,
     /// Check every block of a packed file. Any other .scube or .scont file is always checked whole
@@ -32,7 +32,7 @@ pub(super) struct Args {
     /// For a root-of-two file, the step to describe [default: the last]
     #[arg(long, value_name = "K")]
     step: Option<u32>,
-    /// Let a short .scont file unfold into any number of quadrilaterals
+    /// Lift the limit that keeps a small .scont file from expanding into a huge mesh
     #[arg(long, hide_short_help = true)]
     no_limit: bool,
     #[command(flatten)]

@@ -88,7 +88,8 @@ pub(super) struct TableFlags {
     /// Keep several arrays or channels in one file: their names or numbers, or all
     #[arg(long, value_name = "A,B,...", value_delimiter = ',')]
     channels: Option<Vec<String>>,
-    /// Keep time, or the slowest axis, as a stack of fields
+    /// Keep all time steps in one file, each as a frame. If no axis is time, the frames lie along
+    /// the axis that varies slowest
     #[arg(long, value_name = "all", value_parser = ["all"], hide_possible_values = true)]
     frames: Option<String>,
 }

@@ -69,7 +69,7 @@ use crate::{Error, Result};
 struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// The number of threads; no result depends on it [default: one a core]
+    /// The number of threads; no result depends on it [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     threads: Option<u16>,
 }

@@ -40,10 +40,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "V[,V...]", value_parser = parse_values, allow_hyphen_values = true)]
     #[arg(required_unless_present = "height")]
     iso: Option<std::vec::Vec<f32>>,
-    /// Instead: a 2D field as a terrain, with its values as heights
+    /// Mesh a 2D field as a terrain, with its values as heights, in place of --iso
     #[arg(long, conflicts_with_all = ["iso", "inside", "close"])]
     height: bool,
-    /// The world's units in one unit of height [default: 1]
+    /// Multiply the values by this to get heights in the world's units [default: 1]
     #[arg(long, value_name = "S", conflicts_with = "iso", value_parser = parse_number, allow_hyphen_values = true)]
     height_scale: Option<f64>,
     /// The side of the value that is solid: below for a signed distance

@@ -24,6 +24,7 @@ pub(super) fn unpack(packed: &[u8], limit: usize) -> Result<Vec<u8>> {
     } else if flags & STORED != 0 {
         return part(HEADER, len).map(<[u8]>::to_vec);
     }
+    // The top three bits of the flags name the compressor.
     let decompress: Unpack = match flags >> 5 {
         0 => chunks::blosc_lz,
         1 => chunks::lz4,
@@ -34,6 +35,7 @@ pub(super) fn unpack(packed: &[u8], limit: usize) -> Result<Vec<u8>> {
     let mut out = Vec::new();
     for index in 0..len.div_ceil(block_len) {
         let own_len = block_len.min(len - out.len());
+        // Blosc compresses a whole block in one piece for each byte of a number, within these limits.
         let is_split = flags & UNSPLIT == 0 && width <= 16 && block_len / width >= 128;
         let pieces = if is_split && own_len == block_len { width } else { 1 };
         let (mut at, mut block) = (word(HEADER + 4 * index)?, Vec::new());

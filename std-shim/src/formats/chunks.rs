@@ -62,10 +62,12 @@ pub(super) fn blosc_lz(packed: &[u8], limit: usize) -> Result<Vec<u8>> {
 /// LZF, and BloscLZ, which adds longer and farther matches to it.
 ///
 /// A byte below 32 starts that many literals and one more. In any other, the top three bits are a
-/// match's length less 2, and the rest are the high bits of its distance less 1.
+/// match's length less 2, and the rest are the high bits of its distance less 1. The next byte has
+/// the low bits. So `0x41 0x03`, or 010 00001 00000011, copies 2 + 2 bytes from 259 + 1 bytes back.
 fn literals_and_matches(packed: &[u8], limit: usize, is_blosc: bool) -> Option<Vec<u8>> {
     let (mut out, mut bytes) = (Vec::new(), packed.iter());
     while let Some(&code) = bytes.next() {
+        // The first code starts literals, so BloscLZ has another use for its top bits.
         let code = usize::from(if is_blosc && out.is_empty() { code & 31 } else { code });
         let mut next = || bytes.next().map(|&byte| usize::from(byte));
         if code < 32 {
@@ -77,6 +79,7 @@ fn literals_and_matches(packed: &[u8], limit: usize, is_blosc: bool) -> Option<V
                 (len, goes_on) = (len + more, is_blosc && more == 255);
             }
             let mut distance = (code & 31) << 8 | next()?;
+            // The largest distance of 13 bits says that two more bytes add to it.
             if is_blosc && distance == 8191 {
                 distance += next()? << 8 | next()?;
             }

@@ -16,6 +16,9 @@ pub(crate) const SLACK: f64 = 1e-5;
 /// The share of a step by which storing it as an `f32` may move one.
 const F32_SLACK: f64 = 0.01;
 
+/// The share of a step by which arithmetic in `f64` may move one.
+const F64_SLACK: f64 = 1e-8;
+
 /// Refuses coordinates that are not `count` finite numbers that only rise or only fall.
 pub(crate) fn check(points: &[f64], count: usize, name: &str) -> Result<()> {
     if points.len() != count {
@@ -64,6 +67,17 @@ pub(crate) fn place(
     if points.iter().enumerate().any(is_off) { points } else { Vec::new() }
 }
 
+/// Whether coordinates are even if each is taken at its word.
+///
+/// [`place`] takes 0, 0.333333, 0.666667, 1 for thirds that a file has rounded. A program that passes
+/// those numbers to an interpolator expects its samples back at just those points.
+pub(crate) fn is_strictly_even(points: &[f64]) -> bool {
+    let step = mean_step(points);
+    let is_off =
+        |(at, point): (usize, &f64)| ((point - points[0]) / step - at as f64).abs() > F64_SLACK;
+    !points.iter().enumerate().any(is_off)
+}
+
 /// How far printing and storing may have moved them: a unit of their last decimal, and of an `f32`'s
 /// last place. Whole numbers are exact.
 fn rounding(points: &[f64]) -> (f64, f64) {
@@ -94,6 +108,10 @@ impl Volume {
     /// assert_eq!(volume.placement().axes[0][0], 30.0);
     /// # Ok::<(), supercube::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If there is no such axis, or it does not run along the world's axis of the same number. Also
+    /// unless there is one finite coordinate for each sample, and they only rise or only fall.
     pub fn with_coordinates(mut self, axis: usize, coordinates: Vec<f64>) -> Result<Self> {
         let Some(&count) = self.shape.get(axis) else {
             bail!("there is no axis {axis} in a field of {} axes", self.shape.len());

@@ -9,6 +9,7 @@ use super::{Dtype, Format, ReadOptions, Scalar, zeroed};
 use crate::error::{CUT_SHORT, bail};
 use crate::{Result, Volume, text};
 
+// The tags that start the header's three kinds of list.
 const DIMENSIONS: u64 = 10;
 const VARIABLES: u64 = 11;
 const ATTRIBUTES: u64 = 12;

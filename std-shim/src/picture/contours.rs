@@ -27,6 +27,9 @@ impl Picture {
     /// A contour set at a level of detail, with one colour between each two contours of its mesh.
     ///
     /// Lines mark the base contours or, with `cells`, the base polygons and their quadrilaterals.
+    ///
+    /// # Errors
+    /// If the style's size or range is not one that [`Style`] allows.
     pub fn contour_set(set: &ContourSet, level: u8, cells: bool, style: &Style) -> Result<Self> {
         style.check().map(|()| draw(style, set, level, cells))
     }

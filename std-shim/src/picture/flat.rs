@@ -28,16 +28,27 @@ pub enum Paint<'a> {
 
 impl Picture {
     /// The graph of a 1D field's values or errors, with the world's x along the bottom.
+    ///
+    /// # Errors
+    /// As [`Picture::flat`], and for [`Paint::Relief`] and [`Paint::Cells`], which a graph cannot
+    /// show.
     pub fn graph(tree: &impl Tree<1>, paint: Paint, style: &Style) -> Result<Self> {
         Placed::of(tree).graph(paint, style)
     }
 
     /// The whole of a 2D field. Its first row is at the top, unless that would turn a map over.
+    ///
+    /// # Errors
+    /// If the style's size or range is not one that [`Style`] allows, or the source in
+    /// [`Paint::Errors`] has another shape than the field.
     pub fn flat(tree: &impl Tree<2>, paint: Paint, style: &Style) -> Result<Self> {
         Placed::of(tree).flat(paint, style)
     }
 
     /// A slice across one axis of a volume.
+    ///
+    /// # Errors
+    /// As [`Picture::flat`], or if the slice lies outside the grid.
     pub fn slice(
         tree: &impl Tree<3>,
         slice: AxisSlice,
@@ -49,6 +60,9 @@ impl Picture {
 
     /// The plane through a point with a normal, both in grid coordinates, as seen from the side
     /// that the normal points to.
+    ///
+    /// # Errors
+    /// As [`Picture::flat`], or if the normal is zero or the plane misses the grid.
     pub fn plane(
         tree: &impl Tree<3>,
         point: [f64; 3],

@@ -26,6 +26,9 @@ impl Picture {
     }
 
     /// Writes a PNG file, which appears only when it is complete.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         write_atomically(path, |file| {
             let [width, height] = self.size.map(|side| side as u32);

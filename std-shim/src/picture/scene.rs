@@ -56,7 +56,12 @@ pub struct Scene {
 }
 
 impl Picture {
-    /// Ray-traces a solid in a volume, on all cores. It fails if nothing of the solid is in sight.
+    /// Ray-traces a solid in a volume, on all cores.
+    ///
+    /// # Errors
+    /// If nothing of the solid is in sight, or the style's size or range is not one that [`Style`]
+    /// allows. Also if the view or the cut has a number that is not finite, the view's `up` is
+    /// zero, or an end of the solid is NaN.
     pub fn solid(tree: &impl Tree<3>, scene: &Scene, style: &Style) -> Result<Self> {
         style.check()?;
         let View { azimuth, elevation, up } = scene.view;

@@ -6,7 +6,7 @@ use super::colour::ColourMap;
 use crate::Result;
 use crate::error::bail;
 
-/// What all kinds of picture let the caller choose.
+/// The heading, size and colours of a picture of any kind.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Style {
@@ -14,7 +14,8 @@ pub struct Style {
     pub title: String,
     /// The pixels along the plot's longer side, without the margins: from 64 to 4096.
     pub size: usize,
-    /// The values at the ends of the colour scale, if not those that the picture shows.
+    /// The values at the ends of the colour scale, if not those that the picture shows. Both must
+    /// be finite, and `low` must not be above `high`.
     pub range: Option<Interval>,
     /// The colours, if not those that suit the kind of picture.
     pub colours: Option<ColourMap>,

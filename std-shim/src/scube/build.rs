@@ -73,6 +73,11 @@ impl Scube {
     /// assert_eq!(geoid.eval_world([-10.0, 50.0]), geoid.eval_world([350.0, 50.0]));
     /// # Ok::<(), supercube::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If the volume does not have `D` axes, its samples cannot be read, or memory runs out. Also
+    /// if the core refuses the build, as for a size that no file fits or a volume whose samples are
+    /// all missing: [`ErrorKind::Build`](crate::ErrorKind::Build) then tells why.
     pub fn build<const D: usize>(volume: &Volume, options: BuildOptions<D>) -> Result<Self> {
         Self::build_on(volume, options, &Threads)
     }
@@ -154,6 +159,10 @@ impl Scube {
     /// assert_eq!(scube.field::<3>()?.summary().wavelets, 2000);
     /// # Ok::<(), supercube::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If the volume does not have `D` axes, its samples cannot be read, or memory runs out. Also
+    /// if the core cannot choose or store the wavelets, as when samples are missing.
     pub fn keep<const D: usize>(volume: &Volume, keep: Keep<D>) -> Result<Self> {
         Self::keep_on(volume, keep, &Threads)
     }
@@ -224,6 +233,9 @@ impl Scube {
     /// assert_eq!(scube.root_of_two::<2>()?.eval([1.5, 1.0]), 6.5);
     /// # Ok::<(), supercube::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// As [`Scube::build`], or if an axis is uneven or a sample is missing.
     pub fn build_root_of_two<const D: usize>(volume: &Volume, extent: Extent) -> Result<Self> {
         Self::build_root_of_two_on::<D>(volume, extent, &Threads)
     }

@@ -41,6 +41,10 @@ pub struct Scube {
 
 impl Scube {
     /// Reads a file into memory.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or does not start as a `.scube` file does. The rest of it is
+    /// checked when a field is opened.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Self::of_file(path.as_ref(), Self::read)
     }
@@ -50,6 +54,9 @@ impl Scube {
     /// # Safety
     /// No program may change or shorten the file while it is mapped. Replacing it, as
     /// [`Scube::save`] does, is safe.
+    ///
+    /// # Errors
+    /// If the file cannot be opened or mapped.
     pub unsafe fn map(path: impl AsRef<Path>) -> Result<Self> {
         Self::of_file(path.as_ref(), |file| match file.metadata()?.is_file() {
             // SAFETY: the mapping is only read, and the caller vouches for the file.
@@ -89,27 +96,43 @@ impl Scube {
     }
 
     /// Writes the file. A failure leaves an existing file as it was.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         write_atomically(path, |file| Ok(file.write_all(self.bytes())?))
     }
 
     /// The field's number of axes.
+    ///
+    /// # Errors
+    /// If the bytes do not start as a `.scube` file of a known version does.
     pub fn dimensions(&self) -> Result<usize> {
         supercube_core::dimensions(self.bytes()).map_err(|error| self.explain(error))
     }
 
     /// Checks the bytes and opens them as [`Field::from_bytes`] does. Each call reads the whole file;
     /// an [`OwnedField`] does so once.
+    ///
+    /// # Errors
+    /// If the bytes are cut short or damaged, or are not an octree of `D` axes.
     pub fn field<const D: usize>(&self) -> Result<Field<'_, D>> {
         Field::from_bytes(self.bytes()).map_err(|error| self.explain(error))
     }
 
     /// Opens what there is of a file that may be cut short, as [`Field::from_prefix`] does.
+    ///
+    /// # Errors
+    /// If the bytes are too few for the coarsest field or damaged, or are not an octree of `D`
+    /// axes.
     pub fn field_from_prefix<const D: usize>(&self) -> Result<Field<'_, D>> {
         Field::from_prefix(self.bytes()).map_err(|error| self.explain_prefix(error))
     }
 
     /// Checks the bytes and opens them as [`RootOfTwo::from_bytes`] does.
+    ///
+    /// # Errors
+    /// If the bytes are cut short or damaged, or are not a root-of-two file of `D` axes.
     pub fn root_of_two<const D: usize>(&self) -> Result<RootOfTwo<'_, D>> {
         RootOfTwo::from_bytes(self.bytes()).map_err(|error| self.explain(error))
     }

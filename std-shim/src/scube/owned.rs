@@ -36,11 +36,17 @@ pub struct OwnedField(Opened);
 
 impl OwnedField {
     /// Reads a file into memory and checks it.
+    ///
+    /// # Errors
+    /// As [`Scube::open`] and [`OwnedField::new`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Self::new(Scube::open(path)?)
     }
 
     /// Checks the bytes as [`Field::from_bytes`] does.
+    ///
+    /// # Errors
+    /// If the bytes are cut short or damaged, or are another kind of file than an octree.
     pub fn new(scube: Scube) -> Result<Self> {
         let opened = Opened::try_new(scube, |scube| {
             AnyField::from_bytes(scube.bytes()).map_err(|error| scube.explain(error))
@@ -49,6 +55,10 @@ impl OwnedField {
     }
 
     /// Takes what there is of a file that may be cut short, as [`Field::from_prefix`] does.
+    ///
+    /// # Errors
+    /// If the bytes are too few for the coarsest field or damaged, or are another kind of file than
+    /// an octree.
     pub fn from_prefix(scube: Scube) -> Result<Self> {
         let opened = Opened::try_new(scube, |scube| {
             AnyField::from_prefix(scube.bytes()).map_err(|error| scube.explain_prefix(error))
@@ -62,6 +72,9 @@ impl OwnedField {
     }
 
     /// The field, if it has `D` axes. The time does not depend on the size of the file.
+    ///
+    /// # Errors
+    /// If the field does not have `D` axes.
     pub fn field<const D: usize>(&self) -> Result<Field<'_, D>> {
         self.any().field().map_err(|error| self.scube().explain(error))
     }

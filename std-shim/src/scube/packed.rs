@@ -20,6 +20,9 @@ pub struct FileStorage<R = File>(pub R);
 
 impl FileStorage {
     /// Opens a file, and reads nothing yet.
+    ///
+    /// # Errors
+    /// If the file cannot be opened.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         File::open(&path).map(Self).map_err(|error| Error::from(error).in_file(path))
     }
@@ -63,6 +66,9 @@ impl<R: Read + Seek> Storage for FileStorage<R> {
 /// assert!((geoid.eval_world([0.0, 51.48])? - 45.9).abs() < 1.2);
 /// # Ok::<(), supercube::Error>(())
 /// ```
+///
+/// # Errors
+/// As [`Scube::build`](super::Scube::build), or if an axis is uneven or the file cannot be written.
 pub fn pack<const D: usize>(
     volume: &Volume,
     options: BuildOptions<D>,

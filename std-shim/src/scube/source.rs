@@ -33,8 +33,9 @@ impl Samples for VolumeSamples<'_> {
 }
 
 impl Volume {
-    /// Runs a job of the core on the samples, with their placement and rounding. An error names the
-    /// file, and the cause of a read that failed. If an axis is uneven, the source's world is its grid.
+    /// Lends the samples to `job` as the [`Source`] that the core's builders take, with their
+    /// placement and rounding. If an axis is uneven, the source has no placement, so its world
+    /// coordinates are those of the grid. An error names the file, and the cause of a read that failed.
     ///
     /// ```
     /// let volume = supercube::Volume::open("samples/brain.nrrd")?;
@@ -42,6 +43,9 @@ impl Volume {
     /// assert_eq!(range.low, 0.0);
     /// # Ok::<(), supercube::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If the volume does not have `D` axes, or the job fails.
     pub fn with_source<const D: usize, T>(
         &self,
         job: impl FnOnce(Source<D>) -> Result<T>,

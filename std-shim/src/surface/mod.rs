@@ -76,6 +76,10 @@ impl MeshFormat {
 /// A failure leaves an existing file as it was.
 ///
 /// Each mesh has a name, in which characters other than letters, digits and `+-._` become `_`.
+///
+/// # Errors
+/// If the extension is none of those, the meshes are too large for the format, or the file cannot
+/// be written.
 pub fn write_meshes(path: impl AsRef<Path>, layers: &[(&str, &Mesh)]) -> Result<()> {
     let format = MeshFormat::of(path.as_ref())?;
     write_atomically(path, |file| {

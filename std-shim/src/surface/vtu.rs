@@ -47,6 +47,9 @@ impl Grid {
 
 /// Writes the leaves as a `.vtu` file in world coordinates, with the `value` at each point and the
 /// `level` of each cell. Returns the number of cells.
+///
+/// # Errors
+/// If the file cannot be written, or the cells have more than 2^31 corners.
 pub fn write_cells<const D: usize>(path: impl AsRef<Path>, tree: &impl Tree<D>) -> Result<usize> {
     write_stretched_cells(path.as_ref(), tree, Stretch::none(tree.placement()))
 }
@@ -64,6 +67,9 @@ pub(crate) fn write_stretched_cells<const D: usize>(
 }
 
 /// As [`write_cells`], for root-of-two simplices and with the `step` that made each.
+///
+/// # Errors
+/// As [`write_cells`].
 pub fn write_simplices(path: impl AsRef<Path>, volume: &Tetrahedra) -> Result<usize> {
     let axes = volume.shape().sizes().iter().filter(|&&size| size > 1).count();
     let kind = CellKind { corners: axes as u64 + 1, vtk: VTK_SIMPLICES[axes], label: "step" };

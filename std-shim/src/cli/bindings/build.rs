@@ -52,10 +52,8 @@ impl Job {
     /// Checks the settings, and reads no sample.
     pub fn new(grid: &Grid, channels: Vec<Channel>, settings: Settings) -> Result<Self> {
         let of_bound = |channel: &Channel| {
-            Ok(match channel.bound.as_ref().map_or(Ok(DEFAULT_ERROR), |bound| bound.parse())? {
-                Amount::Absolute(error) => Goal::MaxError(error),
-                Amount::Percent(percent) => Goal::MaxErrorPercent(percent),
-            })
+            let bound = channel.bound.as_ref().map_or(Ok(DEFAULT_ERROR), |bound| bound.parse());
+            bound.map(Amount::as_max_error)
         };
         let goals = match (&settings.size, settings.psnr) {
             // The smallest error that fits any size is none.

@@ -7,15 +7,12 @@ use super::memory::Lent;
 use crate::cli::choice::description_of;
 use crate::cli::table::coordinates_of;
 use crate::error::bail;
-use crate::formats::coordinates::{SLACK, check, place};
+use crate::formats::coordinates::{SLACK, check, is_strictly_even, place};
 use crate::formats::{
     AXES, AxisLabel, Description, Dtype, Format, NO_EPSG_CODE, Samples, Scalar, count_samples,
     exact,
 };
 use crate::{Dataset, Result, Volume};
-
-/// The share of a step by which a coordinate that is not an `f32` may miss an even axis.
-const STRICT: f64 = 1e-8;
 
 /// What an axis is called. Each text is empty if it is not known.
 #[derive(Clone, Debug, Default)]
@@ -69,10 +66,7 @@ impl Grid {
                 let is_narrow = exact == "f32";
                 grid.uneven[number] = place(&mut grid.placement, number, points.clone(), SLACK);
                 let step = grid.placement.axes[number][number];
-                let misses = |(at, point): (usize, &f64)| {
-                    ((point - points[0]) / step - at as f64).abs() > STRICT
-                };
-                if !is_narrow && points.iter().enumerate().any(misses) {
+                if !is_narrow && !is_strictly_even(&points) {
                     grid.uneven[number] = points;
                 } else if grid.uneven[number].is_empty() {
                     let words = exact::describe(&points, step, is_narrow);

@@ -46,7 +46,8 @@ pub(super) struct Args {
     /// The port to serve on [default: a free one]
     #[arg(long, value_name = "N")]
     port: Option<u16>,
-    /// For samples: the largest error of what is shown, as for `build` [default: 0.5%]
+    /// If the input is not a .scube file, compress it to this largest error, as `build` does
+    /// [default: 0.5%]
     #[arg(long, value_name = "E|P%", allow_hyphen_values = true)]
     max_error: Option<Bounds>,
     #[command(flatten)]
@@ -126,10 +127,7 @@ impl Args {
             Some(bounds) => bounds.for_channels(dataset.channel_names())?,
             None => vec![DEFAULT_ERROR],
         };
-        Ok(Vec::from_iter(bounds.into_iter().map(|bound| match bound {
-            Amount::Absolute(error) => Goal::MaxError(error),
-            Amount::Percent(percent) => Goal::MaxErrorPercent(percent),
-        })))
+        Ok(bounds.into_iter().map(Amount::as_max_error).collect())
     }
 }
 

@@ -76,6 +76,8 @@ impl Variable {
         let chunk = array.chunk().unwrap_or_default();
         let chunks: u64 =
             size.iter().zip(chunk).map(|(all, one)| all.div_ceil(one.max(1))).product();
+        // Up to 128 MiB in 65,536 chunks is quick to fill in any case. Beyond that, the file must
+        // have a byte for each chunk, and for each 4,096 bytes that it declares.
         if (len > 1 << 27 || chunks > 1 << 16) && chunks.max(len >> 12) > array.stored_len() {
             let name = quoted(&self.name);
             bail!("{name} declares {len} bytes, but next to none of them were written");

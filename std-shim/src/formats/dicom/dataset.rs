@@ -113,6 +113,7 @@ impl Dataset {
             class != SEGMENTATION && CLASSES.iter().any(|start| class.starts_with(start))
         });
         let is_private = !class.is_empty() && !class.starts_with("1.2.840.10008.");
+        // Tags come in order. The rows are in the group 0x28, and only a DICOMDIR has the group 4.
         let passed_the_rows = matches!(self.last_tag >> 16, 0x04 | 0x29..);
         is_listed || ((passed_the_rows || is_private) && !self.has(tag::ROWS))
     }

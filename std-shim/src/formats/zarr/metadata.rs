@@ -165,6 +165,7 @@ fn encoded_float(text: &str) -> Option<f64> {
     const DIGITS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     let mut digits = text.strip_suffix('=').filter(|digits| digits.len() == 11)?.chars();
     let bits = digits.try_fold(0u128, |bits, c| Some(bits << 6 | DIGITS.find(c)? as u128))?;
+    // Eleven digits hold 66 bits, of which the last two are padding.
     Some(f64::from_le_bytes(((bits >> 2) as u64).to_be_bytes()))
 }
 
@@ -192,7 +193,9 @@ fn fill(value: &Value, dtype: Dtype) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// A float of 16 bits counts in steps of 2^(exponent - 10), and its bits count on through them.
+/// The bits of the nearest 16-bit float. From 2^e to 2^(e + 1) there are 1,024 of them, 2^(e - 10)
+/// apart, and their bits count up by one. So 1.5, which is 1,536 steps of 2^-10, has the bits
+/// 14 · 1,024 + 1,536 = 0x3e00. Infinity is 0x7c00, and NaN is 0x7e00.
 fn half_bits(number: f64) -> u64 {
     let exponent = number.abs().log2().floor().clamp(-14.0, 16.0);
     let bits =

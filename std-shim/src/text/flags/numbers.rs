@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use crate::error::{bail, quoted};
 use crate::text::number::{may_group_thousands, number};
-use crate::{Error, Result};
+use crate::{Error, Goal, Result};
 
 /// Reads a finite number such as `-3`, `1e-3`, `0.5` or `0,5`.
 pub(crate) fn parse_number(text: &str) -> Result<f64> {
@@ -81,6 +81,14 @@ impl Amount {
         match self {
             Self::Absolute(amount) => amount,
             Self::Percent(percent) => whole * percent / 100.0,
+        }
+    }
+
+    /// The goal of a build that has this as its largest error.
+    pub fn as_max_error(self) -> Goal {
+        match self {
+            Self::Absolute(error) => Goal::MaxError(error),
+            Self::Percent(percent) => Goal::MaxErrorPercent(percent),
         }
     }
 }
