@@ -39,14 +39,18 @@ def build(
             `Dataset`, what `read` gives, or a dictionary that has an array for each channel.
         max_error: The largest error anywhere, as a number or as a share of the range such as "1%".
             A dictionary gives each channel its own. It is "0.5%" unless another goal is given.
-        size: Instead, the smallest error that fits so many bytes, such as 64000 or "64KB".
-        psnr: Instead, the smallest file that reaches this peak signal-to-noise ratio, in dB.
-        keep: Instead, so many of the largest wavelets, or a share of the samples such as "1%".
+        size: In place of `max_error`, finds the smallest error whose file fits this many bytes,
+            such as 64000 or "64KB".
+        psnr: In place of `max_error`, finds the smallest file that reaches this peak
+            signal-to-noise ratio, in dB.
+        keep: In place of `max_error`, keeps this many of the largest wavelets. "1%" keeps one for
+            each 100 samples.
         prefer: The layout: "size" by default, "speed" for the quickest queries, or "smallest".
             A Dask array always gets "smallest".
         wrap: The axes that are periodic, by number or by name, or `True` for all.
         cache: With "smallest", the most bytes that a reader may need for one block.
-        progress: `True` for a bar, or a function of a stage's name, the part done and the whole.
+        progress: `True` shows a bar. A function is called with the name of the current stage, the
+            work that is done and the work in all.
     """
     goals = {"max_error": max_error, "size": size, "psnr": psnr, "keep": keep}
     given = [name for name, goal in goals.items() if goal is not None]

@@ -95,8 +95,9 @@ class Field(OnGrid):
     ) -> Any:
         """The values at points of the shape `(..., ndim)`, as `float32` of the shape `(...)`.
 
-        Points are fractional indices, or with `world` in the units of `coords`. One that lies
-        `outside` gets the value at the nearest point inside, NaN, or the nearest cell's function.
+        Points are fractional indices. With `world` they are in the units of `coords` instead.
+        `outside` says what a point outside the grid gets: "clamp" gives the value at the nearest
+        point inside, "nan" gives NaN, and "extrapolate" continues the nearest cell's function.
         """
         query = self._queries.get((method, outside, world, False))
         answer = None if query is None or progress else query(points)
@@ -113,7 +114,11 @@ class Field(OnGrid):
         world: bool = False,
         progress: Progress = None,
     ) -> NDArray[np.float32]:
-        """The derivatives along each axis, in a last axis: per sample, or per unit of the world."""
+        """The gradients at points, with a last axis for the derivative along each of the field's.
+
+        They are per grid step, or with `world` per unit of `coords`. The arguments are those of
+        calling the field.
+        """
         query = self._queries.get((method, outside, world, True))
         answer = None if query is None or progress else query(points)
         if answer is None:
@@ -177,10 +182,10 @@ class Field(OnGrid):
     ) -> tuple[NDArray[np.float64], NDArray[np.uint32]]:
         """The vertices and the triangles of the surface at a value, each of the shape `(n, 3)`.
 
-        Vertices are fractional indices, or with `world` coordinates, in the order of the axes.
-        Triangles run anticlockwise as seen from outside the solid, which is `inside` the value.
-        `close` caps the solid at the grid's faces. `no_limit` lets a short file unfold into a mesh
-        of any size.
+        Vertices are fractional indices in the order of the axes, or world coordinates if `world` is
+        set. `inside` says whether the solid lies above or below the value, and triangles run
+        anticlockwise as seen from outside it. `close` caps the solid at the grid's faces.
+        `no_limit` lifts the limit that keeps a small file from expanding into a huge mesh.
         """
         if inside not in ("above", "below"):
             raise ValueError(f"inside is {inside!r}; use above or below")
@@ -262,7 +267,7 @@ class Field(OnGrid):
         return self._storage.whole().report(self._name)
 
     def show(self, height: int = 640) -> Page:
-        """The page of `supercube view`, so many pixels high, for a notebook to display.
+        """The page of `supercube view`, `height` pixels high, for a notebook to display.
 
         The page has the whole file inside, and starts at this field's first channel.
         """

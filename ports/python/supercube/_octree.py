@@ -80,7 +80,7 @@ class Octree:
         self._live.set(self._sample(sample), value)
 
     def add(self, sample: Sample, coefficient: float) -> None:
-        """Adds the wavelet that a sample names, or changes its coefficient."""
+        """Adds the wavelet that is centred on a sample, or changes its coefficient."""
         self._live.add(self._sample(sample), coefficient)
 
     def remove(self, sample: Sample) -> float | None:

@@ -13,11 +13,11 @@ const LAYOUTS = ["size", "speed", "smallest"];
 export interface BuildOptions {
   /** The largest error anywhere: a number, or a share of the range such as `"1%"`. The default is `"0.5%"`. */
   maxError?: number | `${number}%` | undefined;
-  /** Instead: the smallest error that fits so many bytes. */
+  /** Finds the smallest error whose file fits this many bytes. */
   size?: number | undefined;
-  /** Instead: a bound that reaches this peak signal-to-noise ratio, in dB. */
+  /** Finds an error at which the field reaches this peak signal-to-noise ratio, in dB. */
   psnr?: number | undefined;
-  /** Few bytes, quick queries, or the fewest bytes of all in a packed file. The default is `"size"`. */
+  /** The file's layout: small, quick to query, or packed and smallest of all. The default is `"size"`. */
   prefer?: "size" | "speed" | "smallest" | undefined;
   /** For each axis, whether it is periodic. */
   wrap?: readonly boolean[] | undefined;
@@ -39,7 +39,7 @@ export type Built<Kind> = Kind & {
  * Builds samples into a field with a guaranteed error. `shape` is x first, and x is fastest among the
  * samples. NaN marks a missing one. A build that cannot be done rejects with a `RangeError`.
  *
- * It takes its thread until it is done, so a page should build a large field in a worker.
+ * It blocks its thread until it is done, so a page should build a large field in a worker.
  *
  * @example
  * const field = await build(new Float32Array([0, 4, 2, 6]), [2, 2], { maxError: "1%" });

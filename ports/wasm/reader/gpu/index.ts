@@ -12,8 +12,9 @@ const [GROUP_LEN, MOST_POINTS] = [64, 1 << 20];
 export interface ShaderOptions {
   /** The functions are `NAME_eval`, `NAME_gradient` and so on. The default is `"field"`. */
   name?: string | undefined;
-  /** Where the file's bytes are bound. The defaults are 0. */
+  /** The `@group` at which the file's bytes are bound. The default is 0. */
   group?: number | undefined;
+  /** Their `@binding` in that group. The default is 0. */
   binding?: number | undefined;
   /** What the functions give between samples. The default is `"linear"`. */
   interpolation?: "linear" | "cubic" | undefined;
