@@ -42,6 +42,7 @@ pub(super) const fn mask_shift<const D: usize>() -> u32 {
 /// The most bytes that a section of bricks takes with codes of a width.
 pub(super) fn bricks_len<const D: usize>(nodes: &Block<D>, shift: u32, width: u32) -> u64 {
     let bricks = bricks::covering(nodes, shift);
+    // Neighbouring bricks both store the face between them, so 17 nodes in 2 bricks take 18 codes.
     let repeated = (0..D).map(|axis| u64::from(nodes.size[axis] + bricks.size[axis] - 1)).product();
     let ends = (PADDING.len() + Section::CHECKSUM_LEN) as u64;
     bricks.volume() * (bricks::ENTRY_LEN as u64 + 1) + bricks::payload_len(repeated, width) + ends
@@ -77,6 +78,7 @@ pub(super) fn slabs<const D: usize>(
     block: Block<D>,
     is_frugal: bool,
 ) -> impl Iterator<Item = Block<D>> {
+    // A frugal slab has at most 512 nodes in 1D, 64 × 8 in 2D, and 16 × 16 × 4 in 3D.
     let edge =
         |axis| if axis + 1 < D { 1 << Offsets::<D>::GROUP_SHIFT } else { [512, 8, 4][D - 1] };
     cut(block, if is_frugal { array::from_fn(edge) } else { block.size }, 0)

@@ -41,7 +41,8 @@ impl<const D: usize> Lattice<D> {
         (self.seam[axis] != u32::MAX).then_some(self.seam[axis] as f32)
     }
 
-    /// The position some half widths into a cell.
+    /// The position some half widths into a cell. At level 3, the halves 0, 1 and 2 lie 0, 4 and 8
+    /// samples in. Halving comes last, so that 2 halves of a cell of level 0 are still 1 sample.
     #[inline]
     fn along(&self, cell: &LatticeCell<D>, axis: usize, halves: u8) -> u32 {
         let at =
@@ -69,6 +70,8 @@ impl<const D: usize> LatticeCell<D> {
     /// Which of the rule's children lies at a corner, if any does.
     #[inline]
     pub(super) fn child_at(&self, corner: usize) -> Option<usize> {
+        // A cell has an upper child only along the axes that are cut. If only x is, `cut` is binary
+        // 001, and only the corners 0 and 1 have a child.
         let is_there = corner & !usize::from(self.cut) == 0;
         is_there.then(|| usize::from(self.table().child_at[corner % MAX_CORNERS]))
     }
@@ -247,6 +250,7 @@ impl Table {
 const fn place(corner: usize, at: usize, cut: usize) -> [u8; 3] {
     let (mut halves, mut axis) = ([0; 3], 0);
     while axis < 3 {
+        // A child is 1 half wide along an axis that is cut, and 2 halves wide along any other.
         halves[axis] = ((at >> axis & 1) + (corner >> axis & 1) * (2 - (cut >> axis & 1))) as u8;
         axis += 1;
     }
@@ -258,6 +262,7 @@ macro_rules! for_each_cut {
     ($blank:expr, |$axes:ident, $cut:ident| $entry:expr) => {{
         let (mut all, mut entry) = ([[$blank; 8]; 3], 0);
         while entry < 24 {
+            // Each row has 8 entries, but 1 or 2 axes have only 2 or 4 cuts, which then repeat.
             let ($axes, $cut): (usize, usize) = (entry / 8 + 1, entry % 8 % (2 << (entry / 8)));
             all[entry / 8][entry % 8] = $entry;
             entry += 1;

@@ -76,6 +76,8 @@ impl<const D: usize> Field<'_, D> {
 
     /// Along an axis of one sample, the upper corners are the lower ones.
     fn flattened(&self, quanta: Corners<D>) -> Corners<D> {
+        // `wide` has a bit for each axis of several samples. If only y has one sample, it is binary
+        // 101, and corner 7 takes the quanta of corner 5.
         let wide = (0..D).filter(|&axis| self.header.grid.last[axis] > 0);
         let wide = wide.fold(0, |wide, axis| wide | 1 << axis);
         Corners::from_fn(|corner| quanta.0[corner & wide])

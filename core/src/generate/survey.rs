@@ -39,6 +39,8 @@ pub(super) fn brick_counts(last: &[u32], section: &SectionLayout) -> Vec<u32> {
 
 /// The groups along each axis.
 pub(super) fn group_counts(last: &[u32], level: u32) -> Vec<u32> {
+    // A group is 64 tiles of 64 nodes, or 2^12 nodes. Its edge is 4,096 in 1D, 64 in 2D and 16 in
+    // 3D.
     last_nodes(last, level).into_iter().map(|node| (node >> (12 / last.len())) + 1).collect()
 }
 
@@ -60,6 +62,8 @@ pub(super) fn bricks(last: &[u32], section: &SectionLayout) -> Option<Extremes> 
     let mut extremes = Extremes::default();
     for number in 0..counts.iter().map(|&count| u64::from(count)).product() {
         let entry = load(section, number * u64::from(BRICK_LEN))?;
+        // From its lowest bit, an entry has 32 bits for where the codes start, 6 for their width,
+        // and 26 for the signed number that the code 0 stands for.
         let (width, lowest) = ((entry >> 32) as u32 & 63, entry.cast_signed() >> 38);
         (if section.step == 0.0 { width == 32 } else { width <= 28 }).then_some(())?;
         let (mut rest, mut nodes) = (number, 1);
@@ -83,6 +87,8 @@ pub(super) fn offsets(last: &[u32], section: &SectionLayout) -> Option<Extremes>
     let mut groups_before = 0;
     for word in words.step_by(WORD_LEN as usize) {
         let word = load(section, word)?;
+        // The lower half has a bit for each of 32 groups. The upper half counts the set bits of all
+        // earlier words, and a reader trusts that count to find a group's entry.
         (word >> 32 == groups_before).then_some(())?;
         groups_before += u64::from((word as u32).count_ones());
     }
@@ -91,11 +97,15 @@ pub(super) fn offsets(last: &[u32], section: &SectionLayout) -> Option<Extremes>
         let (tiles, body) = (load(section, entry)?, load(section, entry + 4)? >> 32);
         for tile in 0..tiles.count_ones() {
             let at = body + u64::from(tile * RECORD_LEN);
+            // A record's first byte holds two widths of 4 bits. Its bits from `class_len` to 63
+            // mark the wide codes, and its last two bytes tell where the codes start.
             let (record, codes) = (load(section, at)?, body + (load(section, at + 2)? >> 48));
             let (narrow, wide) = (record as u32 & 15, (record >> class_len).count_ones());
             let extra = if section.step == 0.0 { 32 } else { record as u32 >> 4 & 15 };
             (section.step != 0.0 || narrow == 0).then_some(())?;
             load(section, codes + u64::from((64 - class_len) * narrow + wide * extra) / 8)?;
+            // With 2 narrow and 3 extra bits, the largest code is 31 + 4 = 35, which stands for −18
+            // steps. That size is (2^3 + 1) · 2^2 / 2.
             extremes.add(narrow + extra, ((1 << extra) + 1) << narrow >> 1);
         }
     }

@@ -39,6 +39,7 @@ impl<const D: usize> Block<D> {
 
     #[inline(always)]
     pub fn contains(&self, node: [u32; D]) -> bool {
+        // A node before the first wraps to a huge number, so one comparison tests both ends.
         (0..D).all(|axis| node[axis].wrapping_sub(self.first[axis]) < self.size[axis])
     }
 
@@ -82,7 +83,8 @@ impl<const D: usize> Block<D> {
         Self { first: cube.map(|at| at << shift), size: [1 << shift; D] }
     }
 
-    /// The nodes that enclose this block `levels` levels up.
+    /// The nodes that enclose this block `levels` levels up. The nodes 3 to 9 lie between 2 and 10,
+    /// which are the nodes 1 to 5 of the next level.
     pub fn enclosing(&self, levels: u32) -> Self {
         let round_up = |at: u32| (at + (1 << levels) - 1) >> levels;
         Self::between(self.first.map(|at| at >> levels), self.last().map(round_up))
@@ -144,7 +146,8 @@ impl<const D: usize> Windows<D> {
     /// A window has about `2^VOLUME_BITS` nodes at most.
     const VOLUME_BITS: u32 = 18;
 
-    /// For cubes of `2^shift` nodes an edge.
+    /// For cubes of `2^shift` nodes an edge. A window is one cube thick, and x takes the rest of
+    /// its volume: in 3D, cubes of 16 nodes an edge give windows of 1,024 × 16 × 16.
     pub fn apart(nodes: Block<D>, shift: u32) -> Self {
         Self::new(nodes, shift, Self::VOLUME_BITS - shift * (D as u32 - 1), 0)
     }

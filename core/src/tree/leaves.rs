@@ -91,6 +91,9 @@ impl<'a, T: Tree<D>, const D: usize> LeafFinder<'a, T, D> {
     #[inline]
     pub(crate) fn locate(&mut self, point: [f32; D]) -> (Cell<D>, [f32; D]) {
         let (unit, within) = self.tree.lattice().locate(point);
+        // The highest bit in which two positions differ tells the smallest cell that holds both.
+        // With the last leaf at 8 and the point at 13, 8 ^ 13 is binary 101. That has 3 bits, so
+        // they share the cell of level 3, from 8 to 16, and the way down starts there.
         let apart =
             self.leaf.map_or(0, |leaf| (0..D).fold(0, |bits, a| bits | leaf.min()[a] ^ unit[a]));
         let leaf = match self.leaf {

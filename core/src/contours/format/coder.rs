@@ -10,7 +10,9 @@ use ans::{FrequencyTable, RansDecoder, RansEncoder};
 
 /// The coder takes chances in 256ths.
 const PRECISION: u32 = 8;
-/// Since no bit is free, a byte holds fewer than this many, which bounds what a file can ask for.
+/// A byte of the stream decodes to fewer bits than this, which bounds what a file can ask for. Even
+/// the likeliest bit has a chance of only 255/256, so it costs 0.0056 bits, and about 1,417 such
+/// bits fill a byte.
 pub(super) const MAX_BITS_A_BYTE: usize = 1536;
 /// A model forgets at the rate of one in this many bits.
 const MEMORY: u16 = 128;
@@ -32,6 +34,8 @@ impl Default for Bit {
 }
 
 impl Bit {
+    /// Moves the chance towards the bit that came, by less each time. Two ones take a fresh model
+    /// from 1/2 to 3/4 and then to 5/6. Once the divisor stops growing, old bits fade.
     fn learn(&mut self, bit: bool) {
         if bit {
             self.chance += (u16::MAX - self.chance) / self.divisor;
@@ -96,7 +100,10 @@ pub(super) trait BitCoder {
         bit
     }
 
-    /// An Elias gamma code: the width in unary, the sign, then the bits below the first.
+    /// An Elias gamma code: the width in unary, the sign, then the bits below the first. Take −6,
+    /// whose size is binary 110. Its width of 3 is coded as 1, 1, 1, 0, and its sign as 1. The
+    /// leading bit is always set, so only 1, 0 follow. The first of those has a model that learns,
+    /// and any later ones have even chances.
     fn integer(&mut self, model: &mut Integer, value: i64) -> i64 {
         let given = value.unsigned_abs();
         let mut width = 0;

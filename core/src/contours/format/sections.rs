@@ -13,7 +13,8 @@ use crate::contours::set::{ContourSet, MAX_FINENESS};
 pub(super) fn connectivity(coder: &mut impl BitCoder, script: &mut Script) {
     let mut larger = [[Bit::default(); 2]; 9];
     let mut apex_models = Integer::table(9, 9);
-    // The kinds of the last two apexes, as digits in base 3.
+    // The signs of the last two apexes, as digits in base 3: 0 for negative, 1 for zero and 2 for
+    // positive. After a zero and then a positive apex, it is 3 · 1 + 2 = 5.
     let mut history = 0;
     let mut count = 0;
     for size in &mut script.sizes {
@@ -47,6 +48,7 @@ pub(super) fn bands(
         let guess = latest(ring[1]).or(latest(ring[0])).unwrap_or(0);
         let trend = |band: u16| (band.cmp(&guess) as i8 + 1) as usize;
         let nearby = || ring.iter().filter_map(|&vertex| seen[vertex as usize]).flatten();
+        // Two trends of 3 values each and two flags pick one of the 3 · 3 · 2 · 2 = 36 models.
         let context = 12 * trend(latest(ring[0]).unwrap_or(guess))
             + 4 * trend(latest(ring[ring.len() - 1]).unwrap_or(guess))
             + 2 * usize::from(nearby().any(|band| band > guess))
@@ -132,6 +134,7 @@ pub(super) fn details(coder: &mut impl BitCoder, set: &ContourSet, quanta: &mut 
     const CLASSES: usize = 16;
     let size = |[x, y]: [i64; 2]| x.unsigned_abs() + y.unsigned_abs();
     let mut code = |models: &mut [Integer], nearby: u64, [x, y]: [i64; 2]| {
+        // A sum's class is its width in bits, so 0 has class 0, and 4 to 7 share class 3.
         let class = |sum: u64| ((u64::BITS - sum.leading_zeros()) as usize).min(CLASSES - 1);
         let x = coder.integer(&mut models[class(nearby)], x);
         [x, coder.integer(&mut models[class(nearby / 2 + 4 * x.unsigned_abs())], y)]

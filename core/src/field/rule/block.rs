@@ -86,6 +86,7 @@ pub(crate) fn refine_block<const D: usize>(
 ) {
     let arrays = &mut Arrays { quanta: coarse, spare: out, out: None };
     predict(grid, level, nodes, arrays);
+    // The arrays swap once for each axis, so an even number of axes leaves the result in `coarse`.
     if D.is_multiple_of(2) {
         arrays.spare[..nodes.len()].copy_from_slice(&arrays.quanta[..nodes.len()]);
     }
@@ -140,7 +141,9 @@ fn stretch_slabs(lattice: Axis, first: u32, slab: usize, from: &[f32], to: &mut 
 
 #[inline(always)]
 fn stretch_row(lattice: Axis, first: u32, from: &[f32], to: &mut [f32]) {
-    // Pairs of an even and an odd node, short of the last cell, where the weight may differ.
+    // Most of a row is pairs of an even node, which is copied, and an odd node halfway to the next.
+    // The general loop takes the row's ends, since the weight may differ in the last cell. Of the
+    // nodes 3 to 10, the head is 3, the pairs are (4, 5) and (6, 7), and the tail is 8 to 10.
     let lead = first as usize % 2;
     let pairs = to.len().saturating_sub(lead + 2) / 2;
     let (head, rest) = to.split_at_mut(lead);

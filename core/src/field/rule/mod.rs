@@ -57,7 +57,9 @@ impl<const D: usize> Rule<'_, D> {
     }
 
     /// Along an axis, the cells before this one are exact halves of their parents. Later ones lie
-    /// in a parent that the end of the grid makes narrower.
+    /// in a parent that the end of the grid makes narrower. At level 1 a parent is 4 samples wide,
+    /// so an axis that ends at sample 11 has 2 whole parents, and their halves are the first 4
+    /// cells.
     #[inline(always)]
     pub fn halved_cells(&self, axis: usize) -> u32 {
         self.grid().last[axis] >> (self.level + 1) << 1
@@ -142,6 +144,7 @@ pub(super) trait CellForm<const D: usize>: Form<D, Nodes = [u32; D], Quanta: Cop
 }
 
 /// Which corner of its parent a cell lies at, which is also its one corner that the parent has.
+/// Each odd coordinate sets a bit, x lowest, so the cell (5, 2, 7) is child binary 101, or 5.
 #[inline(always)]
 pub(super) fn child_number<const D: usize>(cell: [u32; D]) -> usize {
     sum_axes::<D, _>(|axis| (cell[axis] as usize & 1) << axis)

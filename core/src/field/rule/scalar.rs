@@ -22,6 +22,8 @@ pub(super) fn halve<T: Copy, const D: usize>(
     child: usize,
     mean: impl Fn(T, T) -> T,
 ) {
+    // In 2D, child 1 sees its parent's corners in the order 1, 0, 3, 2. The `& 7` changes no index:
+    // it only shows the compiler that none needs a bounds check.
     let mut from_kept = [corners[child & 7]; 8];
     for corner in 1..1 << D {
         from_kept[corner & 7] = corners[(corner ^ child) & 7];

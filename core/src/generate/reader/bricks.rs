@@ -47,6 +47,8 @@ fn read(
     let number = plan.index(|axis| cell[axis] >> section.shift, |axis| counts[axis].into());
     let entry = body.value("entry", number * BRICK_LEN + start);
     let codes = body.value("codes", word(entry) + start);
+    // The entry's second word has the width in its lowest 6 bits, and a signed number above them.
+    // So 0xffff_ff45 means codes of 5 bits that count up from −3.
     let width = body.value("width", word(entry + 4) & 63);
     let lowest = body.value("lowest", word(entry + 4).to(Type::I32) >> 6);
 

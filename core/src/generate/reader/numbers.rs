@@ -36,11 +36,12 @@ pub(in crate::generate) fn least(a: Expr, b: impl Into<Expr>) -> Expr {
     call("least", &[a, b.into()])
 }
 
-/// One bit of a mask in the data.
+/// One bit of a mask in the data. Bit 13 is bit 5 of the mask's second byte.
 pub(super) fn bit_of(mask: Expr, index: Expr) -> Expr {
     (byte(mask + (index >> 3)) >> (index & 7)) & 1
 }
 
+/// A mask of the bits below one. For bit 3 it is binary 111.
 pub(super) fn ones_below(index: Expr) -> Expr {
     (Expr::from(1) << index) - 1
 }
@@ -131,6 +132,7 @@ fn rank() -> Function {
     let [mask, index] = ["mask", "index"].map(|name| named(name, Type::U32));
     let about = "The bits that are set before one bit of a mask in the data, of up to 64.";
     Function::new("rank", about, &[mask, index], |body| {
+        // Before bit 37 come the whole first word and the lowest 5 bits of the second.
         let own = word(mask + (index >> 5) * 4) & ones_below(index & 31);
         let before =
             body.value("before", index.below(32).pick(0, call("count_ones", &[word(mask)])));
@@ -144,7 +146,9 @@ fn code(plan: &Plan) -> Function {
         let at = body.value("at", codes + (first >> 3));
         let mut bits = word(at) >> (first & 7);
         if plan.widest > WIDTH_IN_A_WORD {
-            // No shift may be by 32.
+            // A code that starts at bit 3 has 29 bits in the word, so the fifth byte moves up by
+            // 29. At bit 0 that would be a shift by 32, which C leaves undefined, so it takes two
+            // shifts.
             bits = bits | (byte(at + 4) << 1 << (Expr::from(31) - (first & 7)));
         }
         body.give(bits & ones_below(width));

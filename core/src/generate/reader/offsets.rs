@@ -111,6 +111,8 @@ impl<'a> Tiles<'a> {
             // Codes have no gaps, so one starts after all narrow bits and all extra bits before it.
             let extra = body.value("extra", widths >> 4);
             let bits = [self.codes, index * narrow + wide_before * extra, narrow + wide * extra];
+            // Wide codes count on from the narrow ones. With 2 narrow bits, those cover 0 to 3, so
+            // a wide code that is stored as 0 means 4.
             let code = body.value("code", call("code", &bits) + (wide << narrow));
             // 0, 1, 2, 3, … stand for 0, −1, 1, −2, …
             let steps = ((code >> 1) ^ (Expr::from(0) - (code & 1))).to(Type::I32);
@@ -134,6 +136,9 @@ fn add_multilinear(tiles: &Tiles, body: &mut Body, cell: &[Expr], quanta: Expr) 
     // In a tile's last cell along an axis, the even node belongs to the next tile.
     let crossed = plan.sum(|axis| ((cell[axis] & end) + 1) >> tiles.shift << axis as u32);
     let crossed = body.value("crossed", crossed);
+    // A corner's class has a bit for each axis along which its node is odd. Cell 5 has the nodes 5
+    // and 6, so a set bit picks 5, and a clear one picks 6. Two corners share a tile if their
+    // classes agree on the crossed axes, which is why `crossed & class` serves as a key.
     body.each("which", 1..plan.corners(), |body, class| {
         let node = plan
             .values(body, "node", |axis| cell[axis] + ((cell[axis] ^ (class >> axis as u32)) & 1));

@@ -82,7 +82,9 @@ fn predict(
         } else {
             let c = *values.get(own + step)?;
             let slope = c.wrapping_sub(b);
-            // The two second differences, either of which stands in for the other at a line's end.
+            // Of four known samples a, b, c and d, the bend is the sum of the second differences a
+            // − 2b + c and b − 2c + d. For 0, 1, 4 and 9 that is 2 + 2. At a line's end only one of
+            // them exists, and it counts twice.
             let (has_before, has_after, mut bend) = (at > half, to_end >= 3 * half, 0);
             if has_before {
                 bend = values.get(own - 3 * step)?.wrapping_sub(b).wrapping_add(slope);

@@ -8,15 +8,16 @@ use super::passes::Pass;
 /// A row's `values`, `around` and `ends`.
 type Line<'a> = (&'a mut [i32], [&'a [i32]; 4], &'a [i32]);
 
-/// What stands in for a sample past the end of a line: the parabola through its last three, `near`
-/// being the last.
+/// What stands in for a sample past the end of a line: the next value of the parabola through its
+/// last three, `near` being the last. After 1, 4 and 9, that is 3 · (9 − 4) + 1 = 16.
 #[inline(always)]
 fn beyond(near: i32, next: i32, far: i32) -> i32 {
     near.wrapping_sub(next).wrapping_mul(3).wrapping_add(far)
 }
 
 impl Pass {
-    /// The cells of full width that the pass halves.
+    /// The cells of full width that the pass halves. At level 1 they are 4 samples wide, so an axis
+    /// that ends at sample 11 has 2 of them, and then a narrower one from 8 to 11.
     #[inline(always)]
     fn whole_cells(&self) -> usize {
         (self.own().last >> 1 >> self.level) as usize
