@@ -1,26 +1,7 @@
-//! Sparse wavelet octrees that answer point queries in place, without a heap.
-//!
-//! [`Field`] reads a `.scube` file where it lies, in flash or in a mapped file, and evaluates it.
-//! [`Packed`] reads the smallest kind of file block by block, from a card or any other [`Storage`].
-//! [`Encoder`] writes either from samples to an error bound. [`Selection`] and [`Octree`] are Weiss
-//! and Lindstrom's method itself: choose wavelets, and get the sparsest mesh that holds them.
-//!
-//! The modules add channels, uneven axes and time ([`table`]), [`detail`] on demand, root-of-two
-//! subdivision ([`simplex`]), and surfaces, isolines and rays ([`surface`]).
-//!
-//! Everything works in buffers that the caller supplies. The `supercube` crate adds files, threads
-//! and the command line.
-//!
-//! | feature | adds |
-//! |---|---|
-//! | `alloc` | surfaces, isolines, meshes, the moving box and the store of supercubes that grows |
-//! | `contours` | contour sets and their `.scont` files, with `alloc` |
-//! | `defmt` | `defmt::Format` for errors and reports |
-//! | `embedded-storage` | `Flash`, a [`Storage`] for the drivers of that crate |
-//! | `simd` | vector instructions chosen at run time, which takes the standard library |
-
+#![doc = include_str!("tour.md")]
 #![no_std]
 #![forbid(unsafe_code)]
+#![warn(clippy::missing_errors_doc, clippy::missing_panics_doc)]
 
 #[cfg(feature = "alloc")]
 extern crate alloc;

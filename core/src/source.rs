@@ -7,6 +7,9 @@ use crate::grid::{Block, Placement, Shape};
 /// Samples in memory order, x fastest, wherever they are kept. NaN marks a missing one.
 pub trait Samples: Sync {
     /// Fills `out` with the samples at `start`, `start + step`, and so on.
+    ///
+    /// # Errors
+    /// If they cannot be read. The build then stops.
     fn read(&self, start: u64, step: usize, out: &mut [f32]) -> Result<(), ReadFailed>;
 
     /// How many samples from `start` on are known to be missing without reading them. A build of a

@@ -73,6 +73,10 @@ pub struct BuildOptions<const D: usize> {
 
 impl<const D: usize> BuildOptions<D> {
     /// The default options with another goal.
+    ///
+    /// # Errors
+    /// If the samples cannot be read, one is infinite or all are missing. Also if an option is
+    /// invalid, `f32` cannot hold so small a bound, or no block fits the cache.
     pub fn new(goal: Goal) -> Self {
         Self {
             goal,
@@ -92,6 +96,11 @@ impl<const D: usize> Default for BuildOptions<D> {
 }
 
 /// Writes a `.scube` file from samples, in buffers that the caller supplies.
+///
+/// It selects no wavelets, since dropping them would bound no error. It goes from coarse to fine
+/// instead. On each level it works out what the reader will predict, and stores the difference from
+/// the samples, rounded as coarsely as the bound allows. So errors do not add up from level to
+/// level. At the end it reads the file back and compares every sample.
 ///
 /// ```
 /// use supercube_core::{Buffers, Encoder, Field, Goal, BuildOptions, Serial, Shape, Source};
@@ -215,6 +224,10 @@ impl<'a, const D: usize> Encoder<'a, D> {
 
     /// Writes the file at the start of the output, checks it at every sample with the reader, and
     /// returns its length.
+    ///
+    /// # Errors
+    /// If a buffer is too short, the samples cannot be read, no file is as small as a
+    /// [`Goal::Size`], or one level would pass 4 GiB.
     pub fn write(&self, mut buffers: Buffers) -> Result<usize, BuildError> {
         if self.is_packed() {
             let mut output = core::mem::take(&mut buffers.output);
@@ -277,6 +290,7 @@ impl<'a, const D: usize> Encoder<'a, D> {
         let (coder, prefer) = (self.coder(quantizer, tolerance), self.options.prefer);
         let planned =
             Planner { coder, base_alone: alone, prefer, trades_bytes: true }.choose(lanes)?;
+        // The loose bound of a focus, or else the only one.
         let outside = self.options.focus.map_or(bound, |focus| focus.outside_error);
         let width = width_of((self.survey.range() / f64::from(alone.scale) + 1.0) as u32);
         let fallbacks = [

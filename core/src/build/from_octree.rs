@@ -26,8 +26,11 @@ struct Count {
 }
 
 impl<const D: usize, S: Store> Octree<D, S> {
-    /// The function of a field as interpolating wavelets, to rounding, with its placement. It costs
-    /// what the field's tree holds, and refuses missing samples and periodic axes.
+    /// The function of a field as interpolating wavelets, to rounding, with its placement. Its time
+    /// follows the cells that the field has, and not its samples.
+    ///
+    /// # Errors
+    /// If the field has missing samples or a periodic axis, or the store is full.
     pub fn from_field(field: &Field<D>, stencil: Stencil, store: S) -> Result<Self, OctreeError> {
         if field.has_missing() {
             return Err(OctreeError::Missing);
@@ -74,6 +77,10 @@ impl<const D: usize, S: Store> Octree<D, S> {
     ///
     /// A source gives the file its placement and its missing samples, and the error against it is
     /// measured. Without one, the file has the octree's placement and an infinite error.
+    ///
+    /// # Errors
+    /// If a buffer is too short, or values are near the largest `f32`. Also if the source has
+    /// another shape, cannot be read, or has an infinite sample or only missing ones.
     pub fn write(
         &self,
         source: Option<&Source<D>>,

@@ -90,7 +90,8 @@ impl<const D: usize> Planner<'_, D> {
         let samples = self.coder.grid.sample_count() as f64;
         let allowance =
             least * SHARE_FOR_SPEED + (least - HEADER_BYTES).min(samples * BYTES_FOR_SPEED);
-        // A level's time follows the new corners of a cell, of which 3D has seven.
+        // A level takes a query time for each new corner of a cell: 7 in 3D, but only 3 in 2D. So
+        // in 2D, saving a level is worth 3/7 as many bytes.
         let new_corners = f64::from((1 << D) - 1);
         let allowance = if self.trades_bytes { allowance * new_corners / 7.0 } else { 0.0 };
         let smallest = choices.iter().position(|choice| choice.0 <= least + allowance).unwrap_or(0);
@@ -120,6 +121,8 @@ impl<const D: usize> Planner<'_, D> {
         let count = blocks.count().min(SAMPLED_BLOCKS * if D == 3 { 1 } else { 4 });
         let block = |job: u64| {
             // One block of each stretch, at a place that follows no row of the grid.
+            //
+            // The factor is 2^64 over the golden ratio, which scatters consecutive numbers.
             let (start, end) = (job * blocks.count() / count, (job + 1) * blocks.count() / count);
             blocks.get(start + (job.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 24) % (end - start))
         };
@@ -142,6 +145,8 @@ impl<const D: usize> Planner<'_, D> {
             },
         )?;
         let factor = cells_in(&nodes) / seen;
+        // The padding and the checksum take 12 bytes. The words take 8 for 32 groups of 4,096
+        // nodes.
         let directory =
             if total.offsets > 0.0 { 12.0 + nodes.volume() as f64 / 16384.0 } else { 0.0 };
         Ok(Estimate {

@@ -87,6 +87,9 @@ impl Quantizer {
 
     /// Without offsets no prediction comes between the multiples of the grain, so a quantum of an
     /// odd number of grains may be larger and still hold the bound.
+    ///
+    /// For integers within 2, a quantum of 5 will do where rounding any number needs 4. No integer
+    /// is further than 2 from a multiple of 5.
     pub fn for_base_alone(self, survey: &Survey, bound: f64) -> Self {
         let grain = f64::from(survey.grain);
         let scale = (2.0 * libm::floor(bound.min(survey.range()) / grain) + 1.0) * grain;

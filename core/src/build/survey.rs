@@ -14,6 +14,10 @@ const LANES: usize = 8;
 
 impl<const D: usize> Source<'_, D> {
     /// From the smallest to the largest sample that is not missing.
+    ///
+    /// # Errors
+    /// If the samples cannot be read, one is infinite, all are missing, or the placement is not
+    /// finite.
     pub fn range(&self, workers: &dyn Workers) -> Result<Interval, BuildError> {
         Survey::of(self, workers).map(|survey| Interval { low: survey.min, high: survey.max })
     }
@@ -42,6 +46,9 @@ impl Survey {
         Self { min: f32::INFINITY, max: f32::NEG_INFINITY, grain: f32::MAX, has_missing: false };
 
     /// Reads all samples, unless their source knows the answer.
+    ///
+    /// # Errors
+    /// As [`Source::range`].
     pub fn of<const D: usize>(
         source: &Source<D>,
         workers: &dyn Workers,
@@ -122,6 +129,9 @@ impl Survey {
 }
 
 /// The value of a sample's lowest set bit; for zero, more than any other sample's.
+///
+/// Clearing the lowest set bit of 12's fraction leaves 8, so that bit is worth 4. A power of two
+/// has no bit in its fraction, which is what the shift by 9 leaves, and is its own lowest bit.
 #[inline(always)]
 fn lowest_bit(sample: f32) -> f32 {
     let bits = sample.abs().to_bits();

@@ -48,6 +48,9 @@ pub(crate) const fn f32_at(bytes: &[u8], at: usize) -> f32 {
 
 /// At least 57 bits, from the `bit`th after byte `start`. Packed data ends with [`PADDING`] so
 /// that this is one load.
+///
+/// For example, bit 19 is bit 3 of the third byte. Loading 8 bytes there and dropping 3 bits leaves
+/// 61.
 #[inline(always)]
 pub(crate) fn bits_at(bytes: &[u8], start: u32, bit: u32) -> u64 {
     u64_at(bytes, start.wrapping_add(bit >> 3) as usize) >> (bit & 7)
@@ -112,6 +115,19 @@ pub(crate) fn ones_below(mask: u64, index: u32) -> u32 {
     (mask & ((1 << (index & 63)) - 1)).count_ones()
 }
 
+/// 0, −1, 1, −2, … become 0, 1, 2, 3, …, so that a small number of either sign has few bits. The
+/// sign flips all bits of the doubled number: −3 gives `!−6`, which is 5.
+#[inline(always)]
+pub(crate) fn zigzag(number: i32) -> u32 {
+    (number << 1 ^ number >> 31) as u32
+}
+
+/// The reverse of [`zigzag`]. An odd code flips all bits of its half: 5 gives `!2`, which is −3.
+#[inline(always)]
+pub(crate) fn signed(code: u32) -> i32 {
+    (code >> 1) as i32 ^ -(code as i32 & 1)
+}
+
 /// The number of bits that a value needs.
 #[inline(always)]
 pub(crate) fn width_of(value: u32) -> u32 {
@@ -165,8 +181,11 @@ impl<'a> Writer<'a> {
     /// Appends codes of up to 32 bits, the lowest bit first, up to a whole byte.
     #[inline(always)]
     pub fn put_codes(&mut self, codes: impl Iterator<Item = (u32, u32)>) {
+        // `pending` has the `count` bits that fill no word yet. With the 3 bits 0b101 waiting, the
+        // code 0b11 makes that 0b11_101.
         let (mut pending, mut count) = (0u64, 0);
         codes.for_each(|(code, width)| {
+            debug_assert!(count < 32 && width <= 32, "all bits must fit `pending`");
             pending |= u64::from(code) << count;
             count += width;
             if count >= 32 {

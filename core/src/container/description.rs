@@ -3,11 +3,10 @@
 //! They stand in an optional section, which a reader may skip. `docs/format.md` lists the keys.
 
 use super::bytes::{PADDING, Writer, checksum, u16_at, u32_at};
+use super::header::at;
 use super::{Error, Hierarchy, Section};
 
 const KIND: u8 = Section::OPTIONAL;
-/// Where the header has its number of sections.
-const COUNT_AT: usize = 14;
 const ENTRY_LEN: usize = Section::ENTRY_LEN;
 
 /// The text that a `.scube` file has for a key, such as `value_unit` or `world_unit`.
@@ -29,7 +28,8 @@ pub fn get<'a>(file: &'a [u8], key: &str) -> Option<&'a str> {
 }
 
 fn section(file: &[u8]) -> Option<Section> {
-    let mut sections = (0..u16_at(file, COUNT_AT)).map(|index| Section::read(file, index.into()));
+    let mut sections =
+        (0..u16_at(file, at::SECTIONS)).map(|index| Section::read(file, index.into()));
     sections.find(|section| section.kind == KIND)
 }
 
@@ -64,7 +64,7 @@ pub fn add(buffer: &mut [u8], len: usize, entries: &[(&str, &str)]) -> Option<us
     if entries.is_empty() {
         return Some(len);
     }
-    let (count, added) = (u16_at(buffer, COUNT_AT), added_len(entries));
+    let (count, added) = (u16_at(buffer, at::SECTIONS), added_len(entries));
     let file = buffer.get_mut(..len.checked_add(added)?)?;
     let (old_count, body_len) = (usize::from(count), added - ENTRY_LEN);
     let first_body = Section::entry_at(old_count) + Section::CHECKSUM_LEN;
@@ -91,7 +91,7 @@ pub fn add(buffer: &mut [u8], len: usize, entries: &[(&str, &str)]) -> Option<us
     let mut out = Writer { bytes: file, len: start };
     put_entries(entries, &mut out);
     out.put(&checksum(out.bytes.get(start..out.len)?).to_le_bytes());
-    out.put_at(COUNT_AT, &count.checked_add(1)?.to_le_bytes());
+    out.put_at(at::SECTIONS, &count.checked_add(1)?.to_le_bytes());
     let checked = Section::entry_at(old_count + 1);
     out.put_at(checked, &checksum(out.bytes.get(..checked)?).to_le_bytes());
     Some(len + added)

@@ -4,6 +4,8 @@ use super::bytes::{Writer, array_at, checksum, f32_at, u16_at, u32_at};
 use super::{Error, Section, Summary, attempt, write_placement};
 use crate::grid::{Placement, Shape, each_axis};
 
+/// As in PNG, the first byte is no ASCII and a line ending follows, so a transfer as text spoils
+/// the start.
 const MAGIC: [u8; 8] = *b"\x89SCUBE\r\n";
 pub(super) const VERSION: u16 = 1;
 
@@ -23,13 +25,17 @@ pub(super) mod at {
     pub const TABLE: usize = 176;
 }
 
-/// The flags begin with three bits for the periodic axes, and three for the closed ones.
+/// The flags begin with three bits for the periodic axes, and three for the closed ones. So
+/// 0b00_001_011 says that x and y are periodic, and that the source lacked the closing sample of x.
 const AXIS_BITS: u8 = 0b111;
 const CLOSED_SHIFT: u32 = 3;
 const RADIAL: u8 = 1 << 6;
 const SNAPPED: u8 = 1 << 7;
 
 /// The number of axes of the field in a file, to choose the `D` of [`Field`](crate::Field).
+///
+/// # Errors
+/// If the bytes do not begin as a `.scube` file does, are fewer than 11, or are of a newer version.
 pub const fn dimensions(bytes: &[u8]) -> Result<usize, Error> {
     let mut index = 0;
     while index < MAGIC.len() && index < bytes.len() {

@@ -50,6 +50,9 @@ impl Section {
     pub const DIRECTORY: u8 = 9;
     /// From here on, a reader may skip the kinds that it does not know.
     pub const OPTIONAL: u8 = 128;
+    /// The error for entries that do not fit each other or their kind of file.
+    pub const BAD_TABLE: Error = Error::Invalid("table of sections");
+
     /// Each section that is not empty ends with its checksum.
     pub const CHECKSUM_LEN: usize = 4;
     pub const ENTRY_LEN: usize = 24;

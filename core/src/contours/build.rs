@@ -22,6 +22,10 @@ const STEPS_ACROSS: f64 = 4.0;
 
 impl ContourSet {
     /// Builds the contour set of the bilinear field through a source's samples.
+    ///
+    /// # Errors
+    /// If an option or the source is outside the limits that [`BuildError`] names, or the samples
+    /// cannot be read.
     pub fn build(source: &Source<2>, options: &ContourOptions) -> Result<Self, BuildError> {
         let &ContourOptions { ref base, subdivisions, wavelet, quantize } = options;
         if !SUBDIVISIONS.contains(&subdivisions) {

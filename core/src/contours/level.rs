@@ -107,6 +107,9 @@ impl<'a> ContourMesh<'a> {
     }
 
     /// Compares the mesh with the source that the set was built from, as in the paper's table 1.
+    ///
+    /// # Errors
+    /// If the source has another shape, cannot be read, or has a sample that is not finite.
     pub fn deviation(&self, source: &Source<2>) -> Result<Deviation, BuildError> {
         if source.shape != self.set.shape() {
             return Err(BuildError::Read);

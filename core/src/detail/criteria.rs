@@ -1,4 +1,6 @@
 //! Which nodes keep their true values.
+//!
+//! Ohlberger and Rumpf have lenses in section 4.3, combined criteria in 5.1, and blending in 6.
 
 use super::NestedGrid;
 

@@ -4,6 +4,8 @@
 //! its parents. One straight edge then stops all refinement beside it, whatever the tolerance.
 //! Here each coarse vertex has a *roughness* instead, and a virtual node's indicator is the
 //! interpolated roughness, quartered for each level. That is saturated as it stands.
+//!
+//! See section 7 of Ohlberger and Rumpf.
 
 use alloc::{vec, vec::Vec};
 use core::array;
@@ -18,6 +20,7 @@ const LEVELS: u32 = 12;
 const PROBED: u32 = 3;
 /// A quadratic's offsets add up to 4/3 of the first. The rest is room for higher orders.
 const SAFETY: f32 = 2.0;
+/// The corners of a prism.
 const MAX_CORNERS: usize = 6;
 
 /// A coarse mesh with a smooth function on each element, and no stored refinement.

@@ -1,4 +1,6 @@
 //! The error indicators for a grid of samples.
+//!
+//! See sections 4.1 and 4.2 of Ohlberger and Rumpf.
 
 use core::array;
 
@@ -60,6 +62,8 @@ impl<const D: usize> Slopes<D> {
     /// At the boundary, the one side stands for both.
     fn at(shape: &Shape<D>, values: &[f32], sample: [u32; D]) -> Self {
         let inner = (0..D).filter(|&axis| sample[axis] < shape.last[axis]);
+        // A sample is new at the level of its coordinates' lowest set bit, so (12, 8) has its
+        // neighbours 4 away. The root's bit limits that for the origin.
         let bits = inner.fold(1 << shape.root_level(), |bits, axis| bits | sample[axis]);
         let (width, index) = (1u32 << bits.trailing_zeros(), shape.index(sample) as usize);
         let mut stride = 1;

@@ -31,6 +31,9 @@ pub struct CoarseMesh<'a> {
 
 impl<'a> CoarseMesh<'a> {
     /// `corners` has the places in `vertices` of one element's corners after another's.
+    ///
+    /// # Errors
+    /// If `corners` ends in the middle of an element, or names a vertex that is not there.
     pub fn new(
         element_type: ElementType,
         vertices: &'a [[f32; 3]],
@@ -74,6 +77,9 @@ pub struct MeshElement {
 
 impl RefinedMesh {
     /// Halves every edge `times` times over.
+    ///
+    /// # Errors
+    /// If the result would have more than 2^28 elements.
     pub fn new(coarse: CoarseMesh, times: u32) -> Result<Self, DetailError> {
         let rule = coarse.rule;
         let roots = (coarse.corners.len() / rule.corners).max(1) as u64;

@@ -1,4 +1,6 @@
 //! The projection operator, its stopping criterion and the walk.
+//!
+//! See sections 2 and 3 of Ohlberger and Rumpf.
 
 use super::nested::interpolate;
 use super::rule::{MAX_CORNERS, MAX_POINTS};

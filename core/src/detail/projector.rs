@@ -134,6 +134,9 @@ fn windows<const D: usize>(grid: &Shape<D>) -> Windows<D> {
 #[cfg(feature = "alloc")]
 impl<const D: usize> Projector<alloc::vec::Vec<f32>, D> {
     /// As [`Projector::new`], with a buffer on the heap: about 9 bytes a sample.
+    ///
+    /// # Errors
+    /// If the heap has no room for the buffer.
     pub fn on_heap(field: &Field<D>, indicator: Indicator) -> Result<Self, DetailError> {
         let buffer = crate::work::zeros(buffer_len(field)).ok_or(DetailError::Memory)?;
         Self::new(field, indicator, buffer)
@@ -142,6 +145,9 @@ impl<const D: usize> Projector<alloc::vec::Vec<f32>, D> {
 
 impl<B: AsRef<[f32]> + AsMut<[f32]>, const D: usize> Projector<B, D> {
     /// Decodes a field and works out an indicator.
+    ///
+    /// # Errors
+    /// If the buffer is shorter than [`buffer_len`].
     pub fn new(field: &Field<D>, indicator: Indicator, buffer: B) -> Result<Self, DetailError> {
         let mut projector = Self::hierarchical(field, buffer)?;
         if indicator != Indicator::Hierarchical {
@@ -154,6 +160,9 @@ impl<B: AsRef<[f32]> + AsMut<[f32]>, const D: usize> Projector<B, D> {
 
     /// As [`Projector::new`], with the caller's own error at each sample, such as a solver's
     /// estimate. It need not be saturated.
+    ///
+    /// # Errors
+    /// As [`Projector::new`].
     pub fn with_errors(
         field: &Field<D>,
         error: impl Fn([u32; D]) -> f32,
@@ -228,6 +237,9 @@ impl<B: AsRef<[f32]>, const D: usize> Projector<B, D> {
     }
 
     /// As [`Projector::project`], at a time between this field, at 0, and a later one, at 1.
+    ///
+    /// # Errors
+    /// If the two differ in shape, periodic axes or indicator, or the time is not from 0 to 1.
     pub fn project_between<'a>(
         &'a self,
         later: &'a Self,

@@ -29,6 +29,9 @@ impl<const D: usize> Projected<'_, D> {
 
     /// Fills `out` with the box of `size` samples that begins at `first`, x fastest. Each is what
     /// [`Tree::eval`] gives there.
+    ///
+    /// # Errors
+    /// If the box reaches outside the field, or `out` has another length than the box.
     pub fn decode(
         &self,
         first: [usize; D],

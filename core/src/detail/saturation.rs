@@ -1,5 +1,7 @@
 //! Makes error indicators *saturated*: no less at a node than at the finer nodes around it. A walk
 //! may then stop at an element after looking one level ahead.
+//!
+//! See sections 2 and 4.4 of Ohlberger and Rumpf.
 
 use super::nested::interpolate;
 use super::rule::MAX_POINTS;

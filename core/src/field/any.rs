@@ -50,14 +50,38 @@ macro_rules! with_field {
     };
 }
 
+/// Evaluates `$body` with the constant `$D` set to a number of axes, which is 1, 2 or 3. It serves
+/// this project's crates, and is no part of the stable interface.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! with_dimensions {
+    ($axes:expr, $D:ident => $body:expr) => {
+        match $axes {
+            1 => $crate::with_dimensions!(@ 1, $D => $body),
+            2 => $crate::with_dimensions!(@ 2, $D => $body),
+            _ => $crate::with_dimensions!(@ 3, $D => $body),
+        }
+    };
+    (@ $axes:literal, $D:ident => $body:expr) => {{
+        const $D: usize = $axes;
+        $body
+    }};
+}
+
 impl<'a> AnyField<'a> {
     /// See [`Field::from_bytes`].
+    ///
+    /// # Errors
+    /// As that does, for any number of axes.
     pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
         let any = Self::from_prefix(bytes)?;
         if any.is_complete() { Ok(any) } else { Err(Error::Truncated) }
     }
 
     /// See [`Field::from_prefix`].
+    ///
+    /// # Errors
+    /// As that does, for any number of axes.
     pub fn from_prefix(bytes: &'a [u8]) -> Result<Self, Error> {
         Self::from_prefix_if(bytes, |_| true)
     }
@@ -94,8 +118,10 @@ impl<'a> AnyField<'a> {
         }
     }
 
-    /// The field, with no checksum worked out again. It is [`Error::Dimensions`] unless it has `D`
-    /// axes.
+    /// The field, with no checksum worked out again.
+    ///
+    /// # Errors
+    /// [`Error::Dimensions`] unless it has `D` axes.
     #[inline]
     pub fn field<const D: usize>(&self) -> Result<Field<'a, D>, Error> {
         Field::reopen(with_field!(self, field => field.file))
@@ -135,16 +161,20 @@ impl<'a> AnyField<'a> {
         with_field!(self, field => field.is_complete())
     }
 
-    /// See [`Field::eval`]. A point of another length than the field has axes is
-    /// [`Error::Dimensions`].
+    /// See [`Field::eval`].
+    ///
+    /// # Errors
+    /// [`Error::Dimensions`] unless the point has one coordinate for each axis.
     #[inline]
     pub fn eval(&self, point: &[f32]) -> Result<f32, Error> {
         let wrong = |_| Error::Dimensions(self.dimensions() as u8);
         with_field!(self, field => Ok(field.eval(point.try_into().map_err(wrong)?)))
     }
 
-    /// See [`Field::eval_many`]. `points` has the coordinates of one point after another, and is
-    /// [`Error::Dimensions`] unless that is one point for each value.
+    /// See [`Field::eval_many`]. `points` has the coordinates of one point after another.
+    ///
+    /// # Errors
+    /// [`Error::Dimensions`] unless there is one point for each value.
     #[inline]
     pub fn eval_many(&self, points: &[f32], values: &mut [f32]) -> Result<(), Error> {
         if points.len() != values.len() * self.dimensions() {

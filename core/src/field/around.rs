@@ -19,6 +19,7 @@ impl<const D: usize> Offsets<'_, D> {
     pub(super) fn may_have_group(&self, cell: [u32; D]) -> bool {
         let crossed = Self::crossed(cell, Self::GROUP_SHIFT);
         let is_present = |node| self.rank(self.group_number(node)).1;
+        // Clearing the lowest bit of `crossed` leaves something only if two or more axes cross.
         is_present(cell)
             | is_present(cell.map(|at| at + 1))
             | (crossed & crossed.wrapping_sub(1) != 0)
@@ -54,6 +55,9 @@ impl<const D: usize> Offsets<'_, D> {
             if let Some(tile) = self.find(Corners::node(cell, beyond)) {
                 is_any_present = true;
                 for class in 1..Corners::<D>::COUNT {
+                    // A corner lies in the second tile along the crossed axes on which it is even.
+                    // If x is crossed, the corner of class 0b010 is beyond 0b001, and that of class
+                    // 0b011 beyond 0.
                     if !class & crossed != beyond {
                         continue;
                     }

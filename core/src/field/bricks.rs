@@ -2,6 +2,10 @@
 //!
 //! A brick repeats the nodes of its upper faces, so all corners of a cell come from one brick. It
 //! stores them as codes of one width above its lowest value.
+//!
+//! The section begins with an entry of 64 bits for each brick. The lower 32 tell where its codes
+//! start. The next 6 are their width, and the upper 26 the lowest value, with its sign. A brick
+//! whose nodes have from 100 to 107 steps has the lowest value 100 and the width 3.
 
 use core::array;
 

@@ -13,6 +13,9 @@ impl<const D: usize> Field<'_, D> {
     /// [`Field::eval`] does. Between the samples, their errors may add up to `1.25^D` times
     /// [`Field::max_error`].
     ///
+    /// Along each axis, the curve's slope at a sample is that of the parabola through the sample
+    /// and its two neighbours. That is the Catmull-Rom spline.
+    ///
     /// ```
     /// # use supercube_core::{Buffers, Encoder, Field, Goal, BuildOptions, Serial, Shape, Source};
     /// # let source = Source::new(Shape::new([4])?, &[0.0, 1.0, 4.0, 9.0]);

@@ -56,6 +56,8 @@ impl<'a, const D: usize> Cursor<'a, D> {
     fn move_to<F: CellForm<D>>(&mut self, form: F, cell: [u32; D]) -> F::Quanta {
         let (field, top) = (self.field, self.field.base.level);
         // Two cells have the same ancestors from the level above their highest differing bit.
+        //
+        // The cells 0b0110 and 0b0101 differ in the bits 0 and 1, so they share a cell of level 2.
         let moved = (0..D).fold(0, |moved, axis| moved | cell[axis] ^ self.cell[axis]);
         self.cell = cell;
         // Firmware has room for one copy of the way down, so it keeps the unit cell alone.

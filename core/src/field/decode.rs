@@ -57,6 +57,10 @@ impl<const D: usize> Field<'_, D> {
 
     /// Fills `out` with the box of `size` samples that begins at `first`, x fastest. Each is what
     /// [`Field::eval`] gives there.
+    ///
+    /// # Errors
+    /// If the box reaches outside the field, `out` has another length than the box, or `scratch` is
+    /// shorter than [`Field::decode_scratch_len`].
     pub fn decode(
         &self,
         first: [usize; D],

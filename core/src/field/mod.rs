@@ -42,6 +42,12 @@ const KEPT_OFFSETS: usize = if usize::BITS == 64 { 5 } else { 3 };
 /// Points are in grid coordinates, x first: the samples lie at 0, 1, … `n − 1`. Queries use no
 /// heap, never panic, and give the same bits on every target.
 ///
+/// The file has the values of one coarse level, the *base*. For each finer level it has the
+/// *offsets* of the new nodes from what the level above predicts, and leaves out those that are
+/// zero. A query reads the corners of the base's cell around its point. It halves that cell down to
+/// one grid step, adds the offsets on the way, and interpolates. So it reads a few bytes on each
+/// level, and decodes nothing else.
+///
 /// ```
 /// use supercube_core::Field;
 ///

@@ -83,8 +83,10 @@ impl<'a, const D: usize> Offsets<'a, D> {
         self.bytes.is_empty()
     }
 
-    /// Whether so few groups are present that a query does best to ask for those first. The words
-    /// take a quarter of a byte for each group, and a group that is present takes at least 22.
+    /// Whether so few groups are present that a query does best to ask for those first.
+    ///
+    /// The words take a quarter of a byte for each group, so this holds if the section has under 4
+    /// bytes a group. One that is present takes at least 22, so under a fifth of them are.
     #[cfg(vector_form)]
     #[inline(always)]
     pub(super) fn is_sparse(&self) -> bool {
@@ -100,8 +102,12 @@ impl<'a, const D: usize> Offsets<'a, D> {
     }
 
     /// How many groups before this one are present, and whether it is.
+    ///
+    /// Say that a word has the bits 0b1011, and counts 7 groups before it. Its group 3 is present,
+    /// and has two bits below it, so 9 groups come before that one.
     #[inline(always)]
     pub(super) fn rank(&self, group: u32) -> (u32, bool) {
+        // A new word starts with the count of the groups before it, in its upper half.
         let word = u64_at(self.bytes, (group / 32) as usize * WORD_LEN);
         let (present, earlier_words, bit) = (word as u32, (word >> 32) as u32, group % 32);
         let in_word = count_ones(present & ((1 << bit) - 1));
@@ -167,6 +173,9 @@ impl<'a, const D: usize> Offsets<'a, D> {
     }
 
     /// A bit for each axis along which a cell's corners lie in two cubes of `2^shift` nodes.
+    ///
+    /// That is so where the cell's lowest `shift` bits are all 1. With cubes of 4 nodes, cell 7
+    /// (0b111) has its corners at 7 and 8, which lie in two cubes.
     #[inline(always)]
     pub(super) fn crossed(cell: [u32; D], shift: u32) -> u32 {
         sum_axes::<D, _>(|axis| u32::from(!cell[axis] & ((1 << shift) - 1) == 0) << axis)
@@ -256,6 +265,7 @@ pub(crate) fn write_group<const D: usize>(
 fn has_offset<const D: usize>(window: &Block<D>, offsets: &[f32], tile: [u32; D]) -> bool {
     let nodes = Block::of_cube(tile, Tile::<D>::SHIFT).intersect(window);
     let edge = 1 << Tile::<D>::SHIFT;
+    // The shift drops the sign, so that −0 is no offset either.
     let any = |row: &[f32]| row.iter().fold(0, |any, offset| any | offset.to_bits() << 1) != 0;
     nodes.rows().any(|row| {
         let row = &offsets[window.index(row) as usize..];

@@ -7,20 +7,24 @@ use super::tile::holds_floats;
 use crate::container::{Error, Header, Hierarchy, Section, attempt, header_bytes};
 use crate::grid::each_axis;
 
-const BAD_TABLE: Error = Error::Invalid("table of sections");
-
 impl<'a, const D: usize> Field<'a, D> {
     /// Checks a whole file and opens it in place. The bytes need no alignment.
     ///
     /// Bytes after the file's end, such as the rest of a flash partition, are ignored.
+    ///
+    /// # Errors
+    /// If the bytes are no `.scube` file, are cut short or damaged, or hold another number of axes
+    /// or another [`Hierarchy`] than an octree.
     pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
         Self::open(bytes, true)
     }
 
     /// Opens the first bytes of a file as the finest field that they hold whole.
+    /// [`Field::max_error`] tells its error.
     ///
-    /// [`Field::max_error`] tells its error. Too few bytes for any field are
-    /// [`Error::Truncated`].
+    /// # Errors
+    /// As [`Field::from_bytes`], but [`Error::Truncated`] only if the bytes are too few for any
+    /// field.
     pub fn from_prefix(bytes: &'a [u8]) -> Result<Self, Error> {
         Self::open(bytes, false)
     }
@@ -32,7 +36,7 @@ impl<'a, const D: usize> Field<'a, D> {
             // Sections that overlap would have their bytes hashed over and over.
             let section = Section::read(bytes, index);
             if section.start != end as u64 {
-                return Err(BAD_TABLE);
+                return Err(Section::BAD_TABLE);
             }
             match section.body(bytes) {
                 Some(body) => Section::verify(body)?,
@@ -78,7 +82,7 @@ impl<'a, const D: usize> Field<'a, D> {
         while index < field.header.sections as usize {
             let section = Section::read(bytes, index);
             match section.body(bytes) {
-                Some(_) if section.start != end as u64 => return Err(BAD_TABLE),
+                Some(_) if section.start != end as u64 => return Err(Section::BAD_TABLE),
                 Some(body) => attempt!(Section::const_verify(body)),
                 None => return Err(Error::Truncated),
             }
@@ -110,7 +114,7 @@ impl<'a, const D: usize> Field<'a, D> {
             next += 1;
             let has_step = section.step.is_finite() && section.step >= 0.0;
             if !has_step && section.kind < Section::OPTIONAL {
-                return Err(BAD_TABLE);
+                return Err(Section::BAD_TABLE);
             }
             let Some(body) = section.body(file) else {
                 complete = false;
@@ -140,7 +144,7 @@ impl<'a, const D: usize> Field<'a, D> {
             (level, max_error) = (section.level, section.max_error);
         }
         let Some(base) = base else {
-            return Err(if complete { BAD_TABLE } else { Error::Truncated });
+            return Err(if complete { Section::BAD_TABLE } else { Error::Truncated });
         };
         let mut is_clipped = false;
         each_axis!(axis in D => {

@@ -111,6 +111,10 @@ impl<'a, const D: usize> Field<'a, D> {
 
     /// Evaluates many points, faster than one by one and with the same results. If the slices'
     /// lengths differ, the shorter one counts.
+    ///
+    /// It takes 256 points at a time through each stage of a query, so that their loads overlap,
+    /// and points in a row share the coarse cells that they have in common. That takes about 50 KB
+    /// of stack. On a microcontroller or under an RTOS it uses a [`Cursor`] instead.
     pub fn eval_many(&self, points: &[[f32; D]], values: &mut [f32]) {
         let done = self.eval_batches(points, values, None);
         let mut cursor = self.cursor();

@@ -50,12 +50,15 @@ impl<const D: usize> Offsets<'_, D> {
         for group in nodes.cubes(Self::GROUP_SHIFT).iter() {
             let origin = group.map(|at| at << Self::GROUP_SHIFT);
             let group = self.group(self.group_number(origin));
-            // The product of each axis's run of tiles is their box.
+            // Each axis gives a bit for each of its tiles in the box, one stride apart. Their
+            // product is the whole box. In 3D, x from 0 to 1 gives 0b11, and y from 1 to 2 the bits
+            // 4 and 8. The product has the tiles 4, 5, 8 and 9.
             let tiles = (0..D).fold(1u64, |tiles, axis| {
                 let stride = 1 << (axis as u32 * shift);
                 let [from, to] = [low, high]
                     .map(|end| (end[axis].saturating_sub(origin[axis]) >> shift).min(edge));
                 let run = u64::MAX >> (64 - (to - from + 1) * stride) << (from * stride);
+                // The quotient has every `stride`th bit set. For a stride of 4 it is 0x1111….
                 tiles.wrapping_mul(run & (u64::MAX / ((1 << stride) - 1)))
             }) & group.tiles;
             for number in set_bits(tiles).map(|number| number as u32) {

@@ -3,8 +3,21 @@
 //! Slots are ordered by class (which axes are odd), then by place. Class 0 holds the coarser
 //! level's nodes, which have no offset, so its bits of the mask hold the two code widths instead.
 //! A slot whose bit is clear has a narrow code, and one whose bit is set has a wide code.
+//!
+//! A record in 3D, from its lowest bit up:
+//!
+//! | bits | content |
+//! |---|---|
+//! | 0 to 3 | `narrow`, the bits of a narrow code |
+//! | 4 to 7 | `extra`, how many more a wide code has |
+//! | 8 to 63 | a bit for each of the slots 8 to 63, set if its code is wide |
+//!
+//! With `narrow` 2 and `extra` 3, a narrow slot holds the codes 0 to 3. A wide one has 5 bits,
+//! which count on from there: the codes 4 to 35.
 
-use crate::container::bytes::{Writer, bits_at, has_bit, low_bits, ones_below, width_of};
+use crate::container::bytes::{
+    Writer, bits_at, has_bit, low_bits, ones_below, signed, width_of, zigzag,
+};
 
 pub(crate) const SLOTS: usize = 64;
 /// The mask, and where the codes start.
@@ -43,6 +56,10 @@ impl<const D: usize> Tile<D> {
     };
 
     /// What one coordinate of a node adds to its slot.
+    ///
+    /// In 3D, take the node (3, 0, 2). Its x is odd, which adds 8 for the class, and half of it is
+    /// 1, which adds 1 for the place. Its z is even, and half of it is 1, which adds 4. So its slot
+    /// is 13.
     #[inline(always)]
     pub const fn slot_part(axis: usize, at: u32) -> u32 {
         let place = (at & ((1 << Self::SHIFT) - 1)) >> 1;
@@ -61,6 +78,9 @@ impl<const D: usize> Tile<D> {
     }
 
     /// No offset in some slots has more quanta than this, to judge by their widths.
+    ///
+    /// With `narrow` 2 and `extra` 3, all codes are under (8 + 1) · 4 = 36, so no offset is over 18
+    /// steps.
     #[inline(always)]
     pub fn largest(&self, slots: u64, step: f32) -> f32 {
         if holds_floats(step) {
@@ -92,6 +112,7 @@ impl<const D: usize> Tile<D> {
     /// The code in a slot of a class above 0.
     #[inline(always)]
     pub fn code(&self, section: &[u8], slot: u32, step: f32) -> u32 {
+        debug_assert!((Self::CLASS_LEN..64).contains(&slot), "class 0 has no codes");
         let (narrow, extra) = (self.narrow(), self.extra(step));
         let (mask, index) =
             (self.record & Self::NEW_SLOTS, slot.wrapping_sub(Self::CLASS_LEN) & 63);
@@ -107,7 +128,8 @@ impl<const D: usize> Tile<D> {
     /// Writes the codes of the offsets in each slot, and returns the record.
     #[inline(always)]
     pub fn write(offsets: &[f32; SLOTS], float: bool, out: &mut Writer) -> u64 {
-        let codes = offsets.map(|offset| if float { offset.to_bits() } else { zigzag(offset) });
+        let codes = offsets.map(|offset| if float { offset.to_bits() } else { code_of(offset) });
+        debug_assert!(codes[..Self::CLASS_LEN as usize].iter().all(|&code| code == 0));
         let (narrow, extra) = if float { (0, 32) } else { Self::best_widths(&codes) };
         let mask =
             (0..SLOTS).fold(0, |mask, slot| mask | u64::from(codes[slot] >> narrow != 0) << slot);
@@ -118,6 +140,8 @@ impl<const D: usize> Tile<D> {
         mask | u64::from(narrow | (extra & MAX_WIDTH_FIELD) << 4)
     }
 
+    /// The `narrow` and `extra` that take the fewest bits. If 55 codes are under 4 and one is 20,
+    /// those are 2 and 3. That takes 56 · 2 + 3 bits, where one width for all would take 56 · 5.
     #[inline(always)]
     fn best_widths(codes: &[u32; SLOTS]) -> (u32, u32) {
         let largest = codes.iter().fold(0, |largest, &code| code.max(largest));
@@ -134,23 +158,19 @@ impl<const D: usize> Tile<D> {
     }
 }
 
-/// 0, −1, 1, −2, … become 0, 1, 2, 3, …
+/// The code of a whole number of steps.
 #[inline(always)]
-fn zigzag(whole: f32) -> u32 {
+fn code_of(whole: f32) -> u32 {
     // A whole number added to 1.5 · 2^23 sits in the low bits, which is cheaper than a checked cast.
     const BIAS: f32 = 12_582_912.0;
     let whole = (whole + BIAS).to_bits().wrapping_sub(BIAS.to_bits()) as i32;
-    (whole << 1 ^ whole >> 31) as u32
-}
-
-/// The reverse of [`zigzag`]. An odd code flips all bits of its half: 5 gives `!2`, which is −3.
-#[inline(always)]
-pub(super) fn signed(code: u32) -> i32 {
-    (code >> 1) as i32 ^ -(code as i32 & 1)
+    zigzag(whole)
 }
 
 /// Whether a section's step says that its codes are the bits of `f32` numbers. Comparing floats
 /// would be a call where there is no floating-point unit.
+///
+/// The shift drops the sign, so that −0 counts as 0.
 #[inline(always)]
 pub(super) const fn holds_floats(step: f32) -> bool {
     step.to_bits() << 1 == 0

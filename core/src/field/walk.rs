@@ -12,6 +12,8 @@ use crate::work::vectorized;
 /// Up to this many levels above the base, a cell's bounds come from the base's own values.
 const READ_LEVELS: u32 = 2;
 /// Covers the rounding of a sum of quanta.
+///
+/// It is 64 times what one rounding of an `f32` can add.
 const ROUNDING: f32 = 1.0 / (1 << 18) as f32;
 /// A cell is dense if one in so many of its samples may have an offset.
 const DENSE: usize = 12;

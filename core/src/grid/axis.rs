@@ -33,6 +33,8 @@ pub(crate) const WHOLE_ABOVE: f32 = (1 << 23) as f32;
 
 /// The nearest whole number, ties to even. A sum beyond 2^23 has no bits left for a fraction, so the
 /// addition does the rounding.
+///
+/// 2.5 + 2^23 becomes 2^23 + 2, and taking 2^23 away again leaves 2.
 #[inline(always)]
 pub(crate) fn round(value: f32) -> f32 {
     let shift = if value.abs() < WHOLE_ABOVE { WHOLE_ABOVE.copysign(value) } else { 0.0 };
@@ -46,6 +48,16 @@ pub(crate) fn wrapped(x: f32, period: f32) -> f32 {
         return x;
     }
     let rest = remainder(x, period);
+    rest + if rest < 0.0 { period } else { 0.0 }
+}
+
+/// As [`wrapped`], in `f64`.
+#[inline]
+pub(crate) fn wrapped_f64(x: f64, period: f64) -> f64 {
+    if (0.0..period).contains(&x) {
+        return x;
+    }
+    let rest = libm::fmod(x, period);
     rest + if rest < 0.0 { period } else { 0.0 }
 }
 
@@ -75,6 +87,7 @@ pub(crate) fn set_bits(mask: impl Into<u64>) -> impl Iterator<Item = usize> {
         #[inline(always)]
         move || {
             let bit = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
+            // This clears the lowest set bit: 0b1100 & 0b1011 is 0b1000.
             mask &= mask - 1;
             Some(bit)
         },
@@ -142,6 +155,9 @@ impl Axis {
 
     /// Where an odd node lies between the coarser level's nodes around it: at one half, except in
     /// the last cell. At 1 it is the coarser level's last node over again.
+    ///
+    /// With the last sample at 14, node 3 of level 2 lies at 12, between 8 and 14. Its weight is
+    /// 4/6.
     #[inline(always)]
     pub fn weight(self, odd: u32) -> f32 {
         let spacing = 1 << self.level;
@@ -151,6 +167,8 @@ impl Axis {
 
     /// The share of a neighbouring wavelet that the update step gives to an old node. The ends
     /// mirror, so they take it twice.
+    ///
+    /// See section 3.1 of Weiss and Lindstrom.
     #[inline(always)]
     pub fn update_share(self, old: u32) -> f32 {
         if old == 0 || old >= self.cells() { 0.5 } else { 0.25 }

@@ -53,6 +53,8 @@ impl<const D: usize> Corners<D> {
         let bit = 1 << axis;
         for edge in 0..Self::COUNT / 2 {
             // The edge's number, with a 0 put in at the axis's bit.
+            //
+            // Across y, the edges 0, 1, 2 and 3 begin at the corners 0, 1, 4 and 5.
             let lower = edge + (edge & !(bit - 1));
             let middle = subdivide(self.0[lower & 7], self.0[(lower | bit) & 7], t);
             self.0[if upper { lower } else { lower | bit } & 7] = middle;
@@ -90,6 +92,8 @@ impl<const D: usize> Corners<D> {
         for axis in (0..D).rev() {
             for lower in 0..Self::COUNT {
                 // The higher bits of a number name the axis of its differences, if it has any.
+                //
+                // Those with two such bits would be second derivatives, which nobody needs.
                 let across = lower >> axis;
                 if across & 1 == 0 && across & across.wrapping_sub(1) == 0 {
                     let upper = (lower | 1 << axis) & 7;

@@ -16,7 +16,7 @@ mod world;
 #[cfg(not(small_stack))]
 pub(crate) use axis::WHOLE_ABOVE;
 pub(crate) use axis::{
-    Axis, array_of, each_axis, lerp, round, set_bits, subdivide, sum_axes, wrapped,
+    Axis, array_of, each_axis, lerp, round, set_bits, subdivide, sum_axes, wrapped, wrapped_f64,
 };
 pub(crate) use block::{Block, Windows};
 pub(crate) use corners::Corners;
@@ -27,4 +27,6 @@ pub(crate) use placement::{cross, dot};
 pub use region::Region;
 pub(crate) use shape::MAX_LEVEL;
 pub use shape::{Shape, ShapeError};
+#[cfg(feature = "generate")]
+pub(crate) use world::TURN;
 pub use world::{WorldToGrid, WorldToGridF32};

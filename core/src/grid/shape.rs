@@ -11,6 +11,10 @@ const MAX_AXIS: usize = 1 << MAX_LEVEL;
 const MAX_SAMPLES: u64 = 1 << 40;
 
 /// The number of samples along each of 1, 2 or 3 axes, x first. x is fastest in memory.
+///
+/// A shape has *levels*. Level 0 has a node at every sample, and level `l` one at every `2^l`th
+/// sample and one at the last. An axis of 11 samples has its nodes of level 2 at 0, 4, 8 and 10. So
+/// a level's last cell may be narrower than the others, and no shape needs padding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Shape<const D: usize> {
@@ -41,6 +45,9 @@ impl core::error::Error for ShapeError {}
 
 impl<const D: usize> Shape<D> {
     /// Checks the sizes against the limits.
+    ///
+    /// # Errors
+    /// If an axis has no sample or more than 2^24, or all have more than 2^40 together.
     pub const fn new(sizes: [usize; D]) -> Result<Self, ShapeError> {
         const { assert!(D >= 1 && D <= 3, "a field has 1, 2 or 3 axes") };
         let (mut samples, mut last) = (1u64, [0; D]);
@@ -71,6 +78,9 @@ impl<const D: usize> Shape<D> {
     /// The level at which one cell covers the domain. Level 0 has a vertex at every sample.
     pub const fn root_level(&self) -> u32 {
         // The highest bit of several numbers together is that of the largest.
+        //
+        // With 100 samples, the last cell is number 98. That takes 7 bits, so the root is at level
+        // 7.
         let mut last_cells = 0;
         each_axis!(axis in D => last_cells |= self.last[axis].saturating_sub(1));
         u32::BITS - last_cells.leading_zeros()

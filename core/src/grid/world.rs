@@ -5,7 +5,7 @@ use core::array;
 use super::{CoordinateSystem, Placement, Shape, cross, dot, each_axis, sum_axes, wrapped};
 
 /// The degrees after which longitudes repeat.
-const TURN: f32 = 360.0;
+pub(crate) const TURN: f32 = 360.0;
 
 /// The inverse of a [`Placement`].
 #[derive(Clone, Copy, Debug, PartialEq)]

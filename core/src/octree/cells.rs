@@ -26,6 +26,8 @@ impl<const D: usize, S: Store> Octree<D, S> {
     #[inline(always)]
     fn unrefined(&self, unit: [u32; D]) -> (Octant<D>, Record<D>) {
         // Most points end near the level that has as many cells as the octree has supercubes.
+        //
+        // In 3D, 4,096 supercubes are 2^12, so the search starts 12 / 3 = 4 levels below the root.
         let root_level = self.shape.root_level();
         let mut level =
             root_level.saturating_sub((self.supercubes() | 1).ilog2() / D as u32).max(1);
@@ -55,6 +57,8 @@ impl<const D: usize, S: Store> Octree<D, S> {
         if cell.level > 0 && marks.has(cell.centre_slot()) {
             present = self.read_new_corners(child, &mut corners);
             // So it is always on the radial stencil, where a centre comes with all its faces.
+            //
+            // The mask then has every class but 0, which in 2D is 0b1110.
             if present == (1 << Corners::<D>::COUNT) - 2 {
                 self.read_old_corner(child, &mut corners);
                 return (child, corners);
@@ -149,8 +153,11 @@ impl<const D: usize, S: Store> Octree<D, S> {
             if corner == 0 {
                 break;
             }
+            // The next smaller subset of `crossed`. For 0b101 they are 0b101, 0b100, 0b001 and 0.
             corner = (corner - 1) & crossed;
         }
+        // For each axis, what the cell's even and its odd node add to a slot. Cell 1 has them at
+        // the places 2 and 1 of its supercube, and cell 3 at 0 of the next one and at 3.
         let places: [[usize; 2]; D] = array::from_fn(|axis| {
             [(index[axis] + 1) & 2, index[axis] & 2 | 1].map(|place| (place as usize) << (2 * axis))
         });

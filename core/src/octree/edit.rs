@@ -1,4 +1,6 @@
 //! Adding and removing one wavelet in a finished octree, touching only its support.
+//!
+//! Weiss and Lindstrom leave this as future work, in their section 7.
 
 use super::vertex::{Octant, Owner, Vertex, slots_in};
 use super::{Octree, OctreeError, Store};
@@ -8,6 +10,10 @@ impl<const D: usize, S: Store> Octree<D, S> {
     /// Adds a wavelet, or changes its coefficient, at a cost that follows its support.
     ///
     /// After any edits, the values have the bits that a fresh build from the same wavelets gives.
+    ///
+    /// # Errors
+    /// If the sample is outside the shape, the coefficient is not finite, or the store is full.
+    /// Nothing has changed then.
     pub fn add(&mut self, sample: [usize; D], coefficient: f32) -> Result<(), OctreeError> {
         let owner = self.owner(sample)?;
         self.insert(owner, coefficient)?;
@@ -78,6 +84,7 @@ impl<const D: usize, S: Store> Octree<D, S> {
             );
             let cells = cells.iter().map(|index| Octant { level: level + 1, index });
             let refined = cells.filter(|&cell| self.is_refined(cell)).map(Octant::nodes);
+            // No stencil reaches further than 3 nodes from its wavelet.
             let stencils = self.kept_near(level, part, 3).flat_map(|near| self.stencil_boxes(near));
             let mut unneeded = slots & self.supercubes.get(key).present;
             for needed in refined.chain(stencils).map(|nodes| nodes.intersect(&cube)) {

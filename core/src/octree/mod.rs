@@ -76,6 +76,14 @@ impl core::error::Error for OctreeError {}
 /// It answers the queries of a [`Field`](crate::Field) with no heap, and it is a
 /// [`Tree`](crate::Tree), so rays, isolines and surfaces take it as it is.
 ///
+/// This is the structure of Weiss and Lindstrom's paper, with no pointers. It stores the function's
+/// value at each vertex, in *supercubes*: the nodes that are new on one level, in a block of 4
+/// along each axis. A hash table leads to each supercube, and a mask tells which of its vertices
+/// exist. A query finds the leaf at its point, and interpolates that leaf's corners.
+///
+/// Edits are exact. They work the values out anew from the coefficients, and never add a difference
+/// to a stored value. So after any series of edits, every value has the bits of a fresh build.
+///
 /// ```
 /// use supercube_core::{FixedStore, Octree, Shape, Stencil, Wavelet};
 ///
@@ -136,7 +144,8 @@ impl<const D: usize, S: Store> Octree<D, S> {
 
     /// Sets the coefficients of many wavelets, and then runs the inverse transform on the mesh.
     ///
-    /// After an error the octree holds the wavelets that came before it.
+    /// # Errors
+    /// As [`Octree::add`]. The octree then holds the wavelets that came before the one that failed.
     pub fn extend(
         &mut self,
         wavelets: impl IntoIterator<Item = ([usize; D], f32)>,
@@ -150,6 +159,10 @@ impl<const D: usize, S: Store> Octree<D, S> {
     ///
     /// With `saturate`, it also takes every other wavelet, down to the selection's depth, that the
     /// mesh then holds without another vertex.
+    ///
+    /// # Errors
+    /// If the selection is of another shape or wavelet, or the store is full. It then holds those
+    /// that fitted.
     pub fn fill(
         &mut self,
         selection: &Selection<D>,

@@ -9,7 +9,8 @@ use crate::wavelet::Wavelet;
 
 /// Each trial lowers the size up to which wavelets are dropped by this factor.
 const STEP: f32 = 0.8;
-/// By then so many wavelets cannot add up to the tolerance, and only rounding passes it.
+/// After so many trials the size is under a thousandth of the first. Such wavelets cannot add up to
+/// the tolerance, so if they still pass it, that is rounding.
 const TRIALS: usize = 32;
 
 impl<const D: usize, S: Store> Octree<D, S> {

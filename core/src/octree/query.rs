@@ -24,8 +24,12 @@ impl<const D: usize, S: Store> Octree<D, S> {
 
     /// As [`Octree::eval`], but `None` outside the domain and in place of NaN.
     pub fn eval_checked(&self, point: [f32; D]) -> Option<f32> {
-        let inside = |axis: usize| (0.0..=self.shape.last[axis] as f32).contains(&point[axis]);
-        (0..D).all(inside).then(|| self.eval(point)).filter(|value| !value.is_nan())
+        self.contains(point).then(|| self.eval(point)).filter(|value| !value.is_nan())
+    }
+
+    /// Whether a point lies in the domain, faces included.
+    pub fn contains(&self, point: [f32; D]) -> bool {
+        (0..D).all(|axis| (0.0..=self.shape.last[axis] as f32).contains(&point[axis]))
     }
 
     /// The value, and its derivatives per grid step.

@@ -10,6 +10,10 @@
 //!
 //! The note is the range of the function on the supercube's cell. A job that ends by working out
 //! all values and ranges anew may keep a mask there until then.
+//!
+//! Supercubes are section 5.1 of Weiss and Lindstrom. Theirs have room for all slots, and ours only
+//! for those that are in use. If the vertices are in the slots 1, 4 and 5, then slot 5 has two bits
+//! below it in the mask, so its value is the third.
 
 use super::vertex::new_slots;
 use crate::grid::{Interval, set_bits};
@@ -126,6 +130,10 @@ impl<const D: usize> Record<D> {
     /// begins where this one does, or after its end.
     #[inline(always)]
     pub(super) fn spread(self, to: Self, words: &mut [u32]) {
+        debug_assert_eq!(self.present & !to.present | self.kept & !to.kept, 0);
+        debug_assert!(to.at == self.at || to.at >= self.at + self.len());
+        // It works from the end towards the start, so that no number is covered before it has
+        // moved.
         let (mut source, mut target) = (self.at + self.len(), to.at + to.len());
         let mut carry = |words: &mut [u32], run: usize, gap: usize| {
             (source, target) = (source - run, target - run - gap);
@@ -146,6 +154,7 @@ impl<const D: usize> Record<D> {
 
     /// Drops the numbers that a record in the same place with fewer slots lacks.
     pub(super) fn squeeze(self, to: Self, words: &mut [u32]) {
+        debug_assert_eq!((to.at, to.present & !self.present | to.kept & !self.kept), (self.at, 0));
         let (mut source, mut target) = (self.at + Self::VALUES_AT, self.at + Self::VALUES_AT);
         for (had, has) in [(self.vertices(), to.vertices()), (self.kept, to.kept)] {
             for slot in set_bits(had) {

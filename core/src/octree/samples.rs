@@ -32,6 +32,10 @@ impl<const D: usize, S: Store> Octree<D, S> {
     /// assert_eq!([2.0, 3.0, 4.0].map(|x| octree.eval([x])), [4.0, 3.5, 3.0]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    /// If a sample is outside the shape, a value is not finite or is near the largest `f32`, or the
+    /// store is full.
     pub fn from_samples(
         shape: Shape<D>,
         samples: impl IntoIterator<Item = ([usize; D], f32)>,
@@ -93,6 +97,10 @@ impl<const D: usize, S: Store> Octree<D, S> {
     /// which hold the neighbours where they were. These are `f32`, so values near the sample may
     /// be rounded to the precision of the largest among them. [`Octree::prune`] frees the wavelets
     /// that later samples make needless.
+    ///
+    /// # Errors
+    /// If the wavelets are not interpolating, the sample is outside the shape, the value is not
+    /// finite or too large, or the store is full. Nothing has changed then.
     pub fn set(&mut self, sample: [usize; D], value: f32) -> Result<(), OctreeError> {
         if self.wavelet != Wavelet::Interpolating {
             return Err(OctreeError::NotInterpolating);

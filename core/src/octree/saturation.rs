@@ -1,4 +1,6 @@
 //! Taking the wavelets that need no further vertex: the paper's Type II.
+//!
+//! See section 6.2 of Weiss and Lindstrom.
 
 use super::record::Record;
 use super::supercubes::Scan;

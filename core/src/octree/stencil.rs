@@ -1,4 +1,6 @@
 //! The vertices that a wavelet needs: its stencil, and the refined cells that are its context.
+//!
+//! Section 5.2.1 of Weiss and Lindstrom has the context, and section 5.2.2 the stencils.
 
 use super::vertex::{Octant, Vertex, slots_in};
 use super::{Octree, OctreeError, Store};
@@ -7,6 +9,9 @@ use crate::wavelet::Wavelet;
 
 /// Which vertices of a wavelet's support the mesh gets. All four give the same function from
 /// the same wavelets, but saturation adds other wavelets to each.
+///
+/// An approximating wavelet at the centre of a square takes 49, 37, 25 or 21 vertices in 2D. One at
+/// the centre of a cube takes 343, 181, 125 or 83 in 3D.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -29,6 +34,9 @@ impl<const D: usize, S: Store> Octree<D, S> {
         &self,
         wavelet: Vertex<D>,
     ) -> impl Iterator<Item = Block<D>> + use<D, S> {
+        // A wavelet is the centre of an edge, a square or a cube, which spans the axes along which
+        // it is odd. `reach(1, 0)` is that cube. The *dual* cube spans the other axes, and is
+        // `reach(0, 1)`.
         let reach = |odd: u32, even: u32| wavelet.at.map(|at| if at & 1 == 1 { odd } else { even });
         let own_cube = reach(1, 0);
         let mut boxes = [None; 4];

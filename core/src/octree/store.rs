@@ -79,6 +79,8 @@ impl Memory for SliceStore<'_> {
     fn resize(&mut self, supercubes: usize, words: usize) {
         let least = INDEX_WORDS * supercubes;
         let spare = self.words.len() - words - least;
+        // A roomier index is quicker, so it gets an eighth of the spare words, up to three times
+        // its least size.
         self.index_at = self.words.len() - least - (spare / 8).min(2 * least);
     }
 }

@@ -12,6 +12,7 @@ use super::{OctreeError, Store};
 use crate::container::bytes::width_of;
 use crate::grid::Shape;
 
+/// A key has its level in these lowest bits, and its coordinates above them. No level is over 24.
 const LEVEL_BITS: u32 = 5;
 /// A hole's first word has this in place of a level, and the hole's length above it.
 const HOLE: u32 = (1 << LEVEL_BITS) - 1;
@@ -88,9 +89,13 @@ impl<const D: usize, S: Store> Supercubes<D, S> {
     /// The entry at which the search for a key starts, and the key's part of an entry.
     #[inline(always)]
     fn hash(&self, key: u64) -> (usize, u32) {
+        // Neighbouring keys differ in a few bits. The odd factors spread those over the word: the
+        // first is 2^64 over the golden ratio, and the second is one of MurmurHash3's.
         let mixed = key.wrapping_mul(0x9E37_79B9_7F4A_7C15);
         let mixed = (mixed as u32 ^ (mixed >> 32) as u32).wrapping_mul(0x85EB_CA6B);
         let entries = self.store.parts().1.len() as u32;
+        // Taken as a fraction of 2^32, the hash picks an entry without a division: 0x4000_0000 is a
+        // quarter, so of 100 entries it picks number 25.
         (((u64::from(mixed) * u64::from(entries)) >> 32) as usize, mixed << 16 & !self.place_bits)
     }
 
@@ -191,6 +196,7 @@ impl<const D: usize, S: Store> Supercubes<D, S> {
                 let had = old.unwrap_or_default();
                 let mut new =
                     Record { at: 0, present: had.present | present, kept: had.kept | kept };
+                debug_assert_eq!(new.kept & !new.vertices(), 0, "a wavelet lies on a vertex");
                 let growth = new.len() - old.map_or(0, Record::len);
                 let count = self.count + usize::from(old.is_none());
                 let place = |old: Option<Record<D>>, end: usize| match old {
@@ -244,6 +250,7 @@ impl<const D: usize, S: Store> Supercubes<D, S> {
             }
             to += record.len();
         }
+        debug_assert_eq!(to, self.live, "no hole is left");
         (self.end, self.slides) = (to, self.slides.wrapping_add(1));
         self.store.resize(count, to + growth);
         let (records, index) = self.store.parts_mut();
@@ -300,6 +307,7 @@ impl<const D: usize, S: Store> Supercubes<D, S> {
     }
 }
 
+/// A mask of as many low bits as a place in the records needs. For 1,000 words it is 0x3FF.
 fn place_bits(records: &[u32]) -> u32 {
     u32::MAX >> u32::try_from(records.len() | 1).map_or(0, u32::leading_zeros)
 }

@@ -7,6 +7,8 @@
 //! Lifting steps along different axes commute, so each level undoes all its updates first and all
 //! its predictions after. The updates then reach only the faces of each wavelet's own cube, which
 //! is why the radial stencil needs nothing else.
+//!
+//! See section 5.3 of Weiss and Lindstrom.
 
 use core::array;
 
@@ -255,6 +257,9 @@ impl<const D: usize, S: Store> Octree<D, S> {
                     let at = array::from_fn(|axis| key.at[axis] + side[axis] - 1);
                     let Some(record) = self.supercubes.find(Key { at, ..key }) else { continue };
                     // The last place of the supercube before, and the first two of the one after.
+                    //
+                    // Each group of four bits is for one supercube along the axis, the one before
+                    // being lowest.
                     let slots = slots_at::<D>(|axis| 0b0011_1111_1000 >> (4 * side[axis]));
                     let origin = index_of(7, side.map(|side| 4 * side as usize));
                     let origin = origin.wrapping_sub(index_of(7, [3; D]));

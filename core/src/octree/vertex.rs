@@ -2,6 +2,9 @@
 //!
 //! The octree numbers a level's last node with the next even number, as if the last cell were
 //! whole. A node is then new exactly if it is odd along some axis, and stencils are plain boxes.
+//!
+//! A supercube's node (x, y, z), each from 0 to 3, has the slot `x + 4y + 16z`. So a slot has two
+//! bits for each axis. A file's tiles order their slots in another way.
 
 use core::array;
 
@@ -47,6 +50,8 @@ impl<const D: usize> Octant<D> {
     }
 
     /// The slot of its centre, in the supercube of its mark.
+    ///
+    /// That is one node further along each axis, and each axis has two bits of a slot.
     #[inline(always)]
     pub fn centre_slot(self) -> usize {
         self.mark().slot() + [0b01, 0b01_01, 0b01_01_01][D - 1]
@@ -91,6 +96,8 @@ impl<const D: usize> Owner<D> {
     pub fn of(shape: &Shape<D>, level: u32, node: [u32; D]) -> Self {
         let sample = shape.position(level, node);
         // A sample is new at the level of its lowest bit, but every level has an axis's last one.
+        //
+        // The sample (12, 8) is (0b1100, 0b1000), so it is new at level 2, as the node (3, 2).
         let is_last = |axis: usize| sample[axis] == shape.last[axis];
         let bits = (0..D).fold(0, |bits, axis| bits | if is_last(axis) { 0 } else { sample[axis] });
         if bits == 0 {
@@ -113,6 +120,9 @@ pub(super) fn evened<const D: usize>(shape: &Shape<D>, level: u32, node: [u32; D
 }
 
 /// The slots that are odd along some axis.
+///
+/// Each hexadecimal digit is a row along x. In a row that is even along y and z only the odd places
+/// are new, which is 0xA. In any other row all are, which is 0xF.
 pub(super) const fn new_slots<const D: usize>() -> u64 {
     [0b1010, 0xFAFA, 0xFFFF_FAFA_FFFF_FAFA][D - 1]
 }
@@ -149,6 +159,8 @@ pub(super) fn slots_in<const D: usize>(
             let slots = slots_at::<D>(|axis| {
                 let below = |end: u32| (1usize << end.saturating_sub(4 * at[axis]).min(4)) - 1;
                 let end = last_node[axis];
+                // An odd last node counts as the next even one. If the last is 5, the nodes are 0
+                // to 4 and 6.
                 let existing = below(end) | below(((end + 1) & !1) + 1) & 0b0101;
                 below(last[axis] + 1) & !below(nodes.first[axis]) & existing
             });

@@ -72,6 +72,7 @@ impl<const D: usize, const EDGE: usize> Window<'_, D, EDGE> {
     /// Whether every new node lies in the middle between its neighbours.
     #[inline(always)]
     fn is_regular(&self) -> bool {
+        debug_assert!(self.first.iter().all(|at| at % 2 == 0), "a window begins at old nodes");
         (0..D).all(|axis| self.first[axis] + EDGE as u32 - 1 <= self.shape.last[axis] >> self.level)
     }
 

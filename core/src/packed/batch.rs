@@ -28,6 +28,9 @@ impl<S: Storage, const D: usize> Packed<'_, S, D> {
 
     /// As [`Packed::eval_many`], with the results of [`Packed::eval_with_gradient`]. If the slices'
     /// lengths differ, the shortest one counts.
+    ///
+    /// # Errors
+    /// As [`Packed::eval_many`]. All values and gradients are then NaN.
     pub fn eval_many_with_gradient(
         &mut self,
         points: &[[f32; D]],
@@ -54,7 +57,7 @@ impl<S: Storage, const D: usize> Packed<'_, S, D> {
         let result = pieces.enumerate().try_for_each(|(piece, (points, values))| {
             // Until a point has its answer, its value's place holds the number of the next point.
             let links: &mut [u32] = bytemuck::must_cast_slice_mut(&mut values[..points.len()]);
-            let bits = width_of(self.block_count() - 1);
+            let bits = width_of(self.block_count().saturating_sub(1));
             let mut at = sorted(links, bits, |index| self.block_at(points[index]));
             while let Some(link) = links.get_mut(at as usize) {
                 let value = answer(self, piece * MOST_POINTS + at as usize, points[at as usize])?;
@@ -125,6 +128,7 @@ fn sorted(links: &mut [u32], bits: u32, key: impl Fn(usize) -> u32) -> u32 {
         let mut at = first;
         while let Some(&next) = links.get(at as usize) {
             let [head, tail] = &mut lists[(key(at as usize) >> shift) as usize % (1 << DIGIT_BITS)];
+            // An empty list's tail is `END`, which is no item, so the first item becomes its head.
             *links.get_mut(*tail as usize).unwrap_or(head) = at;
             (*tail, at) = (at, next);
         }

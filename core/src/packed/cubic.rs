@@ -14,6 +14,9 @@ impl<S: Storage, const D: usize> Packed<'_, S, D> {
     }
 
     /// [`Packed::eval_cubic`], and its derivatives per grid step.
+    ///
+    /// # Errors
+    /// As [`Packed::eval_cubic`].
     pub fn eval_cubic_with_gradient(
         &mut self,
         point: [f32; D],

@@ -36,7 +36,7 @@ impl Index {
     }
 
     pub fn len(&self) -> u64 {
-        let (at, len) = self.page((self.blocks - 1) / PAGE_BLOCKS);
+        let (at, len) = self.page(self.blocks.saturating_sub(1) / PAGE_BLOCKS);
         at + len as u64
     }
 
@@ -44,11 +44,15 @@ impl Index {
         self.seed.wrapping_add(block)
     }
 
+    /// The bits are flipped so that a page and the block of the same number have different seeds.
     pub fn page_seed(&self, page: u32) -> u32 {
         !self.block_seed(page)
     }
 
     /// Where a block lies among the blocks, and its length, from its page.
+    ///
+    /// A page has only its first block's position. So with the lengths 40, 0 and 25, the third
+    /// block lies 40 bytes after that.
     pub fn find(&self, page: &[u8], block: u32) -> (u64, usize) {
         let (width, mut next) = (self.width(), LENGTHS_AT);
         let (mut at, mut len, mut pending, mut count) = (u64_at(page, 0), 0, 0u32, 0);

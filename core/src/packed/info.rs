@@ -23,8 +23,6 @@ pub(crate) const SCHEME_LEN: usize = 2 * model::at::SECTION_END;
 /// A file has at most 8 sections, so that a reader can keep its header.
 pub(crate) const LONGEST_HEADER: usize = Section::entry_at(8) + Section::CHECKSUM_LEN;
 
-const BAD_TABLE: Error = Error::Invalid("table of sections");
-
 /// What a scheme says of its file's blocks, before anything is checked.
 #[derive(Default)]
 pub(crate) struct BlockSizes {
@@ -110,7 +108,9 @@ impl<const D: usize> PackedInfo<D> {
         for index in 0..self.header.sections.into() {
             let section = Section::read(head, index);
             match section.kind {
-                _ if section.start != end || len > LONGEST_HEADER => return Err(BAD_TABLE.into()),
+                _ if section.start != end || len > LONGEST_HEADER => {
+                    return Err(Section::BAD_TABLE.into());
+                }
                 Section::SCHEME if scheme == 0 && section.len as usize == SCHEME_LEN => {
                     (scheme, self.max_error) = (end, section.max_error);
                 }
@@ -121,7 +121,7 @@ impl<const D: usize> PackedInfo<D> {
             end += u64::from(section.len);
         }
         if scheme == 0 || !(1..=LONGEST_BLOCK).contains(&self.overview.len) {
-            return Err(BAD_TABLE.into());
+            return Err(Section::BAD_TABLE.into());
         }
 
         let bytes = bytemuck::must_cast_slice_mut(&mut self.model.numbers);
@@ -133,6 +133,7 @@ impl<const D: usize> PackedInfo<D> {
         if !self.model.settle() {
             return Err(Error::Unsupported("scheme").into());
         }
+        // With the blocks under 2^56 bytes, no sum of positions can overflow.
         let is_sound = self.model.is_sound()
             && self.index.longest <= LONGEST_BLOCK
             && self.blocks_len < 1 << 56;

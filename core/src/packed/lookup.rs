@@ -4,6 +4,9 @@ use crate::grid::{Block, Corners};
 
 /// Where the samples of a box lie in an array: the sample at `x, y, z` of the whole grid is at
 /// `start + x · strides[0] + y · strides[1] + z · strides[2]`, and the sum wraps around.
+///
+/// The box's own first coordinates are taken out of `start` once, so a query need not subtract
+/// them. A row that begins at x = 64 and lies at index 10 has the start 10 − 64.
 #[derive(Clone, Copy)]
 pub(super) struct Lookup {
     pub start: u32,

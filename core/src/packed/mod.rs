@@ -43,6 +43,11 @@ use crate::grid::Block;
 /// panic, and give the same bits on every target. One fails only if its block cannot be read or is
 /// damaged.
 ///
+/// Each block is compressed alone. It begins with its corners, and then halves its spacing one axis
+/// at a time. Each new sample is predicted from the known ones on its line, and only the correction
+/// is stored, in fewer bits the likelier it is. Neighbouring blocks have the same samples on the
+/// face that they share, so the function is continuous.
+///
 /// ```
 /// use supercube_core::Packed;
 ///
@@ -94,6 +99,9 @@ impl<'a, S: Storage, const D: usize> Packed<'a, S, D> {
 
     /// As [`Packed::open`], for a reader that is where it will stay. A reader has about a kilobyte, and
     /// firmware saves as much stack and code by not moving it.
+    ///
+    /// # Errors
+    /// As [`Packed::open`]. The reader is then closed.
     pub fn open_in_place(&mut self, cache: &'a mut [u8]) -> Result<(), ReadError<S::Error>> {
         self.cache = Cache::default();
         self.info.fill(&mut self.storage)?;

@@ -3,7 +3,7 @@
 use core::array;
 
 use super::{Packed, PackedInfo, ReadError, Storage};
-use crate::grid::{Corners, Sloped};
+use crate::grid::{Corners, Sloped, wrapped_f64};
 
 /// A unit cell, and a place in it.
 pub(super) type Located<const D: usize> = ([u32; D], [f32; D]);
@@ -21,10 +21,7 @@ impl<const D: usize> PackedInfo<D> {
         let located: [(u32, f32); D] = array::from_fn(|axis| {
             let last = self.header.grid.last[axis];
             let x = match self.period(axis) {
-                Some(_) => {
-                    let rest = libm::fmod(point[axis], last.into());
-                    rest + if rest < 0.0 { last.into() } else { 0.0 }
-                }
+                Some(_) => wrapped_f64(point[axis], last.into()),
                 None if point[axis] < 0.0 => 0.0,
                 None if point[axis] > last.into() => last.into(),
                 None => point[axis],
@@ -40,7 +37,8 @@ impl<const D: usize> PackedInfo<D> {
         self.tiling.number(self.tiling.place_of_cell(self.locate(point).0))
     }
 
-    /// As [`PackedInfo::block_at`], for [`Packed::eval_f64`].
+    /// As [`PackedInfo::block_at`], for [`Packed::eval_f64`]. It serves this project's ports.
+    #[doc(hidden)]
     pub fn block_at_f64(&self, point: [f64; D]) -> u32 {
         self.tiling.number(self.tiling.place_of_cell(self.locate_f64(point).0))
     }
@@ -71,6 +69,9 @@ impl<S: Storage, const D: usize> Packed<'_, S, D> {
     }
 
     /// As [`Packed::eval`], but `None` outside the domain and in place of NaN.
+    ///
+    /// # Errors
+    /// As [`Packed::eval`].
     pub fn eval_checked(&mut self, point: [f32; D]) -> Result<Option<f32>, ReadError<S::Error>> {
         let value = if self.contains(point) { self.eval(point)? } else { f32::NAN };
         Ok(Some(value).filter(|value| !value.is_nan()))
@@ -78,6 +79,9 @@ impl<S: Storage, const D: usize> Packed<'_, S, D> {
 
     /// The value, and its derivatives per grid step; see
     /// [`Field::eval_with_gradient`](crate::Field::eval_with_gradient).
+    ///
+    /// # Errors
+    /// As [`Packed::eval`].
     pub fn eval_with_gradient(
         &mut self,
         point: [f32; D],
@@ -90,13 +94,27 @@ impl<S: Storage, const D: usize> Packed<'_, S, D> {
         }
     }
 
+    /// The derivatives alone; see [`Packed::eval_with_gradient`].
+    ///
+    /// # Errors
+    /// As [`Packed::eval`].
+    pub fn gradient(&mut self, point: [f32; D]) -> Result<[f32; D], ReadError<S::Error>> {
+        self.eval_with_gradient(point).map(|(_, gradient)| gradient)
+    }
+
     /// As [`Packed::eval`], for a long axis. At a million, an `f32` moves a point by up to a
     /// thirtieth of a step.
+    ///
+    /// # Errors
+    /// As [`Packed::eval`].
     pub fn eval_f64(&mut self, point: [f64; D]) -> Result<f32, ReadError<S::Error>> {
         self.value_in(self.locate_f64(point))
     }
 
     /// As [`Packed::eval_with_gradient`], for a long axis.
+    ///
+    /// # Errors
+    /// As [`Packed::eval`].
     pub fn eval_with_gradient_f64(
         &mut self,
         point: [f64; D],
@@ -108,6 +126,9 @@ impl<S: Storage, const D: usize> Packed<'_, S, D> {
     ///
     /// For many points, take [`PackedInfo::world_to_grid`] once, and give its
     /// [`precise_point`](crate::WorldToGrid::precise_point) to [`Packed::eval_f64`].
+    ///
+    /// # Errors
+    /// As [`Packed::eval`].
     pub fn eval_world(&mut self, point: [f64; D]) -> Result<f32, ReadError<S::Error>> {
         self.world_to_grid().map_or(Ok(f32::NAN), |map| self.eval_f64(map.precise_point(point)))
     }
@@ -119,6 +140,9 @@ impl<S: Storage, const D: usize> Packed<'_, S, D> {
 
     /// Brings the block of a point into the cache. A full cache gives up the block that was loaded or
     /// asked for longest ago.
+    ///
+    /// # Errors
+    /// As [`Packed::eval`].
     pub fn load(&mut self, point: [f32; D]) -> Result<(), ReadError<S::Error>> {
         self.eval(point).map(drop)
     }
@@ -130,7 +154,8 @@ impl<S: Storage, const D: usize> Packed<'_, S, D> {
     fn inside_cached(&mut self, point: &[f32; D]) -> Option<(Corners<D>, [f32; D])> {
         let (mut cell, mut within) = ([0; D], [0.0; D]);
         for axis in 0..D {
-            // The bits of floats from 0 up are in their order, and all others are higher.
+            // One comparison of bits tests both ends. Floats from 0 up are in the order of their
+            // bits, and those of a negative number or NaN are higher than all of them.
             if cfg!(small_stack) || point[axis].to_bits() >= self.ends[axis].to_bits() {
                 return None;
             }

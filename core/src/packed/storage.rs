@@ -16,6 +16,9 @@ pub trait Storage {
 
     /// Copies the bytes from `at` on into `out`, and gives their number. Fewer than `out` holds mean
     /// that the file ends there.
+    ///
+    /// # Errors
+    /// If the device fails. The query that needed the bytes then gives [`ReadError::Storage`].
     fn read(&mut self, at: u64, out: &mut [u8]) -> Result<usize, Self::Error>;
 }
 

@@ -19,6 +19,9 @@ pub(crate) struct Tiling<const D: usize> {
     pub edges: [NonZeroU32; D],
     pub counts: [u32; D],
     /// `⌈2^40 / edge⌉`, which is exact enough to divide any coordinate by multiplying.
+    ///
+    /// A coordinate is under 2^24, so rounding up adds under 2^−16 to the quotient. An edge is at
+    /// most 2^12, so that never reaches the next whole number.
     #[cfg(not(small_stack))]
     inverses: [u64; D],
 }

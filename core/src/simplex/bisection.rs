@@ -197,6 +197,8 @@ impl NestedGrid for Subdivision {
 impl NumberedGrid for Subdivision {
     #[inline]
     fn index(&self, node: [u32; 3]) -> usize {
+        // A node is new at the level of its coordinates' lowest set bit, so (12, 8, 0) is new at
+        // level 2.
         let level = (node[0] | node[1] | node[2] | 1 << self.root_level).trailing_zeros();
         self.indicator_start(level) as usize + self.index_at(level, node)
     }

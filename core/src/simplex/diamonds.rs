@@ -45,6 +45,9 @@ impl Subdivision {
     /// Where one is, that function's bound does not hold, and this one's does.
     ///
     /// [`hierarchical_indicator`]: crate::detail::hierarchical_indicator
+    ///
+    /// # Errors
+    /// Unless `values` has [`Subdivision::values_len`] entries, and `indicator` one for each node.
     pub fn indicator(
         &self,
         values: &[f32],
@@ -92,6 +95,9 @@ impl Subdivision {
     /// `alpha` times itself plus `1 − alpha` times the centroid of the new ones next to it. At 1
     /// nothing moves, and one half gives Velho and Zorin's smooth surfaces. New vertices of the
     /// boundary depend on the boundary alone, and an evenly spaced grid stays so.
+    ///
+    /// # Errors
+    /// Unless `points` has one entry for each sample.
     pub fn subdivide(&self, alpha: f32, points: &mut [[f32; 3]]) -> Result<(), WrongLength> {
         if points.len() as u64 != self.grid.sample_count() {
             return Err(WrongLength);

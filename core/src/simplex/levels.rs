@@ -50,6 +50,9 @@ pub struct Resolution {
 impl Method {
     /// Hands over each resolution below the source's, the finest first. `work` is as long as
     /// `samples`, of which none may be missing.
+    ///
+    /// # Errors
+    /// If an array has the wrong length, or a sample is missing or infinite.
     pub fn measure<const D: usize>(
         self,
         shape: Shape<D>,

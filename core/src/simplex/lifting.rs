@@ -3,6 +3,8 @@
 //!
 //! The weights are products of the one-dimensional steps', so a clipped cell is interpolated by
 //! distance and the ends mirror.
+//!
+//! See sections 5 and 7 of their paper.
 
 use super::Subdivision;
 use super::rows::{PIECE, ReadRow, Tap, interpolate, pieces};
@@ -182,6 +184,9 @@ impl Subdivision {
     /// with no other storage. `data` has an entry for every sample, x fastest.
     ///
     /// The vertices up to that step are left with their values at it. Missing samples spread.
+    ///
+    /// # Errors
+    /// Unless `data` has one entry for each sample.
     pub fn forward(&self, coarsest: u32, data: &mut [f32]) -> Result<(), WrongLength> {
         let dense = &mut Dense::new(self.grid, data)?;
         (coarsest..self.steps).rev().for_each(|before| self.step(before + 1).encode(dense));
@@ -189,6 +194,9 @@ impl Subdivision {
     }
 
     /// Undoes [`Subdivision::forward`], to rounding.
+    ///
+    /// # Errors
+    /// Unless `data` has one entry for each sample.
     pub fn inverse(&self, coarsest: u32, data: &mut [f32]) -> Result<(), WrongLength> {
         let dense = &mut Dense::new(self.grid, data)?;
         (coarsest..self.steps).for_each(|before| self.step(before + 1).decode(dense));

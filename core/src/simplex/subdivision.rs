@@ -3,6 +3,8 @@
 //! A node's *class* has a bit for each axis along which its number is odd, and its *slot* is its
 //! number halved. Class 0 holds the *corners*: the nodes of the next coarser level. Everything here
 //! has three axes, and an axis of one sample takes no part.
+//!
+//! See section 3 of Linsen et al.
 
 use core::array;
 
@@ -102,6 +104,8 @@ pub(super) struct SubdivisionStep {
 impl SubdivisionStep {
     fn new(grid: Shape<3>, index: u32, level: u32, order: u32) -> Self {
         /// A bit for each class of an order, and for each class that is odd along an axis.
+        ///
+        /// Order 1 has the classes 0b001, 0b010 and 0b100, so its mask has the bits 1, 2 and 4.
         const OF_ORDER: [u8; 4] = [0b0000_0001, 0b0001_0110, 0b0110_1000, 0b1000_0000];
         const ODD: [u8; 3] = [0b1010_1010, 0b1100_1100, 0b1111_0000];
         let thin = (0..3).filter(|&axis| grid.last[axis] == 0);

@@ -2,6 +2,8 @@
 //!
 //! A saturated criterion cuts all tetrahedra around an edge or none, so the mesh conforms and the
 //! surface has no cracks.
+//!
+//! See section 8 of Linsen et al.
 
 use alloc::vec::Vec;
 use core::array;
@@ -41,6 +43,9 @@ impl Tetrahedra {
     /// Decodes a step and works out its error indicator, in about 9 bytes a node of its level.
     ///
     /// With a `blend` above 1, detail fades in as in [`Tolerance::blend`] and [`Lens::blend`].
+    ///
+    /// # Errors
+    /// If the heap has no room for the decoded step.
     pub fn new<const D: usize>(
         file: &RootOfTwo<D>,
         blend: f32,
@@ -48,7 +53,8 @@ impl Tetrahedra {
     ) -> Result<Self, BuildError> {
         let (grid, values) = (file.subdivision(), file.values(workers)?);
         let mut indicator = zeros(grid.indicator_len()).ok_or(BuildError::Memory)?;
-        grid.indicator(&values, blend > 1.0, &mut indicator).expect("both have the grid's lengths");
+        let filled = grid.indicator(&values, blend > 1.0, &mut indicator);
+        debug_assert!(filled.is_ok(), "both have the grid's lengths");
         let (shape, placement) = (Shape { last: padded(file.shape().last, 0) }, file.placement());
         Ok(Self { shape, grid, placement, values, indicator, blend, tolerance: None, lens: None })
     }

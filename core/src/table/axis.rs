@@ -20,6 +20,7 @@ impl<'a> Coordinates<'a> {
             let bits = i64::from_le_bytes(*bytes);
             if bits < 0 { -(bits & i64::MAX) } else { bits }
         };
+        // The bits of infinity are above those of every finite size, and those of NaN higher still.
         let is_finite = |bytes| key(bytes).unsigned_abs() < f64::INFINITY.to_bits();
         let (first, last) = (numbers.first()?, numbers.last()?);
         let order = key(first).cmp(&key(last));

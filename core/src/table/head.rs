@@ -17,8 +17,6 @@ use crate::packed::{ReadError, Storage};
 /// The number that the frames have among the axes.
 pub(super) const FRAMES: usize = 3;
 
-const BAD_TABLE: Error = Error::Invalid("table of sections");
-
 /// What a file holds: its channels, its axes and its frames. A [`Reader`](super::Reader) queries it.
 ///
 /// An octree or a packed file is a table of one channel, with even axes and no frames.
@@ -69,7 +67,7 @@ impl<'a> Table<'a> {
         for index in 0..header.sections.into() {
             let section = Section::read(bytes, index);
             if section.start != table.end {
-                return Err(BAD_TABLE);
+                return Err(Section::BAD_TABLE);
             }
             table.end += u64::from(section.len);
             match (hierarchy, section.kind) {
@@ -89,7 +87,10 @@ impl<'a> Table<'a> {
             }
         }
         if hierarchy == Hierarchy::Table {
-            table.add_lists(channels.ok_or(BAD_TABLE)?, directory.ok_or(BAD_TABLE)?)?;
+            table.add_lists(
+                channels.ok_or(Section::BAD_TABLE)?,
+                directory.ok_or(Section::BAD_TABLE)?,
+            )?;
         }
         Ok(table)
     }
@@ -117,7 +118,7 @@ impl<'a> Table<'a> {
             .filter(|section| section.kind != Section::OVERVIEW);
         let end = sections.map(|section| section.start.saturating_add(section.len.into())).max();
         // A head that the file cannot hold must not make the caller look for that much memory.
-        let end = end.filter(|&end| end > 0).ok_or(BAD_TABLE)?;
+        let end = end.filter(|&end| end > 0).ok_or(Section::BAD_TABLE)?;
         if storage.read(end - 1, &mut [0]).map_err(ReadError::Storage)? == 0 {
             return Err(Error::Truncated.into());
         }

@@ -116,11 +116,7 @@ impl Table<'_> {
     /// # Errors
     /// If the fields are not packed, or the file's directory of them is impossible.
     pub fn cache_len(&self, blocks: usize) -> Result<usize, Error> {
-        let (parts, _) = match self.dimensions() {
-            1 => cache_parts::<1>(self),
-            2 => cache_parts::<2>(self),
-            _ => cache_parts::<3>(self),
-        }?;
+        let (parts, _) = crate::with_dimensions!(self.dimensions(), D => cache_parts::<D>(self))?;
         Ok(parts.len(blocks))
     }
 }
@@ -163,6 +159,9 @@ impl<'a, F: Fields<D>, const D: usize, T: Real> Reader<'a, F, D, T> {
 
     /// As [`Reader::eval`]. `gradients` gets one channel's derivatives after another: one for each
     /// coordinate of the point, per unit of that coordinate.
+    ///
+    /// # Errors
+    /// As [`Reader::eval`], and unless `gradients` has that length. All results are then NaN.
     pub fn eval_with_gradient(
         &mut self,
         point: &[T],
@@ -183,6 +182,8 @@ impl<'a, F: Fields<D>, const D: usize, T: Real> Reader<'a, F, D, T> {
         let (spots, frame) = self.locate(space, time.first());
         // The bits of the cell's coordinates take turns, the highest first. That is the Morton order, in
         // which near cells mostly stay near. The lowest two bits tell no blocks apart.
+        //
+        // So x = 0b1100 and y = 0b0100 give 0b10_11.
         let bits =
             self.axes.iter().fold(0, |all, axis| all | axis.last).checked_ilog2().unwrap_or(0);
         (2..=bits).rev().fold(frame.cell.into(), |key, bit| {

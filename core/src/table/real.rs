@@ -2,7 +2,7 @@
 
 use core::ops::{Add, Div, Mul, Sub};
 
-use crate::grid::{Placement, Shape, WorldToGrid, WorldToGridF32, wrapped};
+use crate::grid::{Placement, Shape, WorldToGrid, WorldToGridF32, wrapped, wrapped_f64};
 
 /// `f64`, or `f32` for a processor on which `f64` is slow and takes kilobytes of code.
 pub trait Real: Arithmetic {}
@@ -61,11 +61,7 @@ impl Arithmetic for f64 {
 
     #[inline(always)]
     fn wrapped(self, period: Self) -> Self {
-        if (0.0..period).contains(&self) {
-            return self;
-        }
-        let rest = libm::fmod(self, period);
-        rest + if rest < 0.0 { period } else { 0.0 }
+        wrapped_f64(self, period)
     }
 
     fn map<const D: usize>(placement: &Placement, grid: Shape<D>) -> Option<WorldToGrid<D>> {

@@ -24,6 +24,9 @@ pub struct HeadWriter<'a, const D: usize> {
 
 impl<'a, const D: usize> HeadWriter<'a, D> {
     /// Each channel has a name and a unit, and `texts` are the description's.
+    ///
+    /// # Errors
+    /// If there is no channel, or more than 2^24 fields.
     pub fn new(
         channels: impl IntoIterator<Item = [&'a str; 2]>,
         coordinates: [&'a [f64]; 4],
@@ -50,6 +53,9 @@ impl<'a, const D: usize> HeadWriter<'a, D> {
 
     /// Takes the next field: all channels of the first frame, then those of the second, and so on.
     /// No bytes stand for a field whose samples are all missing.
+    ///
+    /// # Errors
+    /// If the bytes are no whole field, or one of another grid or layout than those before.
     pub fn add(&mut self, field: &[u8]) -> Result<(), Error> {
         let start = self.entries.last().map_or(0, |entry| entry.end);
         let mut entry = Entry::default();
@@ -72,6 +78,9 @@ impl<'a, const D: usize> HeadWriter<'a, D> {
     }
 
     /// The head, once all fields are added. It has been read back.
+    ///
+    /// # Errors
+    /// If fields are lacking or all of them are empty, or the coordinates do not fit their axes.
     pub fn finish(self) -> Result<Vec<u8>, Error> {
         let kind = self.kind.filter(|_| self.entries.len() == self.field_count());
         let (grid, _) = kind.ok_or(Error::Invalid("number of fields with samples"))?;

@@ -38,6 +38,8 @@ impl<'a, const D: usize> Crossings<'a, D> {
                 run[0] = x;
                 let sides = Self::sides(source, grid, iso, run)?;
                 for cell in 0..RUN.min(cells.size[0] - x) as usize {
+                    // A cell of level 1 has three samples along x. With both bits among them, it
+                    // reaches the interval.
                     if sides[2 * cell] | sides[2 * cell + 1] | sides[2 * cell + 2] == 3 {
                         bits.set(cells.index(run) as usize + cell, true);
                     }

@@ -1,4 +1,6 @@
 //! The lifting steps, in place. A coefficient takes the place of its own sample.
+//!
+//! See sections 3.1 and 3.2 of Weiss and Lindstrom.
 
 #[cfg(feature = "alloc")]
 mod block;
@@ -45,6 +47,9 @@ impl Wavelet {
     /// assert_eq!(data, [0.0, 0.0, 0.0, 4.0, 4.0]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    /// Unless `data` has one value for each sample.
     pub fn forward<const D: usize>(
         self,
         shape: Shape<D>,
@@ -57,6 +62,9 @@ impl Wavelet {
     }
 
     /// Undoes [`Wavelet::forward`], to rounding.
+    ///
+    /// # Errors
+    /// Unless `data` has one value for each sample.
     pub fn inverse<const D: usize>(
         self,
         shape: Shape<D>,
@@ -217,6 +225,8 @@ impl<const D: usize> Pass<'_, D> {
         if last < first + 4 || data.len() <= GRAIN {
             return self.sweep(step, first..last + 1, start, slab, data, beside);
         }
+        // The targets are every second node, so an odd distance from `first` gives a node that the
+        // step only reads. Both halves may then share it.
         let cut = first + (last - first) / 4 * 2 + 1;
         let position = self.lattice(self.axis).position(cut);
         let (lower, rest) = data.split_at_mut((position - start) as usize * slab);

@@ -1,4 +1,7 @@
 //! Choosing wavelets by magnitude, depth, region and value.
+//!
+//! Weiss and Lindstrom choose by depth in section 6.1, by magnitude in 6.2, and by region and value
+//! in 6.4.
 
 use core::{array, fmt};
 
@@ -101,6 +104,10 @@ impl<'a, const D: usize> Selection<'a, D> {
 
     /// Transforms a source into `coefficients`, one for each sample, and chooses among them.
     /// Missing samples count as the mean of the others.
+    ///
+    /// # Errors
+    /// If a buffer is too short, the samples cannot be read, or they are so large that the
+    /// transform overflows.
     pub fn new(
         source: &Source<D>,
         wavelet: Wavelet,
@@ -210,6 +217,10 @@ impl<const D: usize> Scan<'_, D> {
     }
 
     /// The weight of the `count`th largest wavelet, and how many of that weight are among them.
+    ///
+    /// It sorts nothing. Floats from 0 up are in the order of their bits, so one pass counts the
+    /// weights by their highest 11 bits, and finds the digit in which the `count`th lies. The next
+    /// pass counts those with that digit by their next 11 bits, and a third settles the last 9.
     fn threshold(&self, least: u32, mut count: u64, workers: &dyn Workers) -> (u32, u64) {
         let (mut prefix, mut unsettled) = (0u32, 31u32);
         while unsettled > 0 {

@@ -8,9 +8,9 @@ use self_cell::{MutBorrow, self_cell};
 use supercube::Storage;
 use supercube::cli::bindings::zeroed;
 use supercube::table::{Fields, Options, Reader, Slot, Table};
+use supercube::with_dimensions;
 
 use crate::errors::{Failure, Result, invalid};
-use crate::with_dimensions;
 
 /// A cache takes at most this, unless one point needs more.
 const MOST_CACHE: usize = 32 << 20;

@@ -4,12 +4,12 @@ use std::array;
 
 use pyo3::prelude::*;
 use supercube::cli::bindings::zeroed;
+use supercube::with_dimensions;
 use supercube::{Packed, PackedInfo, Shape};
 
 use crate::cursor::Store;
 use crate::errors::{Result, invalid};
 use crate::file::File;
-use crate::with_dimensions;
 use crate::work::{Progress, for_each, run};
 
 /// So many samples are worth a thread, and their scratch stays in the processor's cache.

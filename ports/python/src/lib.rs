@@ -23,27 +23,6 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use supercube::cli::Page;
 
-/// Evaluates `$body` with the constant `$D` set to a number of axes.
-macro_rules! with_dimensions {
-    ($axes:expr, $D:ident => $body:expr) => {
-        match $axes {
-            1 => {
-                const $D: usize = 1;
-                $body
-            }
-            2 => {
-                const $D: usize = 2;
-                $body
-            }
-            _ => {
-                const $D: usize = 3;
-                $body
-            }
-        }
-    };
-}
-use with_dimensions;
-
 /// Runs the `supercube` command, and gives its exit status.
 #[pyfunction]
 fn command(py: Python, arguments: Vec<OsString>) -> PyResult<u8> {

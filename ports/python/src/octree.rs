@@ -5,11 +5,11 @@ use std::array;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use supercube::cli::bindings::zeroed;
+use supercube::with_dimensions;
 use supercube::{Buffers, GrowingStore, Shape, Stencil, Wavelet, Workers};
 
 use crate::errors::{Result, guarded, invalid};
 use crate::file::File;
-use crate::with_dimensions;
 use crate::work::{for_each, run, run_apart};
 
 /// The points that are worth a thread.

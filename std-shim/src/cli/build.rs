@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, ValueEnum};
+use supercube_core::with_dimensions;
 use supercube_core::{BuildOptions, Focus, Goal, Interval, Prefer, Region, Stencil, Wavelet};
 
 use super::flags::{refuse_other_format, refuse_overwrite};

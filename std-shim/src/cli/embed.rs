@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use supercube_core::generate::{Reader, Refusal, write_bytes};
 use supercube_core::table::Table;
+use supercube_core::with_dimensions;
 
 use super::choice::{Choice, channel_name};
 use super::flags::{

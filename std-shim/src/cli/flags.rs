@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 use supercube_core::simplex::RootOfTwo;
 use supercube_core::surface::AxisSlice;
 use supercube_core::table::Table;
+use supercube_core::with_dimensions;
 use supercube_core::{Hierarchy, Placement, with_field};
 
 use super::choice::{Choice, description_of};

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 use supercube_core::table::Table;
+use supercube_core::with_dimensions;
 use supercube_core::with_field;
 
 use super::flags::{FieldFlags, is_root_of_two, is_scont, is_scube};

@@ -1,25 +1,5 @@
 //! The command line: one file a command, and the flags that several share.
 
-/// Evaluates `$body` with the constant `$D` set to a number of axes.
-macro_rules! with_dimensions {
-    ($axes:expr, $D:ident => $body:expr) => {
-        match $axes {
-            1 => {
-                const $D: usize = 1;
-                $body
-            }
-            2 => {
-                const $D: usize = 2;
-                $body
-            }
-            _ => {
-                const $D: usize = 3;
-                $body
-            }
-        }
-    };
-}
-
 pub mod bindings;
 mod build;
 mod choice;

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 use supercube_core::table::Table;
+use supercube_core::with_dimensions;
 use supercube_core::{Hierarchy, Placement};
 
 use super::choice::{Choice, channel_name, description_of};

@@ -40,6 +40,9 @@ impl Counts {
         for class in 0..TABLES {
             let table = at::TABLES + class * TABLE_LEN;
             // The middle of the class's spreads, in codes.
+            //
+            // Class 0 has the spreads from 8 to 16, in 1024ths of a code, and each class twice
+            // those of the last.
             let mean = f64::from(12 << class) / 1024.0;
             bits += self.set(model, table, ESCAPE, mean / (1.0 + mean));
             for sign in table + ESCAPE..table + TABLE_LEN {

@@ -18,9 +18,15 @@ const BAD_PIECES: BuildError =
 /// An implementation that fails keeps the cause itself.
 pub trait Output {
     /// Puts bytes at a position, which may lie past all that were written.
+    ///
+    /// # Errors
+    /// If there is no room, or the device fails. The build stops and passes the error on.
     fn write(&mut self, at: u64, bytes: &[u8]) -> Result<(), BuildError>;
 
     /// Fills `out` with bytes that were written.
+    ///
+    /// # Errors
+    /// As [`Output::write`].
     fn read(&mut self, at: u64, out: &mut [u8]) -> Result<(), BuildError>;
 }
 

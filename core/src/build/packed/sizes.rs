@@ -27,6 +27,7 @@ pub(super) fn tilings<const D: usize>(grid: Shape<D>) -> impl Iterator<Item = Ti
     let longer = move |edges: &[u32; D]| {
         let can_grow = |&axis: &usize| edges[axis] < grid.last[axis].min(LONGEST_EDGE);
         let (mut edges, axis) = (*edges, (0..D).filter(can_grow).min_by_key(|&axis| edges[axis])?);
+        // It grows by half of its highest power of two: both 8 and 12 grow by 4.
         edges[axis] += 1 << (edges[axis].ilog2() - 1);
         Some(edges)
     };

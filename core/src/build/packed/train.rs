@@ -152,6 +152,7 @@ impl<const D: usize> Trainer<'_, D> {
             weights_of(&mut model, kind)[0] = BENDS[best] as u16;
             total += costs[best];
         }
+        // Where a third of the samples need a code anyway, finer coarse steps do not pay.
         if 3 * coded > samples {
             model.steps.fill(self.units.step);
         }

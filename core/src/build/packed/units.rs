@@ -33,6 +33,7 @@ impl Units {
         }
         let scale = f64::from(scale);
         let most = (MAX_QUANTA * scale / survey.range()).min(scale / f64::from(f32::MIN_POSITIVE));
+        // The largest odd number that is not over the most: 10 gives 9, and 11 stays.
         let step = (most.clamp(1.0, LONGEST_STEP) as u8 - 1) | 1;
         Self { scale: round_down(scale / f64::from(step)), step, ..exact }
     }

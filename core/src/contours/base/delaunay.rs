@@ -55,6 +55,8 @@ impl<'a> Triangulation<'a> {
         let mut order: Vec<usize> = (0..sites.len()).collect();
         order.sort_by_key(|site| core::cmp::Reverse(site.trailing_zeros()));
         for site in order.into_iter().filter(|site| !corners.contains(site)) {
+            // Without its lowest set bit, a site's number is that of an earlier one nearby: 6
+            // follows 4.
             let near = mesh.leaving[site & site.wrapping_sub(1)].unwrap_or(0);
             mesh.insert(site, near)?;
         }

@@ -11,6 +11,7 @@ use crate::contours::trace::to_point;
 
 /// How far a vertex is followed along the gradient, in distances between base vertices.
 const REACH: f64 = 8.0;
+/// How often each vertex slides along its contour to shorten its links.
 const RELAXATION_SWEEPS: usize = 4;
 
 /// Follows the gradient up and down from each anchor, and links it to the anchor nearest to where

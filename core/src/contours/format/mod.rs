@@ -108,6 +108,9 @@ impl ContourSet {
 
     /// Reads and validates a `.scont` file. No input makes it panic, and its work is in proportion
     /// to the input's length.
+    ///
+    /// # Errors
+    /// If the bytes are no `.scont` file, are of a newer version, or are cut short or damaged.
     pub fn from_bytes(file: &[u8]) -> Result<Self, Error> {
         Self::from_bytes_up_to(u64::MAX, file)
     }

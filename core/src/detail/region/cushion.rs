@@ -1,4 +1,6 @@
 //! The window that is shown finely, and the coefficients that are set aside along its faces.
+//!
+//! See section 3.2 of Udeshi, Hudson and Papka.
 
 use alloc::vec::Vec;
 

@@ -62,6 +62,9 @@ impl<'a, const D: usize> RegionOfInterest<'a, D> {
     /// Transforms `samples`, x fastest, until [`RegionOfInterest::restore`] gives them back. The
     /// box lies between two `corners`, which are clamped to the domain. It is shown at the level
     /// `fine`, and the rest at `coarse`.
+    ///
+    /// # Errors
+    /// Unless there is one finite value for each sample, and `fine` is at most `coarse`.
     pub fn new(
         shape: Shape<D>,
         samples: &'a mut [f32],
@@ -93,6 +96,9 @@ impl<'a, const D: usize> RegionOfInterest<'a, D> {
     }
 
     /// Changes the fine and the coarse level.
+    ///
+    /// # Errors
+    /// If `fine` is above `coarse`.
     pub fn set_levels(&mut self, fine: u32, coarse: u32) -> Result<(), DetailError> {
         if fine > coarse {
             return Err(DetailError::Levels);

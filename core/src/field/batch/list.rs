@@ -24,6 +24,10 @@ impl List {
     };
 
     /// Becomes the points of another list that pass a test, without a branch.
+    ///
+    /// Every point is written to the next free place, but that place only counts as taken if the
+    /// point passes. To keep 4 and 9 of the points 4, 7 and 9, it writes 4 to place 0, 7 to place
+    /// 1, and 9 over that.
     #[inline(always)]
     pub fn filter(&mut self, candidates: &Self, keep: impl Fn(usize) -> bool) {
         // A store waits for the count before it, so no test may wait for a store.
@@ -40,6 +44,7 @@ impl List {
                 len += usize::from(is_kept);
             }
         }
+        debug_assert!(len <= candidates.len, "no place past the list's end is kept");
         self.len = len;
     }
 

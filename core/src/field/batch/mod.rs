@@ -4,6 +4,14 @@
 //! foresee. A batch takes all its points through one stage before the next instead: arithmetic
 //! then runs in vector lanes, loads overlap, and lists take the place of branches. Points in a row
 //! that share a cell of some level share that level's work.
+//!
+//! [`Batch::descend`] has the stages, which are those of a single query:
+//!
+//! 1. Find each point's unit cell, and its place in that cell.
+//! 2. List for each level the *fresh* points, whose cell there is not that of the point before.
+//! 3. Read the corners of the fresh points' cells in the base.
+//! 4. Apply each finer level's rule to its fresh points.
+//! 5. Copy the corners to the points that were not fresh, and interpolate.
 
 mod base;
 mod list;
@@ -21,7 +29,8 @@ use super::rule::Scalar;
 use crate::grid::{Corners, WHOLE_ABOVE};
 use crate::work::vectorized;
 
-/// Coarser levels make do with the list of the last of these.
+/// The finest levels each get a list of their fresh points. Coarser levels use the last of those
+/// lists, which has all of their fresh points and some more.
 const LISTED_LEVELS: usize = 4;
 
 struct Batch<const D: usize> {
@@ -49,6 +58,7 @@ impl<const D: usize> Field<'_, D> {
         values: &mut [f32],
         gradients: Option<&mut [[f32; D]]>,
     ) -> usize {
+        // `Batch::locate` finds cells by adding 2^23, which works only below that.
         let is_too_long = self.header.grid.last.iter().any(|&last| last as f32 >= WHOLE_ABOVE);
         if points.len() < LEN || is_too_long {
             return 0;
@@ -127,6 +137,9 @@ impl<const D: usize> Batch<D> {
 
     /// As [`Shape::locate`](crate::Shape::locate), in operations that vectorize. Adding 2^23 to a
     /// coordinate leaves the nearest whole number in the low bits.
+    ///
+    /// Take 5.75. The sum has no bits for a fraction, so it is rounded to 2^23 + 6. That is too
+    /// high, so the cell is 5. The bits of the float 2^23 + 5 are those of 2^23, plus 5.
     #[inline(always)]
     fn locate(&mut self, field: &Field<D>, points: &Column<[f32; D]>) {
         for axis in 0..D {
@@ -145,6 +158,9 @@ impl<const D: usize> Batch<D> {
         }
     }
 
+    /// A point is fresh on a level if its cell differs from the one before in that level's bit or a
+    /// higher one. From cell 6 to 7 only bit 0 differs, so the point is fresh on level 0 alone.
+    /// From 7 to 8, bit 3 differs, so it is fresh on the levels 0 to 3.
     #[inline(always)]
     fn list_fresh(&mut self, top: u32) {
         for point in 1..LEN {
@@ -153,6 +169,7 @@ impl<const D: usize> Batch<D> {
         }
         let mut finer = &List::ALL;
         for (list, level) in self.fresh.iter_mut().zip(0..=top) {
+            // A point that is fresh on one level is fresh on all finer ones.
             list.filter(finer, |point| self.moved[point] >= 1 << level);
             finer = list;
         }

@@ -1,4 +1,8 @@
 //! The offsets at the corners of a batch's cells of one level.
+//!
+//! Most cells have no offset at all. So a first stage sorts those out by the masks of their groups.
+//! The rest are *busy*, and their tiles and codes are looked up in further stages, each of whose
+//! loads is independent of the others.
 
 use core::array;
 
@@ -7,10 +11,13 @@ use crate::field::offsets::Offsets;
 use crate::field::tile::{Tile, offset_of};
 use crate::grid::Corners;
 
-/// The cells whose tiles are looked up together.
+/// The cells whose tiles are looked up together. Each touches at most 8 tiles, so all fit a column.
 const CELLS: usize = 32;
 
 /// Where the new corners of a cell are, by the cell's place in its tile.
+///
+/// In 3D a tile has the nodes 0 to 3 along each axis. The cell (1, 1, 1) has all its corners in
+/// that tile. The cell (3, 1, 1) has four of them at x = 4, so it touches two tiles.
 #[derive(Clone, Copy)]
 struct Place {
     /// The tiles that the cell touches, as corners of a cell of tiles.
@@ -50,9 +57,14 @@ const fn places<const D: usize>() -> [Place; 64] {
 }
 
 /// For each set of axes along which a cell touches two tiles, those tiles' bits in a group.
+///
+/// In 3D, the tile at (x, y, z) of its group has the bit `x + 4y + 16z`. A cell that crosses along
+/// x touches the tiles 0b11, counted from its first. One that crosses along x and y touches
+/// 0b11_0011.
 const fn spans<const D: usize>() -> [u64; 8] {
     let (mut spans, mut crossed) = ([1; 8], 1usize);
     while crossed < 1 << D {
+        // The set without its lowest axis is done already. That axis adds a shifted copy of it.
         let fewer = spans[crossed & (crossed - 1)];
         spans[crossed] = fewer | fewer << (1 << (crossed.trailing_zeros() * Tile::<D>::SHIFT));
         crossed += 1;
@@ -113,13 +125,18 @@ impl<const D: usize> OffsetReader<D> {
             let cell = cell(point);
             let [tiles, groups] = [shift, 2 * shift].map(|shift| Offsets::crossed(cell, shift));
             let beyond = Corners::node(cell, groups as usize);
+            // One byte has the tile's number, and the next the axes along which the cell goes on
+            // into another tile of the same group.
             let touched = |node| Offsets::<D>::tile_number(node) | (tiles & !groups) << 8;
             [self.groups[0][point], self.groups[1][point]] =
                 [offsets.group_number(cell), offsets.group_number(beyond)];
             self.tiles_touched[point] = touched(cell) | touched(beyond) << 16;
+            // Shifted up, a cell's place in its tile is numbered as a tile's in its group is.
+            // Clearing the lowest bit of `groups` leaves something only if two or more axes cross.
             self.places[point] = Offsets::tile_number(cell.map(|at| at << shift))
                 | (groups & groups.wrapping_sub(1)) << 6;
         }
+        // Two groups are asked. The rare cell that touches more counts as busy without asking.
         self.busy.filter(list, |point| {
             let touched = |end: usize| {
                 let [tile, tiles, ..] = (self.tiles_touched[point] >> (16 * end)).to_le_bytes();
@@ -132,10 +149,13 @@ impl<const D: usize> OffsetReader<D> {
         for points in self.busy.points().chunks(CELLS) {
             let mut count = 0;
             for &point in points {
+                // Writing all 8 places takes no loop. The next cell overwrites those that are not
+                // needed.
                 self.tile_points[count % LEN..][..8].fill(point);
                 self.tile_corners[count % LEN..][..8].copy_from_slice(&place(point).tiles);
                 count += usize::from(place(point).tile_count);
             }
+            debug_assert!(count <= LEN, "a cell touches at most 8 tiles");
             for tile in 0..count.min(LEN) {
                 let node = Corners::node(
                     cell(self.tile_points[tile].into()),

@@ -32,6 +32,7 @@ impl<const D: usize> Batch<D> {
 
     #[inline(always)]
     fn predict(&mut self, form: impl CellForm<D>, rule: Rule<D>) {
+        /// The bit above the three that tell which child a cell is.
         const UNEVEN: u32 = 8;
         // Which half of its parent each cell is, and whether the parent is not cut in the middle.
         let (level, places) = (rule.level, &mut self.places);
@@ -43,11 +44,13 @@ impl<const D: usize> Batch<D> {
                     | if cell >> level >= halved_cells { UNEVEN } else { 0 };
             }
         }
+        // Two arrays take turns: one has the level above, and the other gets this level.
         let [even, odd] = &mut self.quanta;
         let (children, parents) =
             if level.is_multiple_of(2) { (even, &*odd) } else { (odd, &*even) };
         let mut parent = 0;
         for point in Self::at(&self.fresh, level).iter() {
+            // The parent's corners are with the last point that was fresh one level up.
             parent = select_unpredictable(self.moved[point] >= 2 << level, point, parent);
             let mut quanta = form.load(&parents[parent % LEN]);
             if places[point] < UNEVEN {

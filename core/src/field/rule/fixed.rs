@@ -8,8 +8,8 @@
 
 use super::scalar::halve;
 use super::{Form, Rule, child_number};
+use crate::container::bytes::signed;
 use crate::field::Field;
-use crate::field::tile::signed;
 use crate::grid::Corners;
 
 /// Numbers up to this size are exact in `f32`, with a bit to spare for rounding to whole quanta.
@@ -53,6 +53,8 @@ impl<const D: usize> Form<D> for Fixed {
     #[inline(always)]
     fn snap(self, _: Rule<D>, _: [u32; D], units: &mut Units) {
         // Adding just under a half rounds ties down. The lowest whole bit lifts them if that is odd.
+        //
+        // In quarters, 2.5 is 10, and 10 + 1 + 0 is cut to 8. But 3.5 is 14, and 14 + 1 + 1 is 16.
         let (one, places) = (1 << self.places, self.places);
         for units in units.corners.iter_mut().take(Corners::<D>::COUNT) {
             *units = units.wrapping_add(one / 2 - 1 + (*units >> places & 1)) & -one;

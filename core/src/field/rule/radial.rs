@@ -2,6 +2,10 @@
 //!
 //! Radial offsets are the coefficients of interpolating wavelets, so that is one inverse lifting
 //! step along each axis.
+//!
+//! Take a square in 2D whose only offset is 4, at the middle of its lower edge. The radial
+//! prediction passes half of that on to the square's centre, so the centre's multilinear offset is
+//! 2. This is section 4.1.3 of Weiss and Lindstrom.
 
 use super::{CellForm, Rule};
 use crate::grid::{Block, Corners, Shape, subdivide, sum_axes};

@@ -1,5 +1,6 @@
 //! The functions that users call, and the way from a point to its cell.
 
+use crate::grid::TURN;
 use alloc::format;
 use alloc::vec::Vec;
 
@@ -7,9 +8,6 @@ use super::levels::descend;
 use super::numbers::{AXES, call, least};
 use crate::generate::code::{Body, Callee, Expr, Function, Operator, Type, named};
 use crate::generate::plan::{Plan, World};
-
-/// The degrees after which longitudes repeat.
-const TURN: f32 = 360.0;
 
 pub(super) fn functions(plan: &Plan) -> Vec<Function> {
     let public = [eval(plan), eval_world(plan), gradient(plan)];

@@ -8,6 +8,8 @@ pub(crate) const MISSING: i32 = 0x7FC0_0000;
 
 /// A bit whose probability moves an eighth of the way to each value that it takes. It stops short
 /// of 0 and 1, since the steps round down.
+///
+/// The bound is the chance of a 0, in 32768ths. After a 0, 16384 becomes 18432.
 #[inline(never)]
 fn adaptive(bits: &mut impl Bits, bound: &mut u16, value: bool) -> bool {
     let value = bits.bit(*bound, at::END, value);
@@ -39,6 +41,8 @@ pub(crate) fn transfer<B: Bits, const D: usize>(
         // The marks above, at x − 1, x and x + 1, from the highest of three bits down.
         let mut above = usize::from(was_missing(0));
         for (x, value) in own.iter_mut().enumerate() {
+            // The window moves on by one: 0b011 becomes 0b110, and the next mark goes into its
+            // lowest bit.
             above = above << 1 & 6 | usize::from(was_missing(x + 1));
             let bound = &mut marks[(usize::from(is_missing) << 3 | above) & 15];
             is_missing =

@@ -86,6 +86,7 @@ impl Model {
         (self.has_missing, self.holds_floats) =
             (flags & HAS_MISSING != 0, flags & HOLDS_FLOATS != 0);
         (self.is_reversed, self.steps) = (flags & IS_REVERSED != 0, [fine, middle, coarse]);
+        // Any higher bit is a flag of some later version.
         flags < 2 * IS_REVERSED
     }
 

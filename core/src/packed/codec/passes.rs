@@ -27,6 +27,9 @@ pub(crate) fn activity_of(change: i32) -> u32 {
 }
 
 /// A sample's prediction, and the part of its spread that no code has a share in.
+///
+/// With 0 before, the slope 13, the bend −32 and a weight of 20, the middle is predicted as (13 ·
+/// 128 + 32 · 20 + 128) / 256, rounded down: 9. The added 128 makes that round to nearest.
 #[inline(always)]
 pub(super) fn predicted(weights: &Weights, [before, bend, slope, place]: [i32; 4]) -> [i32; 2] {
     let rise = slope.wrapping_mul(place).wrapping_sub(bend.wrapping_mul(weights.bend));
@@ -140,6 +143,9 @@ impl Pass {
     }
 
     /// Which probability says whether its `y`th row in a plane has codes.
+    ///
+    /// Each of four levels has six: the row above has no codes, has some or is absent, and the row
+    /// behind has none or some.
     #[inline(always)]
     pub fn flag(&self, y: usize, [_, has_above, has_behind]: [i32; 3]) -> usize {
         let above = if y == 0 { 2 } else { has_above as usize };
@@ -165,6 +171,9 @@ impl Pass {
     }
 
     /// Where the new sample lies in a last cell that is narrower, in 256ths.
+    ///
+    /// With the last sample at 14, level 2's last cell goes from 8 to 14, and spans 6. Its new
+    /// sample is at 12, which is 256 · 4 / 6 = 170.
     #[inline(always)]
     pub fn last_place(&self) -> i32 {
         let span = self.own().last & ((2 << self.level) - 1);

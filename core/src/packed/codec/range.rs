@@ -4,6 +4,11 @@
 //! from the end, as a range code: its bytes are one long fraction, and each symbol narrows the
 //! interval that holds it by the symbol's probability. Each symbol must wait for the one before, but
 //! a processor reads the plain bits meanwhile.
+//!
+//! In decimals, say that the interval is 0 to 1000, and symbol 0 has the probability 0.8. A
+//! fraction of 870 lies above 800, so the symbol is 1. The interval shrinks to the 200 that belong
+//! to that symbol, and the fraction now lies 70 into it. When an interval gets too short to be
+//! divided finely, both numbers take in another digit.
 
 use core::hint::select_unpredictable;
 
@@ -11,7 +16,8 @@ use super::model::{ESCAPE, PRECISION};
 use crate::container::Section;
 use crate::container::bytes::{Writer, rarely};
 
-/// A range below this takes in another byte.
+/// A range below this takes in another byte. That leaves at least 2^9 units for each 32768th of
+/// probability, so rounding wastes next to nothing.
 const LEAST_RANGE: u32 = 1 << 24;
 
 /// What bits go to or come from. A writer takes `value` and gives it back. A reader ignores it, and
@@ -137,6 +143,8 @@ impl Bits for Decoder<'_> {
             ((u64::from(offset) * LANES) | (LANES << 15), bounds.as_chunks::<4>().0);
         let passed =
             |four: usize| (offsets - bytemuck::must_cast::<_, u64>(fours[four])) & LANES << 15;
+        // The shifts keep the three words' bits apart, so one count gives the bounds that are
+        // passed.
         let symbol = (passed(0) | passed(1) >> 1 | passed(2) >> 2).count_ones() as usize;
         let edge = |bound: usize| unit * u32::from(bounds[bound.min(ESCAPE - 1)]);
         let low = select_unpredictable(symbol == 0, 0, edge(symbol.wrapping_sub(1)));
@@ -226,10 +234,13 @@ impl Bits for Encoder<'_> {
     #[inline(always)]
     fn symbol<const N: usize>(&mut self, bounds: &[u16; N], _: usize, value: u32) -> u32 {
         let (unit, symbol) = (self.range >> PRECISION, value as usize);
+        debug_assert!(symbol <= N && self.range >= LEAST_RANGE);
         let edge = |bound: usize| unit * u32::from(bounds[bound.min(N - 1)]);
         let low = select_unpredictable(symbol == 0, 0, edge(symbol.wrapping_sub(1)));
         let range = select_unpredictable(symbol == N, self.range, edge(symbol)) - low;
         // The reader takes in a byte for each whole one of these zeros.
+        //
+        // So 11 leading zeros give a shift of 8.
         let shift = range.leading_zeros() & !7;
         (self.low, self.range) = ((self.low + u64::from(low)) << shift, range << shift);
         self.extra += shift;
@@ -243,6 +254,7 @@ impl Bits for Encoder<'_> {
     #[inline(always)]
     fn plain(&mut self, count: u32, value: u32) -> u32 {
         let (bits, len) = self.waiting;
+        debug_assert!(count <= 24, "a reader takes plain bits from one load of 32");
         self.waiting = (bits | u64::from(lowest(count, value)) << len, len + count);
         if self.waiting.1 >= 32 {
             self.plain.put(&(self.waiting.0 as u32).to_le_bytes());

@@ -5,7 +5,7 @@ use core::hint::select_unpredictable;
 
 use super::model::{ESCAPE, Model, SIGNS, TABLE_LEN, TABLES, Weights, at};
 use super::range::Bits;
-use crate::container::bytes::rarely;
+use crate::container::bytes::{rarely, signed, zigzag};
 
 /// The bits of a neighbour's size that count, so that a spread stays within 32 bits.
 const SIZE_BITS: u32 = (1 << 19) - 1;
@@ -42,6 +42,8 @@ pub(crate) fn with_near(
 }
 
 /// The whole number nearest to a mean.
+///
+/// A mean counts in 64ths, so 150 is 2.3 codes, and (150 + 32) / 64 gives 2.
 #[inline(always)]
 pub(crate) fn rounded(mean: i32) -> i32 {
     mean.wrapping_add(32) >> 6
@@ -130,12 +132,10 @@ pub(crate) fn corner(
 ) -> i32 {
     let shifts: [u16; 2] = *model.part(at::CORNERS);
     let shift = u32::from(shifts[usize::from(!is_first)]).min(LONGEST_SHIFT) + 1;
-    // The differences 0, −1, 1, −2 become 0, 1, 2, 3.
-    let difference = own.wrapping_sub(before);
-    let folded = (difference << 1 ^ difference >> 31) as u32;
+    let folded = zigzag(own.wrapping_sub(before));
     let high = gamma(bits, (folded >> shift) + 1).wrapping_sub(1);
     let folded = high << shift | long(bits, shift, folded);
-    before.wrapping_add((folded >> 1) as i32 ^ -(folded as i32 & 1))
+    before.wrapping_add(signed(folded))
 }
 
 /// Whether any code of a row is not 0.

@@ -38,15 +38,23 @@ impl Steps<'_> {
 impl<const D: usize> RootOfTwo<'_, D> {
     /// The values at the nodes of this step's level, x fastest. A vertex's is at its
     /// [`value_index`](crate::simplex::Subdivision::value_index).
+    ///
+    /// # Errors
+    /// If the heap has no room for them.
     pub fn values(&self, workers: &dyn Workers) -> Result<Vec<f32>, BuildError> {
         self.steps.values(workers)
     }
 
     /// The bytes of a [`Field`](crate::Field) with this step's function, to a millionth of the
     /// source's range. It has quick queries, and all that works on a [`Tree`](crate::Tree).
+    ///
+    /// # Errors
+    /// If the heap has no room for the bytes, or they would pass the format's 4 GiB for one level.
     pub fn to_field(&self, workers: &dyn Workers) -> Result<Vec<u8>, BuildError> {
         let (grid, level, summary) = (self.shape(), self.subdivision().level, self.summary());
         let quantum = (QUANTUM * summary.range().width()) as f32;
+        // Infinity has all bits of the exponent and no other, so the mask rounds down to a power of
+        // two: 0.3 becomes 0.25. Dividing by that is exact.
         let scale =
             f32::from_bits(quantum.to_bits() & f32::INFINITY.to_bits()).max(f32::MIN_POSITIVE);
         let header = Header { zero: summary.min, scale, ..Header::plain(grid) };

@@ -1,4 +1,4 @@
-//! The progressive file, read in place. `docs/root-of-two.md` specifies its bytes.
+//! The progressive file, read in place. `docs/root-of-two-format.md` specifies its bytes.
 //!
 //! It has a section for each step, with an `f32` for each slot of the step's classes.
 
@@ -178,6 +178,10 @@ impl<const D: usize> RootOfTwo<'_, D> {
 
     /// Fills `out` with the box of `size` samples that begins at `first`, x fastest. Each is what
     /// [`RootOfTwo::eval`] gives there.
+    ///
+    /// # Errors
+    /// If the box reaches outside the field, `out` has another length than the box, or `scratch` is
+    /// too short.
     pub fn decode(
         &self,
         first: [usize; D],
@@ -195,6 +199,9 @@ impl<const D: usize> RootOfTwo<'_, D> {
     /// reads no other section. The step's vertices then have their values at it.
     ///
     /// Called for each step from 0 on as its bytes arrive, it reads every byte once.
+    ///
+    /// # Errors
+    /// Unless `data` has one entry for each sample.
     pub fn refine(&self, data: &mut [f32]) -> Result<(), WrongLength> {
         self.steps.refine(data)
     }

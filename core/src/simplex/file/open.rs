@@ -7,17 +7,26 @@ use crate::simplex::Subdivision;
 impl<'a, const D: usize> RootOfTwo<'a, D> {
     /// Checks a whole file and opens it in place, at its last step. The bytes need no alignment,
     /// and those after the file's end are ignored.
+    ///
+    /// # Errors
+    /// If the bytes are no root-of-two file of `D` axes, or are cut short or damaged.
     pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
         let opened = Self::from_prefix(bytes)?;
         if opened.step() < opened.stored { Err(Error::Truncated) } else { Ok(opened) }
     }
 
     /// Opens the first bytes of a file at the last step that they hold whole.
+    ///
+    /// # Errors
+    /// As [`RootOfTwo::from_bytes`], but [`Error::Truncated`] only if not even step 0 is whole.
     pub fn from_prefix(bytes: &'a [u8]) -> Result<Self, Error> {
         Self::from_prefix_up_to(bytes, u32::MAX)
     }
 
     /// As [`RootOfTwo::from_prefix`], but it stops at a step and touches no byte after that.
+    ///
+    /// # Errors
+    /// As [`RootOfTwo::from_prefix`].
     pub fn from_prefix_up_to(bytes: &'a [u8], step: u32) -> Result<Self, Error> {
         let header = Header::<D>::read(bytes, Hierarchy::RootOfTwo)?;
         let is_plain = header.periodic == 0 && !header.radial && !header.snapped;

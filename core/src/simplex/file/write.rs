@@ -37,6 +37,9 @@ type ReadSamples<'a> = &'a (dyn Fn(u64, &mut [f32]) -> Result<(), ReadFailed> + 
 
 impl<const D: usize> RootOfTwo<'_, D> {
     /// The output that [`RootOfTwo::write`] needs for any extent: about 4 bytes a sample.
+    ///
+    /// # Errors
+    /// If one step would pass the format's 4 GiB.
     pub fn output_len(shape: Shape<D>) -> Result<usize, BuildError> {
         let all = Subdivision::new(shape);
         let mut len = header(shape).len() as u64;
@@ -56,6 +59,10 @@ impl<const D: usize> RootOfTwo<'_, D> {
     ///
     /// The output may be a mapped file: the transform works through it three slices at a time. No
     /// sample may be missing.
+    ///
+    /// # Errors
+    /// If a buffer is too short, a sample is missing or infinite or cannot be read, or the extent
+    /// cannot be reached.
     pub fn write(
         source: &Source<D>,
         extent: Extent,

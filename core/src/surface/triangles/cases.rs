@@ -41,6 +41,9 @@ pub(super) const MIDDLE: u8 = 24;
 const MAX_TRIANGLES: usize = 12;
 
 /// The edge on one side of a face.
+///
+/// An edge's number is its lower corner plus 8 times its axis. The corners 5 and 7 differ in the
+/// bit of y, so their edge is 5 + 8 · 1 = 13.
 pub(super) fn edge_of(face: usize, side: usize) -> usize {
     let (from, to) = (FACES[face][side], FACES[face][(side + 1) % 4]);
     from & to | ((from ^ to).trailing_zeros() as usize) << 3

@@ -94,6 +94,9 @@ impl<T: Tree<3>> Mesher<'_, T> {
             for y in 0..height {
                 let row = z * height + y;
                 let solid = rows[row];
+                // A row has a bit for each sample that is solid, and an edge is crossed where its
+                // two ends differ. Along x, the row 0b0110 gives 0b101: its first and its third
+                // edge.
                 let crossed = [
                     (solid ^ solid >> 1) & ((1 << (width - 1)) - 1),
                     if y + 1 < height { solid ^ rows[row + 1] } else { 0 },
@@ -142,6 +145,8 @@ impl<T: Tree<3>> Mesher<'_, T> {
                 let row = z * height + y;
                 let [a, b, c, d] = [0, 1, height, height + 1].map(|step| rows[row + step]);
                 let (any, all) = (a | b | c | d, a & b & c & d);
+                // A cell has the bits x and x + 1 of four rows. The surface passes through it if
+                // any of those eight is set, but not all.
                 for x in set_bits((any | any >> 1) & !(all & all >> 1) & ((1 << (width - 1)) - 1)) {
                     let at = row * width + x;
                     let solid =

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use core::array;
 
 use supercube_core::{Packed, PackedInfo, ReadError, Serial, Storage};
+use supercube_core::{dimensions, with_dimensions};
 
 use super::{Made, Opened, Point, Sampled, Shown, narrow, sloped};
 use crate::api::{Status, report, write};
@@ -149,7 +150,7 @@ unsafe extern "C" fn supercube_view_open_blocks(
     report(|| {
         let mut start = [0; 16];
         let len = Bytes(None).read(0, &mut start).map_err(|()| Status::Read)?;
-        let field = with_axes_of!(&start[..len], D => open::<D>(cached_samples))?;
+        let field = with_dimensions!(dimensions(&start[..len])?, D => open::<D>(cached_samples))?;
         unsafe { write(opened, field) }
     })
 }

@@ -2,21 +2,6 @@
 //!
 //! Points have three coordinates here, whatever the field's number of axes.
 
-/// Evaluates `$body` with the constant `$D` set to the number of axes in a file's first bytes.
-macro_rules! with_axes_of {
-    ($bytes:expr, $D:ident => $body:expr) => {
-        match supercube_core::dimensions($bytes)? {
-            1 => with_axes_of!(@ 1, $D => $body),
-            2 => with_axes_of!(@ 2, $D => $body),
-            _ => with_axes_of!(@ 3, $D => $body),
-        }
-    };
-    (@ $axes:literal, $D:ident => $body:expr) => {{
-        const $D: usize = $axes;
-        $body
-    }};
-}
-
 mod blocks;
 mod head;
 mod octree;

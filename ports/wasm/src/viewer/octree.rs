@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use supercube_core::detail::{Indicator, Projected, Projector};
 use supercube_core::{Field, Region, Tree};
+use supercube_core::{dimensions, with_dimensions};
 
 use super::{Made, Opened, Point, Sampled, Shown, narrow, sloped};
 use crate::api::{Status, input, read, report, write};
@@ -125,7 +126,7 @@ unsafe extern "C" fn supercube_view_open(
 ) -> Status {
     report(|| unsafe {
         let bytes = input(bytes, len)?;
-        with_axes_of!(bytes, D => {
+        with_dimensions!(dimensions(bytes)?, D => {
             let field = Field::<D>::from_prefix(bytes)?;
             let octree = Octree { field, projector: None, detail: Detail::default() };
             write(opened, Opened {

@@ -5,6 +5,7 @@ use core::cell::{Cell, RefCell};
 
 use supercube_core::simplex::RootOfTwo;
 use supercube_core::{Hierarchy, Packed, PackedInfo, ReadFailed, Serial};
+use supercube_core::{dimensions, with_dimensions};
 
 use super::Made;
 use super::blocks::{Bytes, status};
@@ -49,7 +50,7 @@ unsafe extern "C" fn supercube_view_unpack(
     report(|| unsafe {
         let bytes = input(bytes, len)?;
         write(is_whole, 1)?;
-        let octree = with_axes_of!(bytes, D => if Hierarchy::of(bytes) == Some(Hierarchy::Packed) {
+        let octree = with_dimensions!(dimensions(bytes)?, D => if Hierarchy::of(bytes) == Some(Hierarchy::Packed) {
             of_packed::<D>(Bytes(Some(bytes)))?
         } else {
             let file = RootOfTwo::<D>::from_prefix(bytes)?;

@@ -1,5 +1,6 @@
 //! Builds from samples that are lent, with the bytes that `supercube build` writes.
 
+use supercube_core::with_dimensions;
 use supercube_core::{Buffers, BuildError, BuildOptions, Encoder, Goal, Prefer, Serial, Workers};
 
 use super::grid::Grid;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use supercube_core::with_dimensions;
 use supercube_core::{Packer, Serial, Source, Workers, dimensions};
 
 use super::memory::{Lent, zeroed};

@@ -5,6 +5,7 @@ mod table;
 use std::path::PathBuf;
 
 use supercube_core::table::Table;
+use supercube_core::with_dimensions;
 use supercube_core::{Field, Placement, Shape, Workers, with_field};
 
 use self::table::Stack;

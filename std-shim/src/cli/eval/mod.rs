@@ -7,6 +7,7 @@ use std::path::PathBuf;
 
 use rayon::prelude::*;
 use supercube_core::table::{Interpolation, Options, Table};
+use supercube_core::with_dimensions;
 use supercube_core::{Field, Placement, Shape, with_field};
 
 use self::queries::{Domain, Queries};

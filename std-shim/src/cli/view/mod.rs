@@ -7,6 +7,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
+use supercube_core::with_dimensions;
 use supercube_core::{BuildOptions, Goal, Hierarchy, Prefer};
 
 pub use self::page::Page;

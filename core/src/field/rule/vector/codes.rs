@@ -43,6 +43,8 @@ impl<S: Simd> Vector<S> {
         }
         let crossed = Offsets::crossed(cell, Tile::<D>::SHIFT);
         // The two tiles of a pair are neighbours along the first axis that is crossed.
+        //
+        // A number and its negative share only their lowest set bit: 0b110 gives 0b010.
         let along = crossed & crossed.wrapping_neg();
         let (others, mut beyond) = (crossed ^ along, 0);
         let (mut codes, mut has_any) = (u32x8::splat(self.0, 0), false);
@@ -105,6 +107,7 @@ impl<S: Simd> Vector<S> {
 
         let (record, is_float) = (of_tiles!(tile => tile.record), holds_floats(offsets.step));
         let (narrow, extra) = (record & 15, (record >> 4) & 15);
+        // As in `Tile::code`: all earlier codes have `narrow` bits, and the wide ones `extra` more.
         let before = index * narrow + wide_before * (extra | if is_float { 32 } else { 0 });
         let starts = (of_tiles!(tile => tile.start) + (before >> 3)).to_array();
         let mut loads = [0; 8];
@@ -112,6 +115,7 @@ impl<S: Simd> Vector<S> {
             *load = u64_at(offsets.bytes, start as usize) as u32;
         }
         let mut bits = u32x8::simd_from(self.0, loads) >> (before & 7);
+        // A longer code may reach past the 32 bits that were loaded, so those are shifted in 64.
         if (narrow + extra).simd_gt(if is_float { 0 } else { WIDEST }).any_true() {
             rarely();
             for ((load, start), before) in loads.iter_mut().zip(starts).zip(before.to_array()) {

@@ -232,6 +232,8 @@ impl<S: Simd, const D: usize> CellForm<D> for Vector<S> {
     fn halve(self, quanta: &mut f32x8<S>, child: usize) {
         for axis in 0..D {
             let half = *quanta * 0.5;
+            // Flipping an axis's bit in a corner's number gives the other end of its edge along
+            // that axis.
             let middle = half + self.shuffled(half, |lane| lane ^ 1 << axis);
             *quanta = self.moving(axis, (child >> axis) as u32).select(middle, *quanta);
         }
@@ -281,6 +283,7 @@ impl<S: Simd, const D: usize> CellForm<D> for Vector<S> {
         *quanta += if holds_floats(offsets.step) {
             codes.bitcast()
         } else {
+            // This is `signed` in each lane. The two shifts spread a code's lowest bit over all 32.
             let signs = (codes << 31).bitcast::<i32x8<S>>() >> 31;
             ((codes >> 1).bitcast::<i32x8<S>>() ^ signs).to_float::<f32x8<S>>() * offsets.step
         };
