@@ -36,6 +36,8 @@ enum Source {
     /// With what chooses each channel.
     File(PathBuf, Vec<ReadOptions>),
     Memory(Vec<Vec<Volume>>),
+    /// Each channel's volume, whose slowest axis has the frames.
+    Stacks(Vec<Volume>),
 }
 
 /// One channel of a file.
@@ -43,6 +45,7 @@ struct Channel {
     name: String,
     options: ReadOptions,
     frames: u64,
+    has_frame_axis: bool,
     frame_axis: formats::FrameAxis,
 }
 
@@ -68,21 +71,45 @@ impl Dataset {
             bail!("--axis gives t twice; keep one");
         }
         let given = given.first().map(|(_, coordinates)| &coordinates[..]);
-        let frames = options.frames.then(|| frames_of(&channels, given)).transpose()?;
-        let has_many = frames.as_ref().is_some_and(|frames| frames.len() > 1);
+        let has_many = options.frames && channels[0].frames > 1;
         let memo = if has_many { Memo::Unpacked(Default::default()) } else { Memo::Channel };
         for channel in &mut channels {
             channel.options.axes = axes.iter().copied().cloned().collect();
             channel.options.memo = memo.clone();
         }
+        let names = Vec::from_iter(channels.iter().map(|channel| channel.name.clone()));
+        check_names(&names)?;
+        if options.frames && !channels.iter().any(|channel| channel.has_frame_axis) {
+            return Self::of_stacks(path, names, channels, given);
+        }
+        let frames = options.frames.then(|| frames_of(&channels, given)).transpose()?;
         if frames.is_none() {
             frame_label = AxisLabel::default();
         }
         let first = Volume::open_with(path, &channels[0].options)?;
-        let (names, choices): (Vec<_>, _) =
-            channels.into_iter().map(|channel| (channel.name, channel.options)).unzip();
-        check_names(&names)?;
+        let choices = channels.into_iter().map(|channel| channel.options).collect();
         Ok(Self { names, frames, frame_label, first, source: Source::File(path.into(), choices) })
+    }
+
+    /// Takes the slowest axis for the frames.
+    fn of_stacks(
+        path: &Path,
+        names: Vec<String>,
+        mut channels: Vec<Channel>,
+        given: Option<&[f64]>,
+    ) -> Result<Self> {
+        let mut stacks = Vec::new();
+        for channel in &mut channels {
+            let stack = Volume::open_with(path, &channel.options)?;
+            let &[_, .., count] = stack.shape() else {
+                bail!("has only one axis, so none is left for frames; leave out --frames");
+            };
+            (channel.frames, channel.frame_axis) = (count as u64, stack.slowest_axis()?);
+            stacks.push(stack);
+        }
+        let (frames, first) = (Some(frames_of(&channels, given)?), stacks[0].layer(0)?);
+        let frame_label = channels.swap_remove(0).frame_axis.label;
+        Ok(Self { names, frames, frame_label, first, source: Source::Stacks(stacks) })
     }
 
     /// Takes each channel's name and its volumes: one for each coordinate of `frames`, or just one.
@@ -125,6 +152,7 @@ impl Dataset {
         let mut volume = match &self.source {
             _ if (channel, frame) == (0, 0) => self.first.share(),
             Source::Memory(volumes) => volumes[channel][frame].share(),
+            Source::Stacks(stacks) => stacks[channel].layer(frame)?,
             Source::File(path, choices) => {
                 let options = &choices[channel];
                 let frame = if self.frames.is_some() { Some(frame) } else { options.frame };
@@ -185,8 +213,9 @@ fn check_names(names: &[String]) -> Result<()> {
 /// The frames' coordinates, which all channels must share.
 fn frames_of(channels: &[Channel], given: Option<&[f64]>) -> Result<Vec<f64>> {
     let Channel { name, frames, frame_axis: axis, .. } = &channels[0];
-    let bits = |channel: &Channel| {
-        Vec::from_iter(channel.frame_axis.coordinates.iter().map(|at| at.to_bits()))
+    let bits = |Channel { frame_axis: axis, .. }: &Channel| {
+        let even = axis.even.into_iter().flat_map(<[f64; 2]>::from);
+        Vec::from_iter(axis.coordinates.iter().copied().chain(even).map(f64::to_bits))
     };
     let differs = |other: &&Channel| {
         let (own, theirs) = (&axis.label, &other.frame_axis.label);
@@ -230,8 +259,8 @@ fn channels_of(path: &Path, options: &ReadOptions) -> Result<Vec<Channel>> {
         }
     };
     let Some(wanted) = &options.channels else {
-        let Fields { name, frames, frame_axis, .. } = fields(&one)?;
-        return Ok(vec![Channel { name, options: one, frames, frame_axis }]);
+        let Fields { name, frames, has_frame_axis, frame_axis, .. } = fields(&one)?;
+        return Ok(vec![Channel { name, options: one, frames, has_frame_axis, frame_axis }]);
     };
     if wanted.is_empty() {
         bail!("--channels names none; give names, numbers or all");
@@ -286,7 +315,7 @@ fn channels_of(path: &Path, options: &ReadOptions) -> Result<Vec<Channel>> {
 
 /// The channels of one array. With an `array`'s name, theirs are `array` or `array_0`, `array_1`...
 fn components(fields: Fields, array: &str, options: &ReadOptions) -> Result<Vec<Channel>> {
-    let Fields { channels, frames, channel_names, name, frame_axis } = fields;
+    let Fields { channels, frames, has_frame_axis, channel_names, name, frame_axis } = fields;
     if channels > MOST_CHANNELS {
         bail!("has {channels} channels, which is over {MOST_CHANNELS}; choose one with --channel");
     }
@@ -301,7 +330,7 @@ fn components(fields: Fields, array: &str, options: &ReadOptions) -> Result<Vec<
         };
         let channel = if channels > 1 { Some(at) } else { options.channel };
         let options = ReadOptions { channel, ..options.clone() };
-        Channel { name, options, frames, frame_axis: frame_axis.clone() }
+        Channel { name, options, frames, has_frame_axis, frame_axis: frame_axis.clone() }
     };
     Ok((0..channels as usize).map(component).collect())
 }

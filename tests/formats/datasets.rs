@@ -55,6 +55,34 @@ fn channels_are_numpys_last_index_and_frames_its_first() {
 }
 
 #[test]
+fn a_file_with_no_time_has_frames_along_its_slowest_axis() {
+    let nrrd = |directions: &str| {
+        let header = format!(
+            "NRRD0004\ntype: uint8\ndimension: 3\nsizes: 3 2 2\nspace dimension: 3\n\
+             space directions: {directions}\nspace origin: (1,2,30)\nencoding: raw\n\n"
+        );
+        join(&header, Vec::from_iter(0..12))
+    };
+    let vtk = "# vtk DataFile Version 3.0\n\nBINARY\nDATASET STRUCTURED_POINTS\nDIMENSIONS 3 2 2\n\
+               ORIGIN 1 2 30\nSPACING 2 1 -5\nPOINT_DATA 12\nSCALARS v unsigned_char\n\
+               LOOKUP_TABLE default\n";
+    let vtk = join(vtk, Vec::from_iter(0..12));
+    for (name, file) in [("a.nrrd", nrrd("(2,0,0) (0,1,0) (0,0,-5)")), ("a.vtk", vtk)] {
+        let all = dataset(name, file, "", true).unwrap();
+        assert_eq!((all.first.shape(), all.frames), (&[3, 2][..], Some(vec![30.0, 25.0])));
+        assert_eq!(all.samples, ramp(12));
+        lies_at(&all.first, [2.0, 1.0, 0.0], [5.0, 3.0, 0.0]);
+    }
+    let tilted = nrrd("(2,0,0) (0,1,0) (0,1,5)");
+    refused(dataset("a.nrrd", tilted, "", true), "cannot become frames");
+    refused(dataset("a.npy", npy("|u1", false, "2,", [0, 1]), "", true), "only one axis");
+
+    // A NumPy array's slowest axis is taken once, even if it has a single frame.
+    let single = dataset("a.npy", npy("|u1", false, "1, 2, 2", [0, 1, 2, 3]), "", true).unwrap();
+    assert_eq!((single.first.shape(), single.frames), (&[2, 2][..], Some(vec![0.0])));
+}
+
+#[test]
 fn a_compressed_file_is_unpacked_once_for_all_frames() {
     let (folder, file) = (Folder::new(), gzip(npy("|u1", false, "2, 2", [0, 1, 2, 3])));
     let dataset = Dataset::open(folder.write("a.npy.gz", file), &choosing("", true)).unwrap();

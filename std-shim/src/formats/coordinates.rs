@@ -116,15 +116,21 @@ impl Volume {
         let Some(&count) = self.shape.get(axis) else {
             bail!("there is no axis {axis} in a field of {} axes", self.shape.len());
         };
-        let (name, axes) = (AXES[axis], self.placement.axes);
+        let name = AXES[axis];
         check(&coordinates, count, name)?;
-        let mut others = (0..3).filter(|&other| other != axis);
-        if others.any(|other| axes[axis][other] != 0.0 || axes[other][axis] != 0.0) {
+        if !self.runs_along_the_world(axis) {
             bail!("{name} does not run along the world's {name}, so it cannot have coordinates");
         }
         self.description.axes[axis].exact.clear();
         self.coordinates[axis] = place(&mut self.placement, axis, coordinates, SLACK);
         Ok(self)
+    }
+
+    /// Whether this axis, and no other, changes the world's coordinate of the same number, and
+    /// changes only that.
+    pub(super) fn runs_along_the_world(&self, axis: usize) -> bool {
+        let (axes, mut others) = (self.placement.axes, (0..3).filter(|&other| other != axis));
+        others.all(|other| axes[axis][other] == 0.0 && axes[other][axis] == 0.0)
     }
 
     /// Applies `--axis`.

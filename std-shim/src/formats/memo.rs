@@ -19,6 +19,8 @@ pub(crate) enum Offer {
 pub(crate) struct Fields {
     pub channels: u64,
     pub frames: u64,
+    /// Whether an axis of the file was taken for the frames, even if it has just one.
+    pub has_frame_axis: bool,
     /// Empty if the channels have none.
     pub channel_names: Vec<String>,
     /// The array's own name, if it has one.

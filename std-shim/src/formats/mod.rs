@@ -22,6 +22,7 @@ mod memo;
 mod options;
 mod region;
 mod shape;
+mod stack;
 mod time;
 mod wkt;
 mod world;

@@ -3,6 +3,7 @@
 use super::Layout;
 use crate::Result;
 use crate::error::{bail, quoted};
+use crate::formats::Format::{Hdf5, NetCdf, Npy, Npz, Nrrd, Raw, Zarr};
 use crate::formats::{Fields, Offer, ReadOptions, count_samples, shape_text};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -68,10 +69,15 @@ impl Layout {
     }
 
     pub(super) fn offer(&self) -> Offer {
+        // The other formats' readers add an axis of one frame to a file that has no time.
+        let is_chosen = matches!(self.format, Hdf5 | NetCdf | Npy | Npz | Nrrd | Raw | Zarr);
+        let is_of_frames = |axis: &Axis| axis.role == Role::Frame && (axis.size > 1 || is_chosen);
         // With an axis of no samples, reading the first field says what is wrong.
         Offer::Fields(Fields {
             channels: self.count(Role::Channel).max(1),
             frames: self.count(Role::Frame).max(self.frame_axis.coordinates.len() as u64).max(1),
+            has_frame_axis: self.axes.iter().any(is_of_frames)
+                || !self.frame_axis.coordinates.is_empty(),
             channel_names: self.channel_names.clone(),
             name: self.name.clone(),
             frame_axis: self.frame_axis.clone(),
