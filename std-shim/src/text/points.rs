@@ -155,7 +155,9 @@ fn from_table(mut table: Table, request: Request, labels: &[AxisLabel]) -> Resul
             }
             let cell = row.cells[column];
             let Some(label) = labels.get(axis).filter(|_| is_date(cell)) else {
-                points.push(row.number(column)?);
+                let takes_dates = labels.get(axis).is_some_and(AxisLabel::is_time);
+                let advice = if takes_dates { ", or as a date like 2024-02-29" } else { "" };
+                points.push(row.number(column).map_err(|error| error.advising(advice))?);
                 continue;
             };
             let at_cell =

@@ -157,6 +157,7 @@ fn the_frames_column_is_the_last_or_is_named() {
         assert_eq!(dated(text, "").unwrap(), [7.0, 1.5], "{text}");
     }
     let refusal = |text| dated(text, "").unwrap_err().to_string();
+    assert!(refusal("7,0\n7,20/06/2005").contains("as a date like 2024-02-29"));
     assert!(refusal("time,a\n1,2").contains("put it last"));
     assert!(refusal("1582-10-02,1").contains("line 1, column 1"));
     assert!(refusal("7,1582-10-10").contains("the standard calendar has no day"));
