@@ -1,4 +1,4 @@
-//! The tables of `docs/detail.md`, on the 3D file that `SUPERCUBE_VOLUME` names or else on the
+//! The tables of `docs/measurements.md`, on the 3D file that `SUPERCUBE_VOLUME` names or else on the
 //! sample brain, at the value `SUPERCUBE_ISO`. Times are of the CPU, on one thread.
 
 use std::error::Error;

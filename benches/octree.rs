@@ -1,4 +1,4 @@
-//! The figures of `docs/octree.md`, on the 3D file that `SUPERCUBE_VOLUME` names or else on the
+//! The figures of `docs/measurements.md`, on the 3D file that `SUPERCUBE_VOLUME` names or else on the
 //! sample brain. Times are of the CPU, on one thread. If `OPENVDB` names the program of
 //! `openvdb.cpp`, it takes turns with the queries.
 

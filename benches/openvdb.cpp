@@ -1,4 +1,4 @@
-// OpenVDB's side of octree.rs, which runs it. docs/octree.md has the commands.
+// OpenVDB's side of octree.rs, which runs it. docs/measurements.md has the commands.
 //
 //   openvdb SAMPLES NX NY NZ POINTS
 //

@@ -1,4 +1,4 @@
-//! The times of `docs/root-of-two.md`, on the 3D file that `SUPERCUBE_VOLUME` names or else on the
+//! The times of `docs/measurements.md`, on the 3D file that `SUPERCUBE_VOLUME` names or else on the
 //! sample brain. They are of the CPU, on one thread.
 
 use std::error::Error;

@@ -2,12 +2,14 @@
 
 python tests/manual.py
 
-Lines that call other tools, such as cargo, are left to the CI steps that make the same calls.
+Each page runs in a folder of its own, with the demo's files. A `console` block must print what it
+shows. Lines that call other tools, such as cargo, are left to the CI steps that make the same calls.
 """
 
 import json
 import os
 import re
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -49,7 +51,6 @@ def write_inputs(folder):
     for name in ("brain.float", "brain_91x109x91_float32.raw"):
         (folder / name).write_bytes(samples)
     (folder / "engine.csv").write_text(blocks(ROOT / "docs/tables.md", "csv")[0])
-    (folder / "points.csv").write_text("x,y,z\n-20,10.5,4\n0,0,0\n")
 
 
 def help_examples(folder):
@@ -65,6 +66,45 @@ def run_rust(example, flags, folder):
     main = f"fn main() -> Result<(), Box<dyn std::error::Error>> {{\n{example}\nOk(())\n}}"
     (folder / "example.rs").write_text(main)
     run(f"rustc --edition 2024 -D unused-imports {flags} example.rs && ./example", folder)
+
+
+def run_session(session, folder):
+    for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", session, re.MULTILINE):
+        printed = run(command, folder)
+        assert printed == shown, f"{command} prints\n{printed}"
+
+
+def run_page(page, flags, folder):
+    """Goes through a page as its reader would, and gives the number of examples."""
+    pattern = r"(?:as `([\w.]+)`:\n\n)?^```(\w+)\n(.*?)^```"
+    count = 0
+    for name, language, text in re.findall(pattern, page.read_text(), re.MULTILINE | re.DOTALL):
+        if name:
+            (folder / name).write_text(text)
+        elif language == "sh":
+            for command in COMMAND.findall(text):
+                run(command, folder)
+        elif language == "console":
+            run_session(text, folder)
+        elif language == "rust":
+            run_rust(text, flags, folder)
+        elif language == "c" and (origin := re.search(r"/\* from: (.*) \*/", text)):
+            (folder / "example.c").write_text(text)
+            run(f"{origin[1]} && cc -Wall -Werror -c example.c", folder)
+        else:
+            continue
+        count += 1
+    return count
+
+
+def check_figures(folder):
+    """The pictures of docs/how-it-works.md are those that today's code draws."""
+    run(f"cargo run --release --example figures -- '{folder}'", ROOT)
+    drawn, kept = (
+        {path.name: path.read_text() for path in own.glob("*.svg")}
+        for own in (folder, ROOT / "docs/images")
+    )
+    assert drawn == kept, "run `cargo run --example figures -- docs/images`"
 
 
 def anchors(page):
@@ -87,16 +127,15 @@ def check_links(page):
 def main(folder):
     print(sum(map(check_links, PAGES)), "links")
     flags = build()
-    write_inputs(folder)
-    scripts = [block for page in PAGES for block in blocks(page, "sh")]
-    commands = [*COMMAND.findall("".join(scripts)), *help_examples(folder)]
-    for command in commands:
-        run(command, folder)
-    print(len(commands), "commands")
-    examples = [block for page in PAGES for block in blocks(page, "rust")]
-    for example in examples:
-        run_rust(example, flags, folder)
-    print(len(examples), "Rust examples")
+    inputs = folder / "inputs"
+    inputs.mkdir()
+    write_inputs(inputs)
+    copies = (shutil.copytree(inputs, folder / str(at)) for at in range(len(PAGES)))
+    examples = [run_page(page, flags, own) for page, own in zip(PAGES, copies, strict=True)]
+    print(sum(examples), "examples")
+    for command in help_examples(inputs):
+        run(command, inputs)
+    check_figures(folder)
 
 
 with tempfile.TemporaryDirectory() as scratch:

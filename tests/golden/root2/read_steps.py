@@ -1,4 +1,4 @@
-"""A second reader, written from docs/root-of-two.md. It must give the golden answers to the bit."""
+"""A second reader, written from docs/root-of-two-format.md. It must give the golden answers."""
 
 import math
 import struct
