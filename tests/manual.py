@@ -3,7 +3,7 @@
 python tests/manual.py
 
 Each page runs in a folder of its own, with the demo's files. A `console` block must print what it
-shows. Lines that call other tools, such as cargo, are left to the CI steps that make the same calls.
+shows. Lines that call other tools, such as cargo, are left to the CI steps that call them too.
 """
 
 import json

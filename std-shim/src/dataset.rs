@@ -52,6 +52,9 @@ struct Channel {
 impl Dataset {
     /// Opens what `options` select. With neither `channels` nor `frames`, that is the one field
     /// that [`Volume::open_with`] gives.
+    ///
+    /// # Errors
+    /// As [`Volume::open_with`], and if the channels differ in their frames or share a name.
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
         Self::of_file(path, options).map_err(|error| error.in_file(path))
@@ -113,6 +116,10 @@ impl Dataset {
     }
 
     /// Takes each channel's name and its volumes: one for each coordinate of `frames`, or just one.
+    ///
+    /// # Errors
+    /// If the volumes do not share a grid, if a channel lacks a frame or a name of its own, or if
+    /// the frames' coordinates neither rise nor fall.
     pub fn new(channels: Vec<(String, Vec<Volume>)>, frames: Option<Vec<f64>>) -> Result<Self> {
         let (names, volumes): (Vec<_>, Vec<_>) = channels.into_iter().unzip();
         check_names(&names)?;
@@ -144,6 +151,10 @@ impl Dataset {
     }
 
     /// Reads one field. Without frames, `frame` is 0.
+    ///
+    /// # Errors
+    /// If there is no such channel or frame, if it cannot be read, or if its grid is not the first
+    /// one's.
     pub fn volume(&self, channel: usize, frame: usize) -> Result<Volume> {
         let (channels, frames) = (self.names.len(), self.frames().map_or(1, <[_]>::len));
         if channel >= channels || frame >= frames {

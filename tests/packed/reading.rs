@@ -301,3 +301,23 @@ fn a_file_in_flash_starts_at_an_address_and_ends_with_the_chip() {
     );
     assert_eq!(field.eval([599.0, 399.0]), Err(ReadError::File(Error::Truncated)));
 }
+
+#[test]
+fn a_closed_reader_refuses_every_query() {
+    let card = card();
+    let mut field = Packed::<_, 2>::closed(&card);
+    let points = random_points(100);
+    assert!(field.eval(points[0]).is_err());
+    assert!(field.gradient(points[0]).is_err());
+    assert!(field.eval_many(&points, &mut [0.0; 100]).is_err());
+    assert!(card.reads.borrow().is_empty());
+}
+
+#[test]
+fn the_gradient_is_the_slope_between_two_points_of_a_cell() {
+    with_reader::<2, _>(&card().bytes, |field| {
+        let [left, right] = [[40.25, 70.5], [40.75, 70.5]].map(|at| field.eval(at).unwrap());
+        let [slope, _] = field.gradient([40.5, 70.5]).unwrap();
+        assert!(slope != 0.0 && (slope - 2.0 * (right - left)).abs() < 1e-3 * slope.abs());
+    });
+}

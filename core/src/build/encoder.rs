@@ -151,6 +151,10 @@ pub(super) enum Check {
 
 impl<'a, const D: usize> Encoder<'a, D> {
     /// Reads the samples once, for their range, and checks the options against it.
+    ///
+    /// # Errors
+    /// If the source cannot be read, or if an option does not suit the samples, such as a bound that
+    /// is negative or a periodic axis that is too long.
     pub fn new(
         source: Source<'a, D>,
         options: BuildOptions<D>,
