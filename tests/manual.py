@@ -68,8 +68,8 @@ def run_rust(example, flags, folder):
     run(f"rustc --edition 2024 -D unused-imports {flags} example.rs && ./example", folder)
 
 
-def run_session(session, folder):
-    for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", session, re.MULTILINE):
+def run_transcript(transcript, folder):
+    for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", transcript, re.MULTILINE):
         printed = run(command, folder)
         assert printed == shown, f"{command} prints\n{printed}"
 
@@ -85,7 +85,7 @@ def run_page(page, flags, folder):
             for command in COMMAND.findall(text):
                 run(command, folder)
         elif language == "console":
-            run_session(text, folder)
+            run_transcript(text, folder)
         elif language == "rust":
             run_rust(text, flags, folder)
         elif language == "c" and (origin := re.search(r"/\* from: (.*) \*/", text)):
