@@ -45,7 +45,7 @@ fn check(path: &Path, layer: usize, depth: usize) {
 fn a_folder_uses_only_those_before_it() {
     for entry in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src")).unwrap() {
         let path = entry.unwrap().path();
-        if !path.ends_with("lib.rs") {
+        if !path.ends_with("lib.rs") && !path.ends_with("tour.md") {
             let layer = LAYERS.iter().position(|&name| path.file_stem().unwrap() == name);
             check(&path, layer.expect("every folder has its place in LAYERS"), 0);
         }
