@@ -34,6 +34,8 @@ fn check(path: &Path, layer: usize, depth: usize) {
     for line in text.lines().filter(|line| !line.trim_start().starts_with("//")) {
         // An exported macro can name even its own folder's items only by the crate's root.
         let line = line.replace("$crate::", "");
+        // Others name it by the root too, so it counts as the folder that defines it.
+        let line = line.replace("crate::with_dimensions!", "crate::field");
         let names = line.split("crate::").skip(1);
         let mut names = names.flat_map(|rest| rest.split(|c: char| !c.is_alphabetic()).next());
         let is_sound = names.all(|name| LAYERS[..=layer].contains(&name));
