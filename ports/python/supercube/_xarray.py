@@ -28,11 +28,18 @@ def source_of(source: xr.DataArray | xr.Dataset) -> tuple[_native.Grid, list[Cha
 
 def _channel_of(array: xr.DataArray) -> Channel:
     name, attrs = "" if array.name is None else str(array.name), array.attrs
-    if (attrs.get("scale_factor", 1), attrs.get("add_offset", 0)) != (1, 0):
-        raise ValueError(f"{name or 'the array'} is still scaled; pass it through xarray.decode_cf")
+    is_scaled = (attrs.get("scale_factor", 1), attrs.get("add_offset", 0)) != (1, 0)
+    # NetCDF 3 has only signed integers, so there a byte's -1 may stand for 255.
+    other_kind = {"true": "i", "false": "u"}.get(str(attrs.get("_Unsigned")).lower())
+    if is_scaled or array.dtype.kind == other_kind:
+        state = "scaled" if is_scaled else "stored with another sign"
+        raise ValueError(f"{name or 'the array'} is still {state}; use xarray.decode_cf on it")
     marks = [m for key in ("_FillValue", "missing_value") for m in np.ravel(attrs.get(key, []))]
     if marks := [mark for mark in marks if mark == mark]:
-        array = array.where(~array.isin(np.asarray(marks).astype(array.dtype)))
+        # A float's mark is meant as its nearest one. A cast to integers would turn -9999 into a
+        # byte's 241, and so hide samples that are there.
+        kind = array.dtype if array.dtype.kind == "f" else None
+        array = array.where(~array.isin(np.asarray(marks, kind)))
     samples = array.data if array.chunks is not None else array.to_numpy()
     return Channel(samples, name, str(attrs.get("units", "")))
 

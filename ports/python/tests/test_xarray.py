@@ -138,6 +138,19 @@ def test_a_fill_value_is_missing():
     np.testing.assert_array_equal(supercube.build(source, 0), [1, np.nan, 3])
 
 
+@pytest.mark.parametrize("mark", [-9999, 241.5])
+def test_a_mark_that_the_type_cannot_hold_hides_nothing(mark):
+    source = xr.DataArray(np.array([1, 241, 3], "u1"), attrs={"missing_value": mark})
+    np.testing.assert_array_equal(supercube.build(source, 0), [1, 241, 3])
+
+
+def test_bytes_that_stand_for_unsigned_ones_must_be_decoded():
+    source = xr.Dataset({"a": ("x", np.array([1, -1, 3], "i1"), {"_Unsigned": "true"})})
+    with pytest.raises(ValueError, match="another sign.*decode_cf"):
+        supercube.build(source, 0)
+    np.testing.assert_array_equal(supercube.build(xr.decode_cf(source), 0), [1, 255, 3])
+
+
 def test_refusals(air):
     source = air()
     with pytest.raises(ValueError, match=r"dataset\[\['T', 'U'\]\]"):
