@@ -84,6 +84,7 @@ test("an isosurface lies on the sphere, faces outwards and has no cracks", async
 
   const relative = await isosurface(field, 0, { inside: "below", relative: true });
   assert.ok(Math.abs(positions[0] - relative.positions[0] - 100) < 1e-4);
+  await assert.rejects(field.isosurface(0, { closed: true }), /no option closed/);
   assert.equal((await field.isosurface(99)).triangles.length, 0);
   assert.ok((await field.isosurface(0, { close: true })).triangles.length > triangles.length);
   await assert.rejects((await open((await build([1, 2], [2])).bytes)).isosurface(1), TypeError);

@@ -118,6 +118,7 @@ test("the package writes the command's text", async () => {
     readFileSync(output, "utf8"),
   );
   assert.match(await wgsl(fixture("torus"), { group: 2, binding: 3 }), /@group\(2\) @binding\(3\)/);
+  await assert.rejects(wgsl(fixture("torus"), { method: "cubic" }), /no option method/);
   await assert.rejects(wgsl(fixture("packed/geoid")), {
     code: "unsupported",
     message: /--prefer size/,

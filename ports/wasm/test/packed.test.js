@@ -115,4 +115,5 @@ test("each reader names the other kind of file", async () => {
   await assert.rejects(open(fixture("packed/geoid")), { code: "unsupported", message: /packed/ });
   await assert.rejects(openPacked(new Uint8Array(99).fill(1)), { code: "not-scube" });
   await assert.rejects(openPacked(7), TypeError);
+  await assert.rejects(openPacked(fixture("packed/geoid"), { cache: 4 }), /no option cache/);
 });

@@ -102,3 +102,14 @@ test("wrong files and wrong arguments are named", async () => {
   assert.throws(() => table.eval([1, 2, 3], { interpolation: "spline" }), /"linear" or "cubic"/);
   assert.throws(() => table.evalMany(new Float32Array(4)), TypeError);
 });
+
+test("an option with a wrong name, or in the wrong call, is refused", async () => {
+  const table = await openTable(golden("wind.scube"));
+  assert.throws(
+    () => table.eval([1, 2, 3], { method: "cubic" }),
+    /no option method.*interpolation/,
+  );
+  const cubic = { interpolation: "cubic" };
+  await assert.rejects(openTable(golden("wind.scube"), cubic), /no option interpolation/);
+  await assert.rejects(openPackedTable(golden("packed.scube"), cubic), /no option interpolation/);
+});

@@ -2,12 +2,14 @@
 
 import { type Field, open } from "../index.js";
 import { outcomeAt } from "../jobs/index.js";
+import { checkNames } from "../options/index.js";
 import { openPacked, type PackedField } from "../packed/index.js";
 import { instantiate } from "../wasm.js";
 
 /** A request is an array of so many numbers, and the outcome follows it in the scratch. */
 const REQUEST_LEN = 17;
 const LAYOUTS = ["size", "speed", "smallest"];
+const OPTIONS = ["maxError", "size", "psnr", "prefer", "wrap", "origin", "spacing", "wasm"];
 
 /** How to build. Give at most one of `maxError`, `size` and `psnr`. */
 export interface BuildOptions {
@@ -100,9 +102,8 @@ function requestOf(
   if (samples?.length !== count) {
     throw new RangeError(`the shape takes ${count} samples, but ${samples?.length} were given`);
   }
-  const { maxError, size, psnr, prefer = "size", wrap, origin, spacing, ...rest } = options;
-  const unknown = Object.keys(rest).find((name) => name !== "wasm");
-  if (unknown) throw new TypeError(`there is no option ${unknown}`);
+  const { maxError, size, psnr, prefer = "size", wrap, origin, spacing } = options;
+  checkNames(options, OPTIONS);
   if (!LAYOUTS.includes(prefer)) throw new RangeError(`prefer must be "${LAYOUTS.join('" or "')}"`);
   const perAxis = (name: string, list: readonly unknown[] | undefined, blank: number): number[] => {
     const kind = name === "wrap" ? "boolean" : "number";

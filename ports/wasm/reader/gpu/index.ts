@@ -3,6 +3,7 @@
 import { SupercubeError } from "../error.js";
 import { Field } from "../field.js";
 import { copyInto, outcomeAt } from "../jobs/index.js";
+import { checkNames } from "../options/index.js";
 import { asUint8Array, instantiate } from "../wasm.js";
 
 /** The invocations of a workgroup, and the most points of one dispatch. */
@@ -32,6 +33,7 @@ export async function wgsl(
   source: Field | ArrayBufferLike | ArrayBufferView,
   options: ShaderOptions = {},
 ): Promise<string> {
+  checkNames(options, ["name", "group", "binding", "interpolation", "wasm"]);
   const { name = "field", group = 0, binding = 0, interpolation = "linear" } = options;
   const isIndex = (index: number): boolean =>
     Number.isInteger(index) && index >= 0 && index < 2 ** 31;
@@ -68,8 +70,8 @@ export async function upload(
 ): Promise<GpuField> {
   if (!(field instanceof Field))
     throw new TypeError("upload takes a field from open or openPrefix");
-  const [gpu, { interpolation, wasm }] = [device as GPUDevice, options];
-  const code = await wgsl(field, { interpolation, wasm });
+  checkNames(options, ["interpolation", "wasm"]);
+  const [gpu, code] = [device as GPUDevice, await wgsl(field, options)];
   const size = 4 * Math.ceil(field.file.length / 4);
   const limit = Math.min(gpu.limits.maxStorageBufferBindingSize, gpu.limits.maxBufferSize);
   if (size > limit) {

@@ -2,7 +2,7 @@
 
 import type { Wasm } from "../wasm.js";
 
-/** Copies bytes into the module, and gives their address. */
+/** Copies bytes into the module, and gives their address. The caller frees them, or drops the instance. */
 export function copyInto(wasm: Wasm, bytes: Uint8Array): number {
   const at = wasm.allocate(bytes.length);
   new Uint8Array(wasm.buffer).set(bytes, at);

@@ -2,6 +2,7 @@
 
 import { SupercubeError } from "../error.js";
 import { forgotten, Grid } from "../field.js";
+import { cacheBlocksOf } from "../options/index.js";
 import { load, type Wasm } from "../wasm.js";
 import { imports, Ranges } from "./ranges.js";
 import { type PackedSource, readerOf } from "./source.js";
@@ -48,10 +49,7 @@ export async function openPacked(
   source: PackedSource,
   options: PackedOptions = {},
 ): Promise<PackedField> {
-  const { cacheBlocks = 32 } = options;
-  if (!(Number.isInteger(cacheBlocks) && cacheBlocks > 0 && cacheBlocks < 2 ** 31)) {
-    throw new RangeError("cacheBlocks must be a whole number above 0");
-  }
+  const cacheBlocks = cacheBlocksOf(options, 32);
   const read = readerOf(source);
   const module = options.wasm ?? new URL("../supercube-packed.wasm", import.meta.url);
   const wasm = await load(module, imports);

@@ -8,6 +8,7 @@
  */
 
 import { Field } from "../field.js";
+import { checkNames } from "../options/index.js";
 import { instantiate } from "../wasm.js";
 
 /** What {@link isosurface} takes beside the value. */
@@ -38,6 +39,7 @@ export async function isosurface(
   value: number,
   options: SurfaceOptions = {},
 ): Promise<Mesh> {
+  checkNames(options, ["inside", "close", "relative", "wasm"]);
   const { inside = "above", close = false, relative = false } = options;
   if (!(field instanceof Field && field.shape.length === 3)) {
     throw new TypeError("an isosurface takes a 3D field from open or openPrefix");

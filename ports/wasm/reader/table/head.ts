@@ -2,6 +2,7 @@
 
 import { SupercubeError } from "../error.js";
 import { forgotten } from "../field.js";
+import { checkNames } from "../options/index.js";
 import type { Wasm } from "../wasm.js";
 
 /** @internal The size of `supercube_table`. */
@@ -14,6 +15,7 @@ const FLAGS = {
   coordinates: { world: 0, grid: 2 },
   outside: { clamp: 0, nan: 4 },
 };
+const OPTIONS = [...Object.keys(FLAGS), "channel"];
 
 /** One of the quantities that a table holds. Later versions may add members. */
 export interface Channel {
@@ -241,6 +243,7 @@ export class TableHead {
 }
 
 function flagsOf(options: QueryOptions): number {
+  checkNames(options, OPTIONS);
   let flags = 0;
   for (const [name, choices] of Object.entries<Record<string, number>>(FLAGS)) {
     const choice = options[name as keyof typeof FLAGS];

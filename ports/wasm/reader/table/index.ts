@@ -1,5 +1,6 @@
 /** Reads tables: `.scube` files with channels, uneven axes or frames, also with cubic interpolation. */
 
+import { cacheBlocksOf } from "../options/index.js";
 import { imports, Ranges } from "../packed/ranges.js";
 import { type PackedSource, readerOf } from "../packed/source.js";
 import { asUint8Array, load, type Wasm } from "../wasm.js";
@@ -12,6 +13,7 @@ export type { Axis, Channel, QueryOptions } from "./head.js";
 /** The size of `supercube_field`, which is the room for one open field. */
 const SLOT_LEN = 256;
 const MOST_SLOTS = 8192;
+const CACHE_BLOCKS = 64;
 /** `SUPERCUBE_ERROR_UNSUPPORTED` and `SUPERCUBE_ERROR_CACHE` */
 const [UNSUPPORTED, NO_ROOM] = [10, 17];
 
@@ -23,10 +25,7 @@ export interface TableOptions {
   wasm?: string | object | undefined;
 }
 
-function loadModule({ wasm, cacheBlocks = 64 }: TableOptions): Promise<Wasm> {
-  if (!(Number.isInteger(cacheBlocks) && cacheBlocks > 0 && cacheBlocks < 2 ** 31)) {
-    throw new RangeError("cacheBlocks must be a whole number above 0");
-  }
+function loadModule({ wasm }: TableOptions): Promise<Wasm> {
   return load(wasm ?? new URL("../supercube-table.wasm", import.meta.url), imports);
 }
 
@@ -41,6 +40,7 @@ export async function openTable(
   bytes: ArrayBufferLike | ArrayBufferView,
   options: TableOptions = {},
 ): Promise<Table> {
+  const blocks = cacheBlocksOf(options, CACHE_BLOCKS);
   const [file, wasm] = [asUint8Array(bytes), await loadModule(options)];
   // No field takes fewer bytes than a slot, by much.
   const slots = Math.min(MOST_SLOTS, 1 + Math.ceil(file.length / SLOT_LEN));
@@ -54,7 +54,7 @@ export async function openTable(
 
   const all = [{ at: 0, length: Infinity, bytes: new Uint8Array(file) }];
   const ranges = new Ranges(wasm, readerOf(all[0].bytes));
-  const packed = await openBlocks(wasm, ranges, options);
+  const packed = await openBlocks(wasm, ranges, blocks);
   return new Table(packed, (call) => ranges.attempt(call, all));
 }
 
@@ -70,14 +70,15 @@ export async function openPackedTable(
   source: PackedSource,
   options: TableOptions = {},
 ): Promise<PackedTable> {
+  const blocks = cacheBlocksOf(options, CACHE_BLOCKS);
   const [read, wasm] = [readerOf(source), await loadModule(options)];
   const ranges = new Ranges(wasm, read);
-  return new PackedTable(await openBlocks(wasm, ranges, options), ranges);
+  return new PackedTable(await openBlocks(wasm, ranges, blocks), ranges);
 }
 
-async function openBlocks(wasm: Wasm, ranges: Ranges, options: TableOptions): Promise<Handle> {
+async function openBlocks(wasm: Wasm, ranges: Ranges, blocks: number): Promise<Handle> {
   const { functions, scratch } = wasm;
-  const [reader, blocks] = [functions.supercube_range_reader(), options.cacheBlocks ?? 64];
+  const reader = functions.supercube_range_reader();
   // With no room it tells the length of the head, and with room for that all that it needs.
   const measure = (at: number, len: number): Promise<number> =>
     ranges.run(
