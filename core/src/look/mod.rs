@@ -1,13 +1,13 @@
 //! What a picture of a field looks like by default. `supercube render` and the viewer page both take it
 //! from here, and it is no part of the stable interface.
 
+mod glance;
 mod palette;
 mod relief;
-mod survey;
 
+pub use self::glance::Glance;
 pub use self::palette::{Palette, Rgb, from_srgb, to_srgb};
 pub use self::relief::Relief;
-pub use self::survey::Survey;
 
 use crate::grid::{CoordinateSystem, Interval, Placement};
 

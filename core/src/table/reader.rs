@@ -77,8 +77,9 @@ pub struct Reader<'a, F, const D: usize, T: Real = f64> {
 impl<'a, L: AsMut<[Slot<'a, D>]>, const D: usize, T: Real> Reader<'a, Octrees<'a, L>, D, T> {
     /// Checks all fields of a whole file in the layout `size` or `speed`, and reads them in place.
     ///
-    /// `slots` is an array, a slice or a vector. It should have one for each channel, or two if there
-    /// are frames. With fewer, each query opens fields again, which takes several times as long.
+    /// `slots` is an array, a slice or a vector. It should have one slot for each channel, and two
+    /// for each if there are frames. With fewer, each query opens fields again, which takes several
+    /// times as long.
     ///
     /// # Errors
     /// If a field is damaged, cut short or packed, if the grid does not have `D` axes, or if `T`

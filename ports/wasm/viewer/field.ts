@@ -1,16 +1,7 @@
 /** One channel of one frame, as the page asks of it. */
 
-import {
-  ARGUMENTS,
-  copyIn,
-  filled,
-  floats,
-  functions,
-  lend,
-  made,
-  scratch,
-  wasm,
-} from "./module.js";
+import { copyInto } from "../reader/jobs/index.js";
+import { ARGUMENTS, filled, floats, functions, lend, made, scratch, wasm } from "./module.js";
 import type { Pair, Vector } from "./vector.js";
 
 const WORDS_A_CELL = 7;
@@ -118,7 +109,7 @@ export class Octree implements Field {
 
   /** Takes any prefix that holds a field. */
   constructor(readonly bytes: Uint8Array) {
-    this.#at = copyIn(bytes);
+    this.#at = copyInto(wasm, bytes);
     const status = functions.supercube_view_open(scratch, this.#at, bytes.length);
     if (status !== 0) functions.supercube_free(this.#at, bytes.length);
     wasm.check(status);
@@ -170,8 +161,8 @@ export class Octree implements Field {
   }
 
   /** The value that `supercube render` would draw, and whether the solid lies above it. */
-  survey(): { value: number; isAbove: boolean } {
-    wasm.check(functions.supercube_view_survey(this.opened.handle, scratch));
+  glance(): { value: number; isAbove: boolean } {
+    wasm.check(functions.supercube_view_glance(this.opened.handle, scratch));
     return { value: wasm.floats[0], isAbove: wasm.floats[1] === 1 };
   }
 

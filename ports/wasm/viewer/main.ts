@@ -66,7 +66,7 @@ function follow(shown: Shown): { space: Space; pointer: Pointer } {
   }
   if (before?.field !== field) {
     colours.count(field, space);
-    if (space.dimensions === 3 && field.solid) solid.survey(field.solid);
+    if (space.dimensions === 3 && field.solid) solid.glance(field.solid);
     if (shown.isWhole && field === field.solid) solid.keepValue();
   }
   last = { shown, field, space, pointer };

@@ -43,7 +43,7 @@ struct Scene {
   to_eye: mat3x3f,
   normal_to_eye: mat3x3f,
   size: vec2f,
-  // One dispatch takes every so manieth row of workgroups.
+  // One dispatch takes one row of workgroups in every \`bands\`.
   first_band: f32,
   bands: f32,
 }

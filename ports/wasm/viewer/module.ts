@@ -1,7 +1,8 @@
 /** The viewer's own build of the module, which the page has inside. */
 
+import { copyInto, outcomeAt } from "../reader/jobs/index.js";
 import { imports } from "../reader/packed/ranges.js";
-import { Wasm } from "../reader/wasm.js";
+import { asUint8Array, Wasm } from "../reader/wasm.js";
 import { element, setText } from "./dom.js";
 
 /** A multiple of four, so that each piece of Base64 stands alone. */
@@ -36,20 +37,9 @@ export const { functions, scratch } = wasm;
 /** Where a call's arguments go in the scratch, after its results. */
 export const ARGUMENTS = scratch + 64;
 
-function bytesOf(view: ArrayBufferView): Uint8Array {
-  return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
-}
-
-/** A copy in a module's memory, which the caller frees. */
-export function copyIn(data: ArrayBufferView, into = wasm): number {
-  const at = into.allocate(data.byteLength);
-  new Uint8Array(into.buffer).set(bytesOf(data), at);
-  return at;
-}
-
 /** Runs a job with the address and the length of a copy. */
 export function lend<T>(data: ArrayBufferView, job: (at: number, len: number) => T): T {
-  const at = copyIn(data);
+  const at = copyInto(wasm, asUint8Array(data));
   try {
     return job(at, data.byteLength);
   } finally {
@@ -86,12 +76,9 @@ export function floats(numbers: number[]): number {
 /** WGSL with `field_eval` for an octree's bytes. The generator frees nothing, so it gets its own instance. */
 export async function shaderOf(bytes: Uint8Array): Promise<string> {
   const [own, name] = [await instantiate(), new TextEncoder().encode("field")];
-  const [file, nameAt] = [copyIn(bytes, own), copyIn(name, own)];
+  const [file, nameAt] = [copyInto(own, bytes), copyInto(own, name)];
   own.check(
     own.functions.supercube_wgsl(file, bytes.length, nameAt, name.length, 0, 0, 0, own.scratch),
   );
-  const [at, len, isRefusal] = new Uint32Array(own.buffer, own.scratch, 3);
-  const text = new TextDecoder().decode(new Uint8Array(own.buffer, at, len));
-  if (isRefusal) throw new Error(text);
-  return text;
+  return new TextDecoder().decode(outcomeAt(own, own.scratch, (words) => new Error(words)));
 }

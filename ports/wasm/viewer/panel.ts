@@ -15,6 +15,7 @@ const PLANES = ["Sagittal", "Coronal", "Axial"];
 export function startPanel({ file, head, choice }: Shown, space: Space): void {
   document.title = `${file.name} · Supercube`;
   document.body.dataset.axes = String(space.dimensions);
+  document.body.classList.toggle("scan", space.sides !== undefined);
   setText("name", file.name);
   setText("about", file.about);
   show("channels", head.channels.length > 1);

@@ -91,9 +91,9 @@ export class Solid {
   }
 
   /** Takes the value that `supercube render` would, unless the user has chosen one. */
-  survey(solid: Octree): void {
+  glance(solid: Octree): void {
     if (this.#isValueChosen) return;
-    const [{ value, isAbove }, { min, max }] = [solid.survey(), this.#channel];
+    const [{ value, isAbove }, { min, max }] = [solid.glance(), this.#channel];
     this.#isAbove = isAbove;
     this.#setValue(value);
     input("iso").valueAsNumber = (100 * (value - min)) / (max - min);

@@ -356,12 +356,9 @@ impl Args {
     }
 
     fn wavelets<const D: usize>(&self, volume: &Volume, range: Range) -> Result<Keep<D>> {
-        if matches!(self.keep, Some(Amount::Absolute(count)) if count.fract() != 0.0) {
-            bail!("--keep takes a whole number of wavelets, or a percentage such as 1%");
-        }
         let mut keep = Keep { saturate: !self.no_saturate, ..Keep::default() };
         keep.criteria.count =
-            self.keep.map(|amount| amount.of(volume.sample_count() as f64).round() as u64);
+            self.keep.map(|amount| amount.as_wavelets(volume.sample_count())).transpose()?;
         keep.criteria.normalize = !self.no_normalize;
         (keep.criteria.depth, keep.criteria.iso) = (self.depth, self.iso);
         keep.criteria.region = self.region(volume)?;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use supercube_core::look::{Survey, is_map};
+use supercube_core::look::{Glance, is_map};
 use supercube_core::surface::{AxisSlice, Inside};
 use supercube_core::{Interval, Summary, Tree};
 
@@ -250,12 +250,12 @@ impl Args {
                     vec![low, high],
                 )
             } else {
-                let survey = Survey::new(tree.lattice(), &|point| tree.eval(point));
-                let value = self.iso.map_or_else(|| survey.telling_value(), |[value]| value as f32);
+                let glance = Glance::new(tree.lattice(), &|point| tree.eval(point));
+                let value = self.iso.map_or_else(|| glance.telling_value(), |[value]| value as f32);
                 if self.iso.is_some() && !(summary.min..=summary.max).contains(&value) {
                     return Err(nothing_at(&self.field.path, "surface", &[value], summary.range()));
                 }
-                let inside = self.inside.map_or_else(|| survey.inside(value), Inside::from);
+                let inside = self.inside.map_or_else(|| glance.inside(value), Inside::from);
                 let side = if inside == Inside::Above { "above" } else { "below" };
                 (Scene::isosurface(value, inside), format!("{side} {}", Exact(value)), vec![value])
             };

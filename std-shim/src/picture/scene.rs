@@ -1,6 +1,6 @@
 //! Ray-traced isosurfaces and interval volumes.
 
-use supercube_core::look::{Survey, range_of};
+use supercube_core::look::{Glance, range_of};
 use supercube_core::surface::Inside;
 use supercube_core::{Interval, Tree};
 
@@ -94,11 +94,11 @@ impl Scene {
     /// Traces the picture on all cores. `None` if nothing of the solid is to be seen.
     pub(crate) fn draw(&self, style: &Style, tree: &impl Tree<3>) -> Option<Picture> {
         let last = tree.lattice().sizes().map(|size| (size - 1) as f64);
-        let (space, survey) =
-            (Space::new(&tree.placement()), Survey::new(tree.lattice(), &|at| tree.eval(at)));
+        let (space, glance) =
+            (Space::new(&tree.placement()), Glance::new(tree.lattice(), &|at| tree.eval(at)));
         let camera = Camera::new(&self.view, &space, last);
         let solid =
-            Solid::new(tree, self.solid, self.cut_box(&survey, space.grid(camera.back), last));
+            Solid::new(tree, self.solid, self.cut_box(&glance, space.grid(camera.back), last));
         let (camera, faces) = frame(&solid, camera)?;
         let ends = [self.solid.low, self.solid.high];
         let range = range_of(faces.iter().copied().chain(ends));
@@ -114,12 +114,12 @@ impl Scene {
         Some(compose(&plot, &style.title, None, &key))
     }
 
-    fn cut_box(&self, survey: &Survey, to_eye: Vector, last: Vector) -> Option<Bounds> {
+    fn cut_box(&self, glance: &Glance, to_eye: Vector, last: Vector) -> Option<Bounds> {
         let corner = match self.cut {
             Cut::None => return None,
             Cut::At(point) => point,
             Cut::Centre => {
-                let points = survey.within(self.solid).map(|(point, _)| point);
+                let points = glance.within(self.solid).map(|(point, _)| point);
                 let (total, count) = points
                     .fold((last.map(|at| at / 2.0), 1.0), |(total, count), point| {
                         (sum([(1.0, total), (1.0, point)]), count + 1.0)

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::any::Any;
 use core::array;
 
-use supercube_core::look::Survey;
+use supercube_core::look::Glance;
 use supercube_core::surface::{Inside, Isosurface, Mesh, Ray};
 use supercube_core::table::Table;
 use supercube_core::{Interval, Serial, Tree};
@@ -22,12 +22,12 @@ impl Shown {
 
 /// Writes the value that `supercube render` would draw, and then 1 if the solid lies above it.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn supercube_view_survey(shown: &mut Shown, answer: *mut [f32; 2]) -> Status {
+unsafe extern "C" fn supercube_view_glance(shown: &mut Shown, answer: *mut [f32; 2]) -> Status {
     report(|| unsafe {
         let field = &shown.volume()?.field;
-        let survey = Survey::new(field.lattice(), &|point| field.eval(point));
-        let value = survey.telling_value();
-        write(answer, [value, f32::from(survey.inside(value) == Inside::Above)])
+        let glance = Glance::new(field.lattice(), &|point| field.eval(point));
+        let value = glance.telling_value();
+        write(answer, [value, f32::from(glance.inside(value) == Inside::Above)])
     })
 }
 

@@ -7,7 +7,6 @@ use super::grid::Grid;
 use super::memory::{Lent, zeroed};
 use crate::cli::build::DEFAULT_ERROR;
 use crate::cli::wrap::periodic_axes;
-use crate::error::bail;
 use crate::scube::{TablePlan, refuse_flattened};
 use crate::text::flags::{Amount, parse_bytes};
 use crate::{Dataset, Keep, Result, Scube, Volume};
@@ -91,12 +90,9 @@ impl Job {
     }
 
     fn keep<const D: usize>(&self, amount: Amount, workers: &dyn Workers) -> Result<Scube> {
-        if matches!(amount, Amount::Absolute(count) if count.fract() != 0.0) {
-            bail!("--keep takes a whole number of wavelets, or a percentage such as 1%");
-        }
         let (first, plan) =
             (self.dataset.volume(0, 0)?, TablePlan::new(&self.dataset, [false; D])?);
-        let keep = Keep::<D>::largest(amount.of(first.sample_count() as f64).round() as u64);
+        let keep = Keep::<D>::largest(amount.as_wavelets(first.sample_count())?);
         if plan.is_plain() {
             return Scube::keep_on(&first, keep, workers);
         }

@@ -35,6 +35,12 @@ impl Default for Loss {
     }
 }
 
+/// An error as an `f32` that does not understate it.
+pub(super) fn rounded_up(error: f64) -> f32 {
+    let nearest = error as f32;
+    if f64::from(nearest) < error { nearest.next_up() } else { nearest }
+}
+
 impl Converter {
     pub fn new(layout: &Layout, options: &ReadOptions) -> Self {
         let (slope, intercept) = layout.scale.unwrap_or((1.0, 0.0));

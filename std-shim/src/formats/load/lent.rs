@@ -5,7 +5,7 @@ use std::sync::Arc;
 use supercube_core::{ReadFailed, Samples, Workers};
 
 use super::Layout;
-use super::convert::{Converter, Loss};
+use super::convert::{Converter, Loss, rounded_up};
 use super::store::BATCH;
 use crate::error::{bail, quoted};
 use crate::formats::{Dtype, Format, ReadOptions, Scalar};
@@ -32,8 +32,7 @@ impl Rounding {
 
     /// The error, rounded up.
     pub(crate) fn as_f32(self) -> f32 {
-        let nearest = self.error as f32;
-        if f64::from(nearest) < self.error { nearest.next_up() } else { nearest }
+        rounded_up(self.error)
     }
 
     /// That of both sets of numbers.

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, Read};
 
-use super::convert::{Converter, Loss};
+use super::convert::{Converter, Loss, rounded_up};
 use super::select::Selection;
 use super::store::{BATCH, MOST_IN_MEMORY, OnDisk, Samples, Spill};
 use super::{Layout, Trailing, check_end};
@@ -266,15 +266,13 @@ impl Sink {
             shape.reverse();
             samples = samples.transposed(&shape)?;
         }
-        let nearest = self.loss.rounding as f32;
-        let too_low = f64::from(nearest) < self.loss.rounding;
         Ok(Volume {
             shape,
             placement: self.layout.placement,
             coordinates: self.layout.coordinates,
             format: self.layout.format,
             dtype: self.stored_as,
-            rounding: if too_low { nearest.next_up() } else { nearest },
+            rounding: rounded_up(self.loss.rounding),
             exact_width: (self.loss.range[1] - self.loss.range[0]).max(0.0),
             description: self.layout.description,
             warnings: self.layout.warnings,

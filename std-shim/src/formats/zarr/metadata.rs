@@ -1,5 +1,7 @@
 //! An array's description in JSON, in either version.
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use serde_json::Value;
 
 use super::Store;
@@ -162,11 +164,7 @@ fn attribute(name: &str, value: &Value) -> Option<Attribute> {
 
 /// In version 3, xarray writes a float's mark as its eight bytes in base 64.
 fn encoded_float(text: &str) -> Option<f64> {
-    const DIGITS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    let mut digits = text.strip_suffix('=').filter(|digits| digits.len() == 11)?.chars();
-    let bits = digits.try_fold(0u128, |bits, c| Some(bits << 6 | DIGITS.find(c)? as u128))?;
-    // Eleven digits hold 66 bits, of which the last two are padding.
-    Some(f64::from_le_bytes(((bits >> 2) as u64).to_be_bytes()))
+    Some(f64::from_le_bytes(STANDARD.decode(text).ok()?.try_into().ok()?))
 }
 
 /// The bytes of the number that stands where no chunk was written.

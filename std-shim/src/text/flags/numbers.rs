@@ -84,6 +84,14 @@ impl Amount {
         }
     }
 
+    /// The number of wavelets that `--keep` asks for, of a field with so many samples.
+    pub fn as_wavelets(self, samples: u64) -> Result<u64> {
+        if matches!(self, Self::Absolute(count) if count.fract() != 0.0) {
+            bail!("--keep takes a whole number of wavelets, or a percentage such as 1%");
+        }
+        Ok(self.of(samples as f64).round() as u64)
+    }
+
     /// The goal of a build that has this as its largest error.
     pub fn as_max_error(self) -> Goal {
         match self {

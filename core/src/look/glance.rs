@@ -12,17 +12,17 @@ const BINS: usize = 256;
 
 /// The values of a volume at evenly spread points.
 #[derive(Clone, Debug)]
-pub struct Survey {
+pub struct Glance {
     last: [f64; 3],
     values: Vec<f32>,
 }
 
-impl Survey {
+impl Glance {
     /// Evaluates a function of grid coordinates over a shape.
     pub fn new(shape: Shape<3>, eval: &dyn Fn([f32; 3]) -> f32) -> Self {
-        let survey = Self { last: shape.sizes().map(|size| (size - 1) as f64), values: Vec::new() };
-        let value = |index| eval(survey.point(index).map(|part| part as f32));
-        Self { values: (0..POINTS.pow(3)).map(value).collect(), ..survey }
+        let glance = Self { last: shape.sizes().map(|size| (size - 1) as f64), values: Vec::new() };
+        let value = |index| eval(glance.point(index).map(|part| part as f32));
+        Self { values: (0..POINTS.pow(3)).map(value).collect(), ..glance }
     }
 
     /// A value whose surface is likely to tell something: zero for a field that is positive all
